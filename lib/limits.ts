@@ -1,0 +1,10 @@
+// Each limit is far beyond real use. They turn a wrong file or a broken server into a quick refusal.
+
+export const MAX_MESSAGE_BYTES = 1024 ** 3;
+export const MAX_HEADER_BYTES = 1024 ** 2;
+export const MAX_MESSAGES = 10_000;
+export const MAX_RECIPIENTS = 5_000;
+/** RFC 5321 allows 512 bytes a line; this is for all the lines of one reply. */
+export const MAX_REPLY_BYTES = 64 * 1024;
+/** RFC 5322 2.1.1. */
+export const MAX_LINE_BYTES = 998;

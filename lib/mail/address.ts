@@ -1,0 +1,131 @@
+// Addresses as people write them in trailers, flags and alias files, which is looser than RFC 5322.
+
+import { decodeWords, encodeWords, splitLongWords } from "./encoded_words.ts";
+import { isAscii } from "./text.ts";
+
+export interface Mailbox {
+  /** The display name, unquoted and decoded. */
+  name: string;
+  address: string;
+  /** The form for a header: ASCII but for the address, and quoted where it must be. */
+  text: string;
+}
+
+const SPECIALS = /[[\]()<>@,;:\\".]/;
+const QUOTED_STRING = /^"(?:[^"\\]|\\.)*"$/;
+const CONTROLS = /[\x00-\x1f\x7f]+/g;
+
+/** The index after the quoted string, comment or <address> that opens at `start`; -1 if unclosed. */
+function groupEnd(text: string, start: number): number {
+  const closer = { '"': '"', "(": ")", "<": ">" }[text[start]];
+  for (let at = start + 1, depth = 1; at < text.length; at++) {
+    if (text[at] === "\\") at++;
+    else if (text[at] === closer && --depth === 0) return at + 1;
+    else if (text[at] === "(" && closer === ")") depth++;
+  }
+  return -1;
+}
+
+/** Words, separators, comments and <addresses>. A quoted string is part of its word. */
+function* tokens(text: string): Generator<string> {
+  const unclosed = new Set<string>();
+  let word = "";
+  for (let at = 0; at < text.length;) {
+    const character = text[at];
+    let end = '"(<'.includes(character) && !unclosed.has(character) ? groupEnd(text, at) : 0;
+    if (end < 0) unclosed.add(character);
+    const standsAlone = end > 0 ? character !== '"' : /[\s,;]/.test(character);
+    if (end <= 0) end = at + 1;
+    if (standsAlone) {
+      if (word) yield word;
+      word = "";
+      if (/\S/.test(character)) yield text.slice(at, end);
+    } else {
+      word += text.slice(at, end);
+    }
+    at = end;
+  }
+  if (word) yield word;
+}
+
+/**
+ * Splits a list at unquoted commas. Words with no <address> after them are entries of their own, as
+ * aliases are. A group's name and a trailing `# note` or `[note]` are dropped.
+ */
+export function splitAddresses(list: string): string[] {
+  const entries: string[] = [];
+  let words: string[] = [];
+  let inNote = false;
+  let followsAddress = false;
+  for (const token of [...tokens(list), ","]) {
+    if (token === "," || token === ";") {
+      for (const word of words) entries.push(word);
+      words = [];
+      inNote = followsAddress = false;
+    } else if (inNote || (followsAddress && /^[#[]/.test(token))) {
+      inNote = true;
+    } else if (/^<.*>$/.test(token)) {
+      entries.push(words.length ? `${words.join(" ")} ${token}` : token.slice(1, -1).trim());
+      words = [];
+      followsAddress = true;
+    } else if (/^\(.*\)$/.test(token)) {
+      if (words.at(-1)?.includes("@")) words[words.length - 1] += ` ${token}`;
+    } else if (/^[^"@]+:$/.test(token)) {
+      words = [];
+    } else {
+      words.push(token);
+      followsAddress = /^[^"]+@/.test(token);
+    }
+  }
+  return entries.filter(Boolean);
+}
+
+function quote(name: string): string {
+  return SPECIALS.test(name) ? `"${name.replace(/["\\]/g, "\\$&")}"` : name;
+}
+
+export function makeMailbox(name: string, address: string): Mailbox {
+  const fitsPlain = isAscii(name) && !name.includes("=?");
+  const phrase = fitsPlain ? quote(name) : encodeWords(name);
+  return { name, address, text: name ? `${phrase} <${address}>` : address };
+}
+
+/** Reads one address. Commas in the name are part of it, and what follows the address is dropped. */
+export function parseMailbox(entry: string): Mailbox {
+  const text = entry.replace(CONTROLS, " ").trim();
+  const afterQuotes = text.startsWith('"') ? Math.max(0, groupEnd(text, 0)) : 0;
+  const open = text.indexOf("<", afterQuotes);
+  const close = open < 0 ? -1 : text.indexOf(">", open);
+  if (close < 0) {
+    // get_maintainer.pl prints "list@example.org (open list:AREA)", and git keeps the comment.
+    const [first = "", ...rest] = tokens(text);
+    const isComment = (token: string): boolean => /^\(.*\)$/.test(token) && isAscii(token);
+    const kept = rest.every(isComment);
+    const address = kept || first.includes("@") ? first : text;
+    return { name: "", address, text: kept ? text : address };
+  }
+  const address = text.slice(open + 1, close).trim();
+  const phrase = text.slice(0, open).trim();
+  const unquoted = phrase.replace(/\\(.)|"/g, "$1");
+  const name = decodeWords(unquoted).replace(CONTROLS, " ");
+  const isWellFormed = isAscii(phrase) && (QUOTED_STRING.test(phrase) || !SPECIALS.test(phrase));
+  if (!isWellFormed) return makeMailbox(name, address);
+  return { name, address, text: `${splitLongWords(phrase)} <${address}>`.trimStart() };
+}
+
+/** As a person reads it: decoded, but still quoted where a comma or dot would mislead. */
+export function displayMailbox({ name, address }: Mailbox): string {
+  return name ? `${quote(name)} <${address}>` : address;
+}
+
+export function isSameMailbox(a: Mailbox, b: Mailbox): boolean {
+  return a.name === b.name && a.address.toLowerCase() === b.address.toLowerCase();
+}
+
+/** A local name, or a name at a domain that has a dot, at localhost or at an [address literal]. */
+export function isValidAddress(address: string): boolean {
+  // RFC 5321 4.5.3.1.3 allows 256 bytes with the brackets.
+  return address.length <= 254 && address.isWellFormed() &&
+    /^[^\s\x00-\x1f\x7f-\x9f<>"@,;()\\]+(@(localhost|\[[\w:.]+\]|[\p{L}\p{M}\d_-]+(\.[\p{L}\p{M}\d_-]+)+))?$/iu
+      .test(address);
+}

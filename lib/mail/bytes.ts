@@ -1,0 +1,106 @@
+import { onFile, PatchpostError } from "../errors.ts";
+
+/** Bytes that can be read any number of times, from memory or from a file. */
+export interface Bytes {
+  readonly size: number;
+  /** A chunk may be overwritten by the next, which keeps memory flat for any size. */
+  chunks(): Iterable<Uint8Array>;
+  slice(start: number, end?: number): Bytes;
+}
+
+/** Collects a stream that can be read only once. */
+export interface Spool {
+  write(chunk: Uint8Array): void;
+  finish(): Bytes;
+}
+
+const READ_SIZE = 256 * 1024;
+
+export function memoryBytes(data: Uint8Array): Bytes {
+  return {
+    size: data.length,
+    chunks: () => [data],
+    slice: (start, end) => memoryBytes(data.subarray(start, end)),
+  };
+}
+
+export function fileBytes(path: string, offset: number, size: number): Bytes {
+  return {
+    size,
+    *chunks() {
+      using file = onFile(`read ${path}`, () => Deno.openSync(path));
+      file.seekSync(offset, Deno.SeekMode.Start);
+      const buffer = new Uint8Array(Math.min(size, READ_SIZE));
+      for (let left = size; left > 0;) {
+        const count = onFile(`read ${path}`, () => file.readSync(buffer.subarray(0, left)));
+        if (!count) throw new PatchpostError("input", `${path} shrank while it was being read`);
+        left -= count;
+        yield buffer.subarray(0, count);
+      }
+    },
+    slice: (start, end = size) =>
+      fileBytes(path, offset + start, Math.max(0, Math.min(end, size) - start)),
+  };
+}
+
+export function joinBytes(parts: readonly Bytes[]): Bytes {
+  if (parts.length === 1) return parts[0];
+  return {
+    size: parts.reduce((sum, part) => sum + part.size, 0),
+    *chunks() {
+      for (const part of parts) yield* part.chunks();
+    },
+    slice(start, end = Infinity) {
+      const kept: Bytes[] = [];
+      for (const part of parts) {
+        if (start < part.size && end > 0) kept.push(part.slice(Math.max(0, start), end));
+        start -= part.size;
+        end -= part.size;
+      }
+      return joinBytes(kept);
+    },
+  };
+}
+
+export function memorySpool(): Spool {
+  const parts: Bytes[] = [];
+  return {
+    write: (chunk) => void parts.push(memoryBytes(new Uint8Array(chunk))),
+    finish: () => joinBytes(parts),
+  };
+}
+
+export function spoolAll(chunks: Iterable<Uint8Array>, spool: Spool = memorySpool()): Bytes {
+  for (const chunk of chunks) spool.write(chunk);
+  return spool.finish();
+}
+
+export function readAll(bytes: Bytes): Uint8Array {
+  const all = new Uint8Array(bytes.size);
+  let at = 0;
+  for (const chunk of bytes.chunks()) {
+    all.set(chunk, at);
+    at += chunk.length;
+  }
+  return all;
+}
+
+export function concat(first: Uint8Array, second: Uint8Array): Uint8Array {
+  return readAll(joinBytes([memoryBytes(first), memoryBytes(second)]));
+}
+
+export function writeAll(file: { writeSync(data: Uint8Array): number }, data: Uint8Array): void {
+  for (let at = 0; at < data.length;) at += file.writeSync(data.subarray(at));
+}
+
+/** Writes a file that only the user may read. */
+export function writeFile(path: string, chunks: Iterable<Uint8Array>): void {
+  onFile(`write ${path}`, () => {
+    using file = Deno.openSync(path, { write: true, create: true, truncate: true, mode: 0o600 });
+    for (const chunk of chunks) writeAll(file, chunk);
+  });
+}
+
+export function toStream(chunks: Iterable<Uint8Array>): ReadableStream<Uint8Array> {
+  return ReadableStream.from(Iterator.from(chunks).map((chunk) => new Uint8Array(chunk)));
+}

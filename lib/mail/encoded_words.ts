@@ -1,0 +1,72 @@
+// RFC 2047.
+
+import { concat } from "./bytes.ts";
+import { isUtf8Charset, toBytes, toText } from "./text.ts";
+
+const WORD = /=\?([\w.:+-]+)(?:\*[\w-]+)?\?([bq])\?([!->@-~]*)\?=/gi;
+const ADJACENT_WORDS = new RegExp(`${WORD.source}(?:[ \\t]*${WORD.source})*`, "gi");
+const MAX_WORD_LENGTH = 75;
+
+/** Encodes all of `text`, whose bytes are in `charset`. No word splits a UTF-8 character. */
+export function encodeWords(text: string, charset = "UTF-8"): string {
+  const room = MAX_WORD_LENGTH - `=?${charset}?q??=`.length;
+  const words = [""];
+  for (const character of text) {
+    // What RFC 2047 5(3) allows in a name, which is safe everywhere else too.
+    const encoded = /[A-Za-z0-9!*+/-]/.test(character)
+      ? character
+      : toBytes(character).toHex().toUpperCase().replace(/../g, "=$&");
+    if (words.at(-1)!.length + encoded.length > room) words.push("");
+    words[words.length - 1] += encoded;
+  }
+  return words.map((word) => `=?${charset}?q?${word}?=`).join(" ");
+}
+
+function payloadBytes(method: string, payload: string): Uint8Array {
+  if (method.toLowerCase() === "b") return Uint8Array.fromBase64(payload);
+  const characters = payload.replaceAll("_", " ")
+    .replace(/=([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  return Uint8Array.from(characters, (character) => character.charCodeAt(0));
+}
+
+/** Replaces each run of words by what `convert` makes of it. A malformed run stays as it is. */
+function replaceWords(
+  text: string,
+  convert: (bytes: Uint8Array, charset: string) => string,
+): string {
+  if (!text.includes("=?")) return text;
+  return text.replace(ADJACENT_WORDS, (run) => {
+    try {
+      // Some mailers split a character between words, so join the bytes before decoding.
+      const pieces: { charset: string; bytes: Uint8Array }[] = [];
+      for (const [, charset, method, payload] of run.matchAll(WORD)) {
+        const bytes = payloadBytes(method, payload);
+        const last = pieces.at(-1);
+        if (last?.charset === charset) last.bytes = concat(last.bytes, bytes);
+        else pieces.push({ charset, bytes });
+      }
+      return pieces.map(({ bytes, charset }) => convert(bytes, charset)).join("");
+    } catch {
+      return run;
+    }
+  });
+}
+
+export function decodeWords(text: string): string {
+  return replaceWords(
+    text,
+    (bytes, charset) =>
+      isUtf8Charset(charset) ? toText(bytes) : new TextDecoder(charset).decode(bytes),
+  );
+}
+
+/** Splits any word that is over the limit. Other words keep their bytes. */
+export function splitLongWords(text: string): string {
+  return text.replace(
+    WORD,
+    (word) =>
+      word.length <= MAX_WORD_LENGTH
+        ? word
+        : replaceWords(word, () => encodeWords(decodeWords(word))),
+  );
+}

@@ -1,0 +1,106 @@
+import { PatchpostError } from "../errors.ts";
+import { MAX_LINE_BYTES } from "../limits.ts";
+import { toBytes } from "./text.ts";
+
+export interface Header {
+  name: string;
+  /** Unfolded and trimmed. */
+  value: string;
+}
+
+const FIELD = /^([!-9;-~]+):(.*)$/s;
+const CANONICAL_NAMES = new Map(
+  [
+    ...["From", "To", "Cc", "Bcc", "Subject", "Date", "Reply-To"],
+    ...["Message-ID", "In-Reply-To", "References"],
+    ...["MIME-Version", "Content-Type", "Content-Transfer-Encoding"],
+  ].map((name) => [name.toLowerCase(), name]),
+);
+/** RFC 2047 2: the longest line that may hold an encoded word. */
+const ENCODED_LINE_LENGTH = 76;
+
+export function isHeaderLine(line: string): boolean {
+  return FIELD.test(line);
+}
+
+/** Unfolds header lines. Well-known names get their usual spelling. `origin` names them in errors. */
+export function parseHeaders(lines: readonly string[], origin: string): Header[] {
+  const headers: Header[] = [];
+  for (const line of lines) {
+    const field = FIELD.exec(line);
+    const last = headers.at(-1);
+    if (/[\r\0]/.test(line)) {
+      throw new PatchpostError(
+        "input",
+        `${origin}: a header holds a CR or NUL: ${line.slice(0, 80)}`,
+        "Remove that character.",
+      );
+    } else if (field) {
+      const name = CANONICAL_NAMES.get(field[1].toLowerCase()) ?? field[1];
+      headers.push({ name, value: field[2].trim() });
+    } else if (last && /^[ \t]/.test(line)) {
+      const more = line.trim();
+      last.value += last.value && more ? ` ${more}` : more;
+    } else {
+      throw new PatchpostError(
+        "input",
+        `${origin}: this line among the headers is not a header: ${line.slice(0, 80)}`,
+        "Put an empty line between the headers and the text.",
+      );
+    }
+  }
+  return headers;
+}
+
+/** The last value of a header, by its usual spelling. An empty one counts as absent. */
+export function headerValue(headers: readonly Header[], name: string): string | undefined {
+  return headers.findLast((header) => header.name === name)?.value || undefined;
+}
+
+/** A parameter of the Content-Type header. */
+export function contentParameter(headers: readonly Header[], name: string): string | undefined {
+  const match = new RegExp(`;\\s*${name}\\s*=\\s*(?:"([^"]*)"|([^\\s;]+))`, "i")
+    .exec(headerValue(headers, "Content-Type") ?? "");
+  return match?.[1] ?? match?.[2];
+}
+
+/**
+ * Folds a header line only where a limit demands it, since scripts that read git's output expect a
+ * subject on one line.
+ */
+export function fold(line: string): string {
+  if (line.length <= ENCODED_LINE_LENGTH) return line;
+  const [first, ...words] = line.split(/(?<=\S)(?= +\S)/);
+  let folded = first;
+  let length = toBytes(first).length;
+  let previous = first;
+  for (const word of words) {
+    const size = toBytes(word).length;
+    const betweenEncodedWords = previous.endsWith("?=") && word.startsWith(" =?");
+    if (length + size > (betweenEncodedWords ? ENCODED_LINE_LENGTH : MAX_LINE_BYTES)) {
+      folded += "\n";
+      length = 0;
+    }
+    folded += word;
+    length += size;
+    previous = word;
+  }
+  return folded;
+}
+
+export function formatHeaders(headers: readonly Header[]): string {
+  return headers.map(({ name, value }) => `${fold(`${name}: ${value}`)}\n`).join("");
+}
+
+/** Trims a value that is headed for a header or a command, and refuses one that could add another. */
+export function singleLine(value: string, what: string): string {
+  const trimmed = value.trim();
+  if (/[\r\n\0]/.test(trimmed)) {
+    throw new PatchpostError(
+      "usage",
+      `${what} holds a line break or NUL: ${JSON.stringify(trimmed.slice(0, 80))}`,
+      "Give it on one line.",
+    );
+  }
+  return trimmed;
+}

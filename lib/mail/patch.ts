@@ -1,0 +1,168 @@
+import { type Scan, scan } from "../../wasm/mod.ts";
+import { PatchpostError } from "../errors.ts";
+import { MAX_MESSAGE_BYTES } from "../limits.ts";
+import { isValidAddress, parseMailbox, splitAddresses } from "./address.ts";
+import { type Bytes, readAll, type Spool, spoolAll } from "./bytes.ts";
+import { readHead } from "./head.ts";
+import { type Header, headerValue, isHeaderLine, parseHeaders } from "./headers.ts";
+import { commitOf, tooLarge } from "./mbox.ts";
+import { stripAddedCrs } from "./saved_forms.ts";
+import { toText } from "./text.ts";
+import { decodeBody, isIdentity } from "./transfer_encoding.ts";
+import { WordLines } from "./word_lines.ts";
+
+/** One message of the input. */
+export interface ParsedPatch {
+  name: string;
+  /** The whole message as git format-patch would have written it. */
+  raw: Bytes;
+  headers: Header[];
+  /** The first line of the two-line legacy format. */
+  legacyCc?: string;
+  commit?: string;
+  /** With any transfer encoding undone. */
+  body: Bytes;
+  /** How many lines of the file come before the body. */
+  headLines: number;
+  scan: Scan;
+  /** The body's `Cc:` and `…-by:` lines. */
+  trailers: string[];
+  /** Whether the placeholder text of a generated cover letter is still there. */
+  hasBlurbPlaceholder: boolean;
+}
+
+export interface ParseOptions {
+  createSpool(): Spool;
+  warn(message: string): void;
+  /** Take any text for the legacy format, and headers with no subject for a message. */
+  lenient?: boolean;
+}
+
+/** The input is not a mail at all, as opposed to a damaged one. */
+export class NotAPatchError extends PatchpostError {
+  constructor(name: string, reason: string) {
+    super(
+      "input",
+      `${name} is not a patch: ${reason}`,
+      "Leave it out, or make the patch with git format-patch.",
+    );
+  }
+}
+
+const TRAILER = /^(?:[a-z][a-z-]*-by|cc): /i;
+const BLURB_PLACEHOLDER = /^\*\*\* BLURB HERE \*\*\*/m;
+
+function isAddressLine(line: string): boolean {
+  const addresses = splitAddresses(line).map((entry) => parseMailbox(entry).address);
+  return addresses.length > 0 && addresses.every((one) => one.includes("@") && isValidAddress(one));
+}
+
+/** Tells the mail format from the legacy one, and both from everything else. */
+export function interpretHead(
+  lines: readonly string[],
+  name: string,
+  lenient = false,
+): Pick<ParsedPatch, "headers" | "legacyCc" | "commit"> {
+  const [first, second] = lines;
+  if (first === undefined) throw new NotAPatchError(name, "it is empty");
+  if (first.includes("\0")) {
+    const isSwapFile = first.startsWith("b0VIM");
+    throw new NotAPatchError(name, isSwapFile ? "it is an editor's swap file" : "it is binary");
+  }
+  const hasSeparator = /^From (?!:)/i.test(first) && isHeaderLine(second ?? "");
+  if (hasSeparator || isHeaderLine(first)) {
+    const headerLines = lines.slice(hasSeparator ? 1 : 0);
+    if (!lenient && !headerLines.some((line) => /^subject:/i.test(line))) {
+      throw new NotAPatchError(name, "it has no Subject header");
+    }
+    return { headers: parseHeaders(headerLines, name), commit: commitOf(first) };
+  }
+  const hasCc = isAddressLine(first) || (/^\S+$/.test(first) && /^subject:/i.test(second ?? ""));
+  if (!lenient && !(hasCc && second)) {
+    const isBareDiff = /^(diff |--- |commit [0-9a-f]{7})/.test(first);
+    throw new NotAPatchError(
+      name,
+      isBareDiff ? "it is a diff with no mail headers" : "it does not start with mail headers",
+    );
+  }
+  const subject = (second ?? first).replace(/^subject:/i, "");
+  return {
+    headers: parseHeaders([`Subject:${subject}`], name),
+    legacyCc: hasCc ? first : undefined,
+  };
+}
+
+/** One pass gives the scan, the trailers and whether there is a diff. */
+function surveyBody(body: Bytes): { scan: Scan; trailers: string[]; hasDiff: boolean } {
+  const trailers: string[] = [];
+  let hasDiff = false;
+  const lines = new WordLines((line) => {
+    // Both kinds of line have a space, and the many lines of a binary patch have none.
+    if (!line.includes(32)) return;
+    const text = toText(line);
+    if (TRAILER.test(text)) trailers.push(text.trimEnd());
+    hasDiff ||= text.startsWith("diff -");
+  });
+  const result = scan(
+    Iterator.from(body.chunks()).map((chunk) => {
+      lines.push(chunk);
+      return chunk;
+    }),
+  );
+  lines.end();
+  return { scan: result, trailers, hasDiff };
+}
+
+function decode(body: Bytes, encoding: string, name: string, options: ParseOptions): Bytes {
+  if (isIdentity(encoding)) {
+    if (/^(7bit|8bit|binary)$/.test(encoding)) return body;
+    throw new PatchpostError(
+      "input",
+      `${name}: unknown Content-Transfer-Encoding "${encoding}"`,
+      "Correct or remove that header.",
+    );
+  }
+  try {
+    return spoolAll(decodeBody(body, encoding), options.createSpool());
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+    throw new PatchpostError(
+      "input",
+      `${name}: its body is declared as base64, but is not`,
+      "Make the patch again, or correct its Content-Transfer-Encoding header.",
+    );
+  }
+}
+
+export function parsePatch(message: Bytes, name: string, options: ParseOptions): ParsedPatch {
+  if (message.size > MAX_MESSAGE_BYTES) throw tooLarge(name);
+  let head = readHead(message, name);
+  const fields = interpretHead(head.lines, name, options.lenient);
+  let raw = head.start > 0 ? message.slice(head.start) : message;
+  let mayHaveLostCrs = false;
+  if (head.crlf) {
+    const { bytes, keptCr } = stripAddedCrs(raw, options.createSpool());
+    raw = bytes;
+    head = readHead(raw, name);
+    mayHaveLostCrs = !keptCr;
+  }
+  const encoding = headerValue(fields.headers, "Content-Transfer-Encoding")?.toLowerCase() ??
+    "8bit";
+  const body = decode(raw.slice(head.bodyStart - head.start), encoding, name, options);
+  const { hasDiff, ...survey } = surveyBody(body);
+  if (mayHaveLostCrs && hasDiff && isIdentity(encoding)) {
+    options.warn(
+      `${name} was saved with CRLF line ends and is read as LF. If it changes a file that has ` +
+        "CRLF line ends, those cannot be told apart: make it again with git format-patch -o.",
+    );
+  }
+  return {
+    name,
+    raw,
+    ...fields,
+    body,
+    headLines: head.lines.length + 1,
+    ...survey,
+    hasBlurbPlaceholder: BLURB_PLACEHOLDER.test(toText(readAll(body.slice(0, 8192)))),
+  };
+}

@@ -1,0 +1,92 @@
+// RFC 2045 6.
+
+import { Encoder, type Scan } from "../../wasm/mod.ts";
+import { type Bytes, concat } from "./bytes.ts";
+
+/** How a body travels. `auto` is `8bit` where that is safe, and `quoted-printable` elsewhere. */
+export type TransferEncoding = "7bit" | "8bit" | "quoted-printable" | "base64" | "auto";
+export type WireEncoding = Exclude<TransferEncoding, "auto">;
+
+export const TRANSFER_ENCODINGS = ["7bit", "8bit", "quoted-printable", "base64", "auto"] as const;
+
+const EQUALS = 61;
+const LF = 10;
+
+export function chooseEncoding(
+  wanted: TransferEncoding,
+  scan: Scan,
+  eightBitAllowed: boolean,
+): WireEncoding {
+  if (wanted !== "auto") return wanted;
+  const unsafe = scan.cr || scan.nul || scan.overlongLine > 0 ||
+    (scan.eightBit && !eightBitAllowed);
+  return unsafe ? "quoted-printable" : "8bit";
+}
+
+export function isIdentity(encoding: string): boolean {
+  return encoding !== "quoted-printable" && encoding !== "base64";
+}
+
+export function encodeBody(body: Bytes, encoding: WireEncoding): Iterable<Uint8Array> {
+  if (isIdentity(encoding)) return body.chunks();
+  return (encoding === "base64" ? Encoder.base64() : Encoder.quotedPrintable())
+    .encode(body.chunks());
+}
+
+/** Throws a SyntaxError on damaged base64. */
+export function decodeBody(body: Bytes, encoding: string): Iterable<Uint8Array> {
+  if (isIdentity(encoding)) return body.chunks();
+  return (encoding === "base64" ? decodeBase64 : decodeQuotedPrintable)(body.chunks());
+}
+
+function* decodeBase64(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
+  const decoder = new TextDecoder("latin1");
+  let held = "";
+  for (const chunk of chunks) {
+    const text = held + decoder.decode(chunk).replace(/[ \t\r\n]+/g, "");
+    const whole = text.length - text.length % 4;
+    held = text.slice(whole);
+    yield Uint8Array.fromBase64(text.slice(0, whole));
+  }
+  yield Uint8Array.fromBase64(held);
+}
+
+function hexValue(byte: number): number {
+  if (byte >= 48 && byte <= 57) return byte - 48;
+  return (byte | 32) >= 97 && (byte | 32) <= 102 ? (byte | 32) - 87 : NaN;
+}
+
+function decodeQuotedLines(lines: Uint8Array): Uint8Array {
+  const decoded = new Uint8Array(lines.length);
+  let size = 0;
+  for (let start = 0; start < lines.length;) {
+    const lineFeed = lines.indexOf(LF, start);
+    const next = lineFeed < 0 ? lines.length : lineFeed + 1;
+    let end = lineFeed < 0 ? next : lineFeed;
+    // Blanks at the end of a line were added on the way: an encoder would have escaped them.
+    while (end > start && [32, 9, 13].includes(lines[end - 1])) end--;
+    const soft = end > start && lines[end - 1] === EQUALS;
+    if (soft) end--;
+    for (let at = start; at < end; at++) {
+      const escaped = lines[at] === EQUALS && at + 2 < end
+        ? hexValue(lines[at + 1]) * 16 + hexValue(lines[at + 2])
+        : NaN;
+      decoded[size++] = Number.isNaN(escaped) ? lines[at] : escaped;
+      if (!Number.isNaN(escaped)) at += 2;
+    }
+    if (!soft && lineFeed >= 0) decoded[size++] = LF;
+    start = next;
+  }
+  return decoded.subarray(0, size);
+}
+
+function* decodeQuotedPrintable(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
+  let held: Uint8Array = new Uint8Array();
+  for (const chunk of chunks) {
+    const data = concat(held, chunk);
+    const whole = data.lastIndexOf(LF) + 1;
+    held = data.subarray(whole);
+    yield decodeQuotedLines(data.subarray(0, whole));
+  }
+  yield decodeQuotedLines(held);
+}

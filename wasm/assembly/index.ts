@@ -1,0 +1,22 @@
+import { BLOCK, INPUT, OUTPUT, STATE } from "./memory";
+
+export { encodeBase64 } from "./base64";
+export { encodeQuotedPrintable } from "./quoted_printable";
+export { findWordLines, scan } from "./scan";
+export { encodeSmtpData } from "./smtp_data";
+
+export function stateAddress(): usize {
+  return STATE;
+}
+
+export function inputAddress(): usize {
+  return INPUT;
+}
+
+export function outputAddress(): usize {
+  return OUTPUT;
+}
+
+export function blockSize(): usize {
+  return BLOCK;
+}
