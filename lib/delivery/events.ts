@@ -1,0 +1,63 @@
+import { PatchpostError } from "../errors.ts";
+import { decodeWords } from "../mail/encoded_words.ts";
+import type { Ledger, MessageState } from "./ledger.ts";
+
+/** One message of a series, and where it stands. */
+export interface MessageReport {
+  /** Its place in the series, from 0. */
+  index: number;
+  /** The name of the patch that it was made from. */
+  name: string;
+  /** Its subject, decoded. */
+  subject: string;
+  /** Its Message-ID, which is the server's if the server replaced it. */
+  messageId: string;
+  /** Where it stands. */
+  state: MessageState;
+}
+
+/** A step in sending a series. Later releases may add types. */
+export type SendEvent =
+  | { type: "sending"; message: MessageReport }
+  | { type: "sent"; message: MessageReport; reply?: string }
+  | {
+    type: "retry";
+    message: MessageReport;
+    error: PatchpostError;
+    /** Counted from 1 for each message. */
+    attempt: number;
+    /** The wait before it, in seconds. */
+    delay: number;
+  };
+
+/** Sending stopped before the end. `cause` is the failure, and `kind` is that failure's. */
+export class SendError extends PatchpostError {
+  /** The class's name. */
+  override name = "SendError";
+  /** What went and what did not. */
+  readonly messages: readonly MessageReport[];
+  /** The failure. */
+  declare readonly cause: PatchpostError;
+
+  /** Makes an error from the failure that stopped a series. */
+  constructor(cause: PatchpostError, messages: readonly MessageReport[]) {
+    super(cause.kind, cause.message, cause.hint, { cause });
+    this.messages = messages;
+  }
+}
+
+export function reportOf(ledger: Ledger, index: number): MessageReport {
+  const { name, subject } = ledger.messages[index];
+  const { state } = ledger.progress[index];
+  return {
+    index,
+    name,
+    subject: decodeWords(subject),
+    messageId: ledger.messageIdOf(index),
+    state,
+  };
+}
+
+export function reportAll(ledger: Ledger): MessageReport[] {
+  return ledger.messages.map((_, index) => reportOf(ledger, index));
+}

@@ -1,0 +1,84 @@
+import type { WireEncoding } from "../mail/transfer_encoding.ts";
+import type { PreparedMessage, PreparedSeries, Threading } from "../series/message.ts";
+
+/** Where a message stands. One that is `in-doubt` may or may not have been delivered. */
+export type MessageState = "unsent" | "in-doubt" | "sent" | "skipped";
+
+export interface Progress {
+  state: MessageState;
+  /** The id that it went out under, where the server replaced its own. */
+  messageId?: string;
+  /** The Date and encoding of its last attempt, from which the same bytes can be made again. */
+  date?: number;
+  encoding?: WireEncoding;
+  /** Whether the IMAP folder has it. */
+  copied?: boolean;
+}
+
+/** One step in the life of a series. The journal stores these, so they are part of its format. */
+export type Change =
+  | ({ index: number } & Partial<Progress>)
+  | { index: number; replacement: PreparedMessage }
+  | { drop: string };
+
+/** Where changes are kept. `durable` ones must reach the disk before the call returns. */
+export interface ChangeLog {
+  append(change: Change, durable: boolean): void;
+}
+
+/** The messages of a series and how far each has come. */
+export class Ledger {
+  readonly messages: PreparedMessage[];
+  readonly threading: Threading;
+  readonly progress: Progress[];
+  /** Addresses taken off the unsent messages, in lower case. */
+  readonly dropped = new Set<string>();
+  log?: ChangeLog;
+
+  constructor({ messages, threading }: PreparedSeries) {
+    this.messages = [...messages];
+    this.threading = threading;
+    this.progress = messages.map(() => ({ state: "unsent" }));
+  }
+
+  indicesIn(...states: MessageState[]): number[] {
+    return [...this.progress.keys()].filter((index) => states.includes(this.progress[index].state));
+  }
+
+  /** Whether anything has, or may have, gone out. */
+  get hasStarted(): boolean {
+    return this.indicesIn("sent", "in-doubt").length > 0;
+  }
+
+  messageIdOf(index: number): string {
+    return this.progress[index].messageId ?? this.messages[index].messageId;
+  }
+
+  /**
+   * Logs a change and applies it. Only the step into doubt waits for the disk: losing any other to
+   * a power cut leaves a message in doubt, and never sends it twice.
+   */
+  record(change: Change): void {
+    this.log?.append(change, "state" in change && change.state === "in-doubt");
+    this.apply(change);
+  }
+
+  apply(change: Change): void {
+    if ("drop" in change) {
+      const dropped = change.drop.toLowerCase();
+      this.dropped.add(dropped);
+      for (const index of this.indicesIn("unsent")) {
+        const message = this.messages[index];
+        const recipients = message.recipients.filter((one) =>
+          one.address.toLowerCase() !== dropped
+        );
+        this.messages[index] = { ...message, recipients };
+      }
+    } else if ("replacement" in change) {
+      this.messages[change.index] = change.replacement;
+    } else {
+      const { index, ...progress } = change;
+      Object.assign(this.progress[index], progress);
+    }
+  }
+}

@@ -1,0 +1,140 @@
+import { PatchpostError } from "../errors.ts";
+import { isValidAddress, type Mailbox, parseMailbox, splitAddresses } from "../mail/address.ts";
+import { type Header, headerValue, singleLine } from "../mail/headers.ts";
+import type { ParsedPatch } from "../mail/patch.ts";
+import type { TransferEncoding } from "../mail/transfer_encoding.ts";
+import { buildContent } from "./content.ts";
+import type { PreparedMessage, Recipient } from "./message.ts";
+import {
+  type CommandOutput,
+  findRecipients,
+  type RecipientRules,
+  toRecipient,
+  uniqueRecipients,
+} from "./recipients.ts";
+
+/** A patch with what was worked out for it outside this module. */
+export interface Draft {
+  patch: ParsedPatch;
+  /** From `patchKey`, taken before any edit. */
+  key: string;
+  /** Used unless the patch has its own. */
+  messageId: string;
+  commands?: { to?: CommandOutput; cc?: CommandOutput; headers?: readonly Header[] };
+}
+
+export interface Addressing extends RecipientRules {
+  /** Those who get every message. */
+  recipients: readonly Recipient[];
+  envelopeFrom: string;
+  replyTo?: string;
+  toCover?: boolean;
+  ccCover?: boolean;
+  uniteCc?: "cover" | "all";
+  /** The last word on each address: a mailmap, or a list of people to leave out. */
+  rewrite?(mailbox: Mailbox, recipient: Recipient): Mailbox | undefined;
+}
+
+export interface Format {
+  transferEncoding: TransferEncoding;
+  assumedCharset: string;
+  mailer?: string;
+}
+
+/** The same for a patch made again from its commit, even after a rebase. */
+export function patchKey({ headers, body }: ParsedPatch): string {
+  const values = ["Subject", "From", "Date"].map((name) => headerValue(headers, name) ?? "");
+  return [...values, body.size].join("\n");
+}
+
+/** Makes the Message-IDs of one series. */
+export function messageIds(sender: Mailbox, now: Date, random: string): () => string {
+  const stamp = now.toISOString().replace(/\D/g, "").slice(0, 14);
+  const [local, domain = "localhost"] = sender.address.split("@")
+    .map((part) => part.replace(/[^\w.+-]/g, "_"));
+  let serial = 0;
+  return () => `<${stamp}.${random}-${++serial}-${local}@${domain}>`;
+}
+
+export function randomToken(): string {
+  return crypto.getRandomValues(new Uint8Array(6)).toHex();
+}
+
+/** Brackets a Message-ID as people paste it. A blank one is none. */
+export function normalizeMessageId(id: string | undefined, what: string): string | undefined {
+  const bare = singleLine(id ?? "", what).replace(/^<|>$/g, "").trim();
+  return bare ? `<${bare}>` : undefined;
+}
+
+export function parseSender(text: string, what: string): Mailbox {
+  const mailbox = parseMailbox(singleLine(text, what));
+  if (!isValidAddress(mailbox.address)) {
+    throw new PatchpostError(
+      "usage",
+      `${what} is not an address: ${text}`,
+      "Write it as name@example.org or as 'Name <name@example.org>'.",
+    );
+  }
+  return mailbox;
+}
+
+function prepareMessage(draft: Draft, addressing: Addressing, format: Format): PreparedMessage {
+  const { commands = {} } = draft;
+  const patch = { ...draft.patch, headers: [...draft.patch.headers, ...commands.headers ?? []] };
+  const { recipients, notes } = findRecipients(patch, commands, addressing);
+  const content = buildContent(patch, addressing.sender, format.assumedCharset);
+  const replyTo = splitAddresses(headerValue(patch.headers, "Reply-To") ?? addressing.replyTo ?? "")
+    .flatMap(addressing.expand).map((entry) => parseMailbox(entry).text).join(", ");
+  if (replyTo) content.headers.unshift({ name: "Reply-To", value: replyTo });
+  return {
+    name: patch.name,
+    key: draft.key,
+    from: addressing.sender.text,
+    envelopeFrom: addressing.envelopeFrom,
+    recipients,
+    messageId: normalizeMessageId(headerValue(patch.headers, "Message-ID"), patch.name) ??
+      draft.messageId,
+    mailer: format.mailer,
+    inReplyTo: headerValue(patch.headers, "In-Reply-To"),
+    references: headerValue(patch.headers, "References"),
+    notes,
+    autoCc: recipients.some(({ field }) => field === "cc"),
+    transferEncoding: format.transferEncoding,
+    ...content,
+  };
+}
+
+function copied(recipient: Recipient, line: string, field = recipient.field): Recipient {
+  return { ...recipient, field, reason: { source: "series", line } };
+}
+
+export function prepareMessages(
+  drafts: readonly Draft[],
+  addressing: Addressing,
+  format: Format,
+): PreparedMessage[] {
+  const messages = drafts.map((draft) => prepareMessage(draft, addressing, format));
+  const { toCover, ccCover, uniteCc, rewrite } = addressing;
+  const fromCover = (messages[0]?.recipients ?? [])
+    .filter(({ field }) => (field === "to" && toCover) || (field === "cc" && ccCover))
+    .map((recipient) => copied(recipient, `--${recipient.field}-cover`));
+  // Someone in Bcc stays hidden.
+  const everyone = !uniteCc ? [] : uniqueRecipients(
+    messages.flatMap(({ recipients }) => recipients)
+      .filter(({ field }) => field !== "bcc")
+      .map((recipient) => copied(recipient, `--unite-cc=${uniteCc}`, "cc")),
+  );
+  return messages.map((message, index) => {
+    const all = [
+      ...addressing.recipients,
+      ...index > 0 ? fromCover : [],
+      ...message.recipients,
+      ...index === 0 || uniteCc === "all" ? everyone : [],
+    ];
+    const rewritten = !rewrite ? all : all.flatMap((recipient) => {
+      const mailbox = rewrite(parseMailbox(recipient.text), recipient);
+      return mailbox ? [toRecipient(recipient.field, mailbox, recipient.reason)] : [];
+    });
+    return { ...message, recipients: uniqueRecipients(rewritten) };
+  });
+}

@@ -1,0 +1,142 @@
+import { isSameMailbox, type Mailbox, parseMailbox, splitAddresses } from "../mail/address.ts";
+import { singleLine } from "../mail/headers.ts";
+import type { ParsedPatch } from "../mail/patch.ts";
+import type { Reason, Recipient, RecipientField } from "./message.ts";
+
+/** A source of automatic Cc addresses, as `--suppress-cc` names it. */
+export type SuppressCategory =
+  | "author"
+  | "self"
+  | "cc"
+  | "bodycc"
+  | "sob"
+  | "misc-by"
+  | "cccmd"
+  | "body"
+  | "all";
+
+const BODY: SuppressCategory[] = ["sob", "bodycc", "misc-by"];
+const SINGLE: SuppressCategory[] = ["author", "self", "cc", "cccmd", ...BODY];
+export const SUPPRESS_CATEGORIES: readonly SuppressCategory[] = [...SINGLE, "body", "all"];
+
+/** Resolves `body` and `all` into the categories that they stand for. */
+export function suppressedSet(categories: readonly SuppressCategory[]): Set<SuppressCategory> {
+  return new Set(categories.flatMap((one) => one === "all" ? SINGLE : one === "body" ? BODY : one));
+}
+
+/** Turns one entry of an address list into what it stands for. */
+export type ExpandAlias = (entry: string) => string[];
+
+export interface CommandOutput {
+  command: string;
+  lines: readonly string[];
+}
+
+export function toRecipient(field: RecipientField, mailbox: Mailbox, reason: Reason): Recipient {
+  return { field, address: mailbox.address, text: mailbox.text, reason };
+}
+
+/** The recipients in comma-separated lists that the user gave. */
+export function listRecipients(
+  field: RecipientField,
+  lists: readonly string[],
+  reason: Reason,
+  expand: ExpandAlias = (entry) => [entry],
+): Recipient[] {
+  return lists
+    .flatMap((list) => splitAddresses(singleLine(list, reason.line)))
+    .flatMap(expand)
+    .map((entry) => toRecipient(field, parseMailbox(entry), reason));
+}
+
+export interface RecipientRules {
+  sender: Mailbox;
+  suppressed: ReadonlySet<SuppressCategory>;
+  expand: ExpandAlias;
+}
+
+function trailerCategory(name: string): SuppressCategory {
+  return /^cc$/i.test(name) ? "bodycc" : /^signed-off-by$/i.test(name) ? "sob" : "misc-by";
+}
+
+/** The recipients that a patch and its commands name, with git's log line for each. */
+export function findRecipients(
+  patch: Pick<ParsedPatch, "headers" | "legacyCc" | "trailers">,
+  commands: { to?: CommandOutput; cc?: CommandOutput },
+  { sender, suppressed, expand }: RecipientRules,
+): { recipients: Recipient[]; notes: string[] } {
+  const recipients: Recipient[] = [];
+  const notes: string[] = [];
+  const isSelf = (entry: string): boolean => isSameMailbox(parseMailbox(entry), sender);
+  // The sender answers to `self` alone, wherever their name stands.
+  const skips = (entry: string, category?: SuppressCategory): boolean =>
+    isSelf(entry) ? suppressed.has("self") : !!category && suppressed.has(category);
+  const add = (field: RecipientField, entry: string, reason: Reason, note?: string): void => {
+    for (const one of expand(entry)) recipients.push(toRecipient(field, parseMailbox(one), reason));
+    if (note) notes.push(note);
+  };
+
+  for (const { name, value } of patch.headers) {
+    // A header of thousands of addresses is not repeated whole for each of them.
+    const line = `${name}: ${value.length > 4096 ? `${value.slice(0, 200)}…` : value}`;
+    const note = (field: string, entry: string): string =>
+      `(mbox) Adding ${field}: ${entry} from line '${line}'`;
+    if (name === "From" && value && !suppressed.has("author") && !skips(value)) {
+      add("cc", value, { source: "author", line }, note("cc", value));
+    } else if (name === "To" || name === "Cc" || name === "Bcc") {
+      const field = name.toLowerCase() as RecipientField;
+      for (const entry of splitAddresses(value)) {
+        if (field === "cc" && skips(entry, "cc")) continue;
+        add(field, entry, { source: "header", line }, field === "bcc" ? "" : note(field, entry));
+      }
+    }
+  }
+
+  const legacy = patch.legacyCc;
+  if (legacy && !suppressed.has("cc")) {
+    notes.push(`(non-mbox) Adding cc: ${legacy} from line '${legacy}'`);
+    for (const entry of splitAddresses(legacy)) {
+      add("cc", entry, { source: "header", line: legacy });
+    }
+  }
+
+  for (const line of patch.trailers) {
+    const name = line.slice(0, line.indexOf(":"));
+    const value = line.slice(name.length + 1).trim();
+    // One address a line: what follows it is a comment, even where that holds another address.
+    const entry = /^[^\s"<]+@[^\s,#]*/.exec(value)?.[0] ?? value;
+    if (skips(entry, trailerCategory(name))) continue;
+    const mailbox = parseMailbox(entry);
+    if (/@|<.*>/.test(entry)) {
+      recipients.push(toRecipient("cc", mailbox, { source: "trailer", line }));
+      notes.push(`(body) Adding cc: ${mailbox.text} from line '${line}'`);
+    } else {
+      notes.push(`(body) Ignoring ${name} from line '${line}'`);
+    }
+  }
+
+  for (const field of ["to", "cc"] as const) {
+    const { command = "", lines = [] } = commands[field] ?? {};
+    for (const line of lines) {
+      if (skips(line)) continue;
+      const note = `(${field}-cmd) Adding ${field}: ${parseMailbox(line).text} from: '${command}'`;
+      const entries = line.includes("<") ? [line] : splitAddresses(line);
+      for (const entry of entries) add(field, entry, { source: "command", line: command });
+      notes.push(note);
+    }
+  }
+  return { recipients, notes };
+}
+
+/** To, then Cc, then Bcc, with each address once whatever its letter case. */
+export function uniqueRecipients(recipients: readonly Recipient[]): Recipient[] {
+  const seen = new Set<string>();
+  return (["to", "cc", "bcc"] as const).flatMap((field) =>
+    recipients.filter((recipient) => {
+      const key = recipient.address.toLowerCase();
+      if (recipient.field !== field || seen.has(key)) return false;
+      seen.add(key);
+      return true;
+    })
+  );
+}

@@ -1,0 +1,91 @@
+import { scan } from "../../wasm/mod.ts";
+import {
+  chooseEncoding,
+  encodeBody,
+  isIdentity,
+  type WireEncoding,
+} from "../mail/transfer_encoding.ts";
+import { fold, formatHeaders } from "../mail/headers.ts";
+import { boundaryOf, editParts } from "../mail/multipart.ts";
+import { toBytes } from "../mail/text.ts";
+import type { PreparedMessage, RecipientField } from "./message.ts";
+import type { Parent } from "./thread.ts";
+
+/** What is settled only when a message is sent. */
+export interface Binding {
+  /** Seconds since the epoch. */
+  date: number;
+  parent: Parent;
+  encoding: WireEncoding;
+}
+
+const DAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
+const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+
+/** RFC 5322 3.3, in local time. */
+export function formatDate(seconds: number): string {
+  const date = new Date(seconds * 1000);
+  const two = (value: number): string => String(value).padStart(2, "0");
+  const east = -date.getTimezoneOffset();
+  const zone = (east < 0 ? "-" : "+") + two(Math.trunc(Math.abs(east) / 60)) +
+    two(Math.abs(east) % 60);
+  const time = [date.getHours(), date.getMinutes(), date.getSeconds()].map(two).join(":");
+  const day = `${String(date.getDate()).padStart(2)} ${MONTHS[date.getMonth()]}`;
+  return `${DAYS[date.getDay()]}, ${day} ${date.getFullYear()} ${time} ${zone}`;
+}
+
+export function encodingOf(message: PreparedMessage, eightBitAllowed = true): WireEncoding {
+  return chooseEncoding(message.transferEncoding, message.scan, eightBitAllowed);
+}
+
+/** The header lines in git's order, without the empty line. */
+export function renderHeader(
+  message: PreparedMessage,
+  { date, parent, encoding }: Binding,
+): string {
+  const addresses = (name: string, field: RecipientField): string =>
+    message.recipients.filter((recipient) => recipient.field === field)
+      .map(({ text }, index) => fold(index === 0 ? `${name}: ${text}` : `\t${text}`))
+      .join(",\n");
+  const lines = [
+    fold(`From: ${message.from}`),
+    addresses("To", "to") || "To: ",
+    addresses("Cc", "cc"),
+    fold(`Subject: ${message.subject}`),
+    `Date: ${formatDate(date)}`,
+    `Message-ID: ${message.messageId}`,
+    message.mailer && `X-Mailer: ${message.mailer}`,
+    parent.inReplyTo && fold(`In-Reply-To: ${parent.inReplyTo}`),
+    parent.inReplyTo && `References: ${parent.references.join("\n ")}`,
+  ];
+  const declared = boundaryOf(message.headers) && !isIdentity(encoding) ? "7bit" : encoding;
+  return `${lines.filter(Boolean).join("\n")}\n` +
+    formatHeaders([...message.headers, { name: "Content-Transfer-Encoding", value: declared }]);
+}
+
+export function renderBody(message: PreparedMessage, encoding: WireEncoding): Iterable<Uint8Array> {
+  const boundary = boundaryOf(message.headers);
+  if (!boundary || isIdentity(encoding)) return encodeBody(message.body, encoding);
+  return editParts(message.body, boundary, (content) => ({ content, encoding })).chunks();
+}
+
+/** The whole mail with LF line ends. A chunk may be overwritten by the next. */
+export function* renderMail(message: PreparedMessage, binding: Binding): Generator<Uint8Array> {
+  yield toBytes(`${renderHeader(message, binding)}\n`);
+  yield* renderBody(message, binding.encoding);
+}
+
+/** The size that RFC 1870 means: with CRLF line ends. */
+export function wireSize(message: PreparedMessage, binding: Binding): number {
+  const header = renderHeader(message, binding);
+  const headerSize = toBytes(header).length + header.split("\n").length + 1;
+  if (isIdentity(binding.encoding)) return headerSize + message.body.size + message.scan.lineFeeds;
+  let size = 0;
+  const { lineFeeds } = scan(
+    Iterator.from(renderBody(message, binding.encoding)).map((chunk) => {
+      size += chunk.length;
+      return chunk;
+    }),
+  );
+  return headerSize + size + lineFeeds;
+}

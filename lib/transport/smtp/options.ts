@@ -1,0 +1,77 @@
+/** A password, or an OAuth token. */
+export interface Credential {
+  /** The secret. */
+  password: string;
+  /** Called once the server has accepted it, or refused it for good. */
+  settle?(accepted: boolean): Promise<void>;
+}
+
+/** How to reach an SMTP server. */
+export interface SmtpOptions {
+  /** Its name or address. */
+  host: string;
+  /** 465 for `implicit` encryption and 25 otherwise, if absent. */
+  port?: number;
+  /**
+   * `starttls` never falls back to plain text. If absent, a login beyond loopback needs STARTTLS and
+   * anything else is plain.
+   */
+  encryption?: "starttls" | "implicit" | "none";
+  /** The PEM certificates to trust in place of the system's, or false to verify nothing. */
+  trust?: readonly string[] | false;
+  /** Trusts exactly the certificate with this SHA-256 fingerprint: hex, colons optional. */
+  fingerprint?: string;
+  /** A client certificate and its key, as PEM. */
+  client?: { cert: string; key: string };
+  /** The user to log in as. No login if absent. */
+  user?: string;
+  /** The password or token, or a function that is asked for it once, when it is needed. */
+  password?: string | (() => Promise<Credential>);
+  /** The AUTH mechanisms that may be used. */
+  mechanisms?: readonly string[];
+  /** The name to give in EHLO. The local address if absent. */
+  clientName?: string;
+  /** The limit on each wait, in seconds. Those of RFC 5321 if absent. */
+  timeout?: number;
+  /** A `socks5://` or `http://` proxy. */
+  proxy?: string;
+  /** Whether to thread on the Message-ID in the server's reply, as Outlook needs. */
+  outlookIdFix?: boolean;
+  /** Gets each line of the conversation, with secrets masked. */
+  onTranscript?(direction: "client" | "server", line: string): void;
+  /** Told of each step of opening a connection that has succeeded. */
+  onStage?(stage: "connect" | "TLS" | "EHLO" | "AUTH", detail: string): void;
+}
+
+export function portOf({ port, encryption }: SmtpOptions): number {
+  return port ?? (encryption === "implicit" ? 465 : 25);
+}
+
+/** "host:port", with brackets round an IPv6 address. */
+export function endpoint(host: string, port: number): string {
+  return `${host.includes(":") ? `[${host}]` : host}:${port}`;
+}
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost\.?|127(\.\d+){3}|::1)$/i.test(host);
+}
+
+export function encryptionOf(options: SmtpOptions): "starttls" | "implicit" | "none" {
+  const wantsTls = options.fingerprint !== undefined ||
+    (options.user !== undefined && !isLoopback(options.host));
+  return options.encryption ?? (wantsTls ? "starttls" : "none");
+}
+
+/** RFC 5321 4.5.3.2, in seconds. It sets no limit for connecting. */
+const WAITS = { connect: 30, reply: 300, DATA: 120, block: 180, dot: 600 };
+export type Wait = keyof typeof WAITS;
+
+export function waitLimit(options: SmtpOptions, wait: Wait): number {
+  return options.timeout ?? WAITS[wait];
+}
+
+export function proxyEndpoint(proxy: string): { host: string; port: number; url: URL } {
+  const url = new URL(proxy);
+  const port = Number(url.port) || (url.protocol === "http:" ? 80 : 1080);
+  return { host: url.hostname.replace(/^\[|\]$/g, ""), port, url };
+}
