@@ -26,7 +26,9 @@ function spawn(program: string, options: Deno.CommandOptions): Deno.ChildProcess
     return new Deno.Command(program, options).spawn();
   } catch (error) {
     if (!(error instanceof Deno.errors.NotCapable)) {
-      throw new PatchpostError("usage", `cannot run ${program}: ${causeOf(error)}`);
+      throw new PatchpostError("usage", `cannot run ${program}: ${causeOf(error)}`, undefined, {
+        cause: error,
+      });
     }
     // Under a scoped --allow-run, Deno starts no child that inherits a loader variable.
     const loaderVariables = error.message.match(/\b(?:LD|DYLD)_\w+/g) ?? [];

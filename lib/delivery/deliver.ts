@@ -18,7 +18,7 @@ import {
   capabilityProblems,
   type Plan,
   planMessages,
-  PreflightError,
+  RefusalError,
   refusalProblems,
 } from "./plan.ts";
 
@@ -26,8 +26,9 @@ export type Decision = "send" | "skip" | "quit" | { replacement: PreparedMessage
 
 /** Lets the user decide on a message just before it goes. */
 export interface Gate {
-  isNeeded(index: number): boolean;
-  ask(index: number, header: string): Promise<Decision>;
+  /** False where the answer is sure to be "send", so that the envelope may go ahead. */
+  mayHold(index: number): boolean;
+  decide(index: number, header: () => string): Promise<Decision>;
 }
 
 export interface DeliverOptions {
@@ -36,6 +37,8 @@ export interface DeliverOptions {
   /** Messages for each connection, and the seconds between two connections. */
   batch?: { size: number; delay: number };
   gate?: Gate;
+  /** Delivers to this address alone, whatever the headers say. */
+  onlyTo?: string;
   signal?: AbortSignal;
   now(): Date;
   onEvent?(event: SendEvent): void;
@@ -102,9 +105,8 @@ class Delivery {
     const { gate, onEvent } = this.#options;
     while (true) {
       onEvent?.({ type: "sending", message: reportOf(this.#ledger, index) });
-      if (!gate?.isNeeded(index)) return "send";
-      const header = renderHeader(this.#ledger.messages[index], this.#bind(index));
-      const decision = await gate.ask(index, header);
+      const header = (): string => renderHeader(this.#ledger.messages[index], this.#bind(index));
+      const decision = await gate?.decide(index, header) ?? "send";
       if (typeof decision === "string") return decision;
       this.#ledger.record({ index, ...decision });
       this.#plans = undefined;
@@ -137,9 +139,9 @@ class Delivery {
 
   /** Holds the rest of the series against the server, before any of it is sent. */
   async #preflight(capabilities: Capabilities): Promise<Map<number, Plan>> {
-    const plans = planMessages(this.#ledger, capabilities);
+    const plans = planMessages(this.#ledger, capabilities, this.#options.onlyTo);
     const problems = capabilityProblems(this.#ledger, plans, capabilities);
-    if (problems.length > 0) throw new PreflightError(problems);
+    if (problems.length > 0) throw new RefusalError(problems);
 
     // The first message tests its own recipients.
     const [first, ...others] = Array.from(plans.values(), ({ envelope }) => envelope);
@@ -147,12 +149,12 @@ class Delivery {
     const { preflight = true, signal } = this.#options;
     if (preflight && untested.size > 0 && this.#transport.probe) {
       const refusals = await this.#transport.probe(first.from, [...untested], signal);
-      if (refusals.length > 0) throw new PreflightError(this.#describe(refusals), refusals);
+      if (refusals.length > 0) throw new RefusalError(this.#describe(refusals), refusals);
     }
     return plans;
   }
 
-  #describe(refusals: PreflightError["refusals"]): PreflightError["problems"] {
+  #describe(refusals: RefusalError["refusals"]): RefusalError["problems"] {
     return refusalProblems(this.#queue.map((index) => this.#ledger.messages[index]), refusals);
   }
 
@@ -161,7 +163,7 @@ class Delivery {
     const { batch, gate } = this.#options;
     const next = this.#queue.at(1);
     if (next === undefined || (batch && this.#sentInBatch + 1 >= batch.size)) return "end";
-    return gate?.isNeeded(next) ? undefined : this.#plans!.get(next)!.envelope;
+    return gate?.mayHold(next) ? undefined : this.#plans!.get(next)!.envelope;
   }
 
   async #send(index: number): Promise<void> {
@@ -201,6 +203,8 @@ class Delivery {
     const isKnown = error instanceof DeliveryError && error.kind !== "in-doubt";
     const wasCommitted = this.#ledger.progress[index].state === "in-doubt";
     if (isKnown && wasCommitted) this.#ledger.record({ index, state: "unsent" });
+    const { refusals = [] } = isKnown && error.kind === "permanent" ? error.details : {};
+    if (refusals.length > 0) return new RefusalError(this.#describe(refusals), refusals, error);
     if (isKnown || (!wasCommitted && !(error instanceof DeliveryError))) return error;
     if (!wasCommitted) this.#ledger.record({ index, state: "in-doubt" });
     return error instanceof DeliveryError

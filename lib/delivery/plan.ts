@@ -1,3 +1,4 @@
+import { PatchpostError } from "../errors.ts";
 import { isAscii } from "../mail/text.ts";
 import { isIdentity, type WireEncoding } from "../mail/transfer_encoding.ts";
 import { CheckError, describeOrigin, type Problem } from "../series/checks.ts";
@@ -13,12 +14,14 @@ export interface Plan {
   envelope: Envelope;
 }
 
-/** The server would refuse part of the series, so none of the rest was sent. */
-export class PreflightError extends CheckError {
+/** The server will not take part of the series, so none of the rest was sent. */
+export class RefusalError extends CheckError {
   readonly refusals: readonly Refusal[];
 
-  constructor(problems: readonly Problem[], refusals: readonly Refusal[] = []) {
-    super(problems, "permanent");
+  constructor(problems: readonly Problem[], refusals: readonly Refusal[] = [], cause?: unknown) {
+    const { hint } = cause instanceof PatchpostError ? cause : {};
+    super(problems.map((problem) => ({ hint, ...problem })), "permanent");
+    this.cause = cause;
     this.refusals = refusals;
   }
 }
@@ -46,7 +49,11 @@ export function* bindings(
   }
 }
 
-export function planMessages(ledger: Ledger, { eightBit }: Capabilities): Map<number, Plan> {
+export function planMessages(
+  ledger: Ledger,
+  { eightBit }: Capabilities,
+  onlyTo?: string,
+): Map<number, Plan> {
   const plans = new Map<number, Plan>();
   for (const [index, binding] of bindings(ledger, 0, eightBit)) {
     if (ledger.progress[index].state !== "unsent") continue;
@@ -55,7 +62,7 @@ export function planMessages(ledger: Ledger, { eightBit }: Capabilities): Map<nu
       encoding: binding.encoding,
       envelope: {
         from: message.envelopeFrom,
-        to: message.recipients.map(({ address }) => address),
+        to: onlyTo ? [onlyTo] : message.recipients.map(({ address }) => address),
         size: wireSize(message, binding),
         eightBit: isIdentity(binding.encoding) && message.scan.eightBit,
       },

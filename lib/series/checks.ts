@@ -41,6 +41,8 @@ export interface CheckOptions {
   validate: boolean;
   /** Whether the mail goes to a server that does not know this machine's users. */
   remote: boolean;
+  /** Whether the mail is only shown or stored, and so may lack a recipient. */
+  rehearsal?: boolean;
 }
 
 function subjectOf(patch: ParsedPatch): string {
@@ -105,11 +107,16 @@ function headerProblems(message: PreparedMessage): Problem[] {
 }
 
 /** Who a message goes to. An address that is wrong in many messages is reported once. */
-function checkRecipients(messages: readonly PreparedMessage[], remote: boolean): Findings {
+function checkRecipients(
+  messages: readonly PreparedMessage[],
+  { remote, rehearsal }: CheckOptions,
+): Findings {
   const findings: Findings = { problems: [], warnings: [] };
   const seen = new Set<string>();
   const unaddressed = messages.find(({ recipients }) => recipients.length === 0);
-  if (unaddressed) {
+  if (unaddressed && rehearsal) {
+    findings.warnings.push(`${unaddressed.name} has no recipient`);
+  } else if (unaddressed) {
     findings.problems.push({
       message: `${unaddressed.name} has no recipient`,
       hint: "Give one with --to, or set sendemail.to.",
@@ -171,7 +178,7 @@ export function checkSeries(
       ...headerProblems(messages[index]),
     );
   });
-  const recipients = checkRecipients(messages, options.remote);
+  const recipients = checkRecipients(messages, options);
   return {
     problems: findings.problems.concat(recipients.problems),
     warnings: findings.warnings.concat(recipients.warnings),

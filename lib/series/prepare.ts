@@ -3,13 +3,13 @@ import { isValidAddress, type Mailbox, parseMailbox, splitAddresses } from "../m
 import { type Header, headerValue, singleLine } from "../mail/headers.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import type { TransferEncoding } from "../mail/transfer_encoding.ts";
+import { VERSION } from "../version.ts";
 import { buildContent } from "./content.ts";
 import type { PreparedMessage, Recipient } from "./message.ts";
 import {
   type CommandOutput,
   findRecipients,
   type RecipientRules,
-  toRecipient,
   uniqueRecipients,
 } from "./recipients.ts";
 
@@ -32,7 +32,7 @@ export interface Addressing extends RecipientRules {
   ccCover?: boolean;
   uniteCc?: "cover" | "all";
   /** The last word on each address: a mailmap, or a list of people to leave out. */
-  rewrite?(mailbox: Mailbox, recipient: Recipient): Mailbox | undefined;
+  rewrite?(recipient: Recipient): Recipient | undefined;
 }
 
 export interface Format {
@@ -40,6 +40,8 @@ export interface Format {
   assumedCharset: string;
   mailer?: string;
 }
+
+export const MAILER = `patchpost ${VERSION}`;
 
 /** The same for a patch made again from its commit, even after a rebase. */
 export function patchKey({ headers, body }: ParsedPatch): string {
@@ -78,10 +80,19 @@ export function parseSender(text: string, what: string): Mailbox {
   return mailbox;
 }
 
+function rewriteAll(recipients: readonly Recipient[], { rewrite }: Addressing): Recipient[] {
+  if (!rewrite) return [...recipients];
+  return recipients.flatMap((recipient) => rewrite(recipient) ?? []);
+}
+
 function prepareMessage(draft: Draft, addressing: Addressing, format: Format): PreparedMessage {
   const { commands = {} } = draft;
   const patch = { ...draft.patch, headers: [...draft.patch.headers, ...commands.headers ?? []] };
-  const { recipients, notes } = findRecipients(patch, commands, addressing);
+  const found = findRecipients(patch, commands, addressing);
+  const kept = found.filter(({ recipients }) =>
+    recipients.length === 0 || rewriteAll(recipients, addressing).length > 0
+  );
+  const recipients = rewriteAll(kept.flatMap((one) => one.recipients), addressing);
   const content = buildContent(patch, addressing.sender, format.assumedCharset);
   const replyTo = splitAddresses(headerValue(patch.headers, "Reply-To") ?? addressing.replyTo ?? "")
     .flatMap(addressing.expand).map((entry) => parseMailbox(entry).text).join(", ");
@@ -97,7 +108,7 @@ function prepareMessage(draft: Draft, addressing: Addressing, format: Format): P
     mailer: format.mailer,
     inReplyTo: headerValue(patch.headers, "In-Reply-To"),
     references: headerValue(patch.headers, "References"),
-    notes,
+    notes: kept.flatMap(({ note }) => note ?? []),
     autoCc: recipients.some(({ field }) => field === "cc"),
     transferEncoding: format.transferEncoding,
     ...content,
@@ -114,7 +125,8 @@ export function prepareMessages(
   format: Format,
 ): PreparedMessage[] {
   const messages = drafts.map((draft) => prepareMessage(draft, addressing, format));
-  const { toCover, ccCover, uniteCc, rewrite } = addressing;
+  const { toCover, ccCover, uniteCc } = addressing;
+  const forAll = rewriteAll(addressing.recipients, addressing);
   const fromCover = (messages[0]?.recipients ?? [])
     .filter(({ field }) => (field === "to" && toCover) || (field === "cc" && ccCover))
     .map((recipient) => copied(recipient, `--${recipient.field}-cover`));
@@ -126,15 +138,11 @@ export function prepareMessages(
   );
   return messages.map((message, index) => {
     const all = [
-      ...addressing.recipients,
+      ...forAll,
       ...index > 0 ? fromCover : [],
       ...message.recipients,
       ...index === 0 || uniteCc === "all" ? everyone : [],
     ];
-    const rewritten = !rewrite ? all : all.flatMap((recipient) => {
-      const mailbox = rewrite(parseMailbox(recipient.text), recipient);
-      return mailbox ? [toRecipient(recipient.field, mailbox, recipient.reason)] : [];
-    });
-    return { ...message, recipients: uniqueRecipients(rewritten) };
+    return { ...message, recipients: uniqueRecipients(all) };
   });
 }

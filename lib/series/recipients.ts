@@ -17,7 +17,6 @@ export type SuppressCategory =
 
 const BODY: SuppressCategory[] = ["sob", "bodycc", "misc-by"];
 const SINGLE: SuppressCategory[] = ["author", "self", "cc", "cccmd", ...BODY];
-export const SUPPRESS_CATEGORIES: readonly SuppressCategory[] = [...SINGLE, "body", "all"];
 
 /** Resolves `body` and `all` into the categories that they stand for. */
 export function suppressedSet(categories: readonly SuppressCategory[]): Set<SuppressCategory> {
@@ -59,21 +58,26 @@ function trailerCategory(name: string): SuppressCategory {
   return /^cc$/i.test(name) ? "bodycc" : /^signed-off-by$/i.test(name) ? "sob" : "misc-by";
 }
 
-/** The recipients that a patch and its commands name, with git's log line for each. */
+/** What one entry of a patch stands for, with git's log line for it. */
+export interface Finding {
+  recipients: Recipient[];
+  note?: string;
+}
+
+/** The recipients that a patch and its commands name. */
 export function findRecipients(
   patch: Pick<ParsedPatch, "headers" | "legacyCc" | "trailers">,
   commands: { to?: CommandOutput; cc?: CommandOutput },
   { sender, suppressed, expand }: RecipientRules,
-): { recipients: Recipient[]; notes: string[] } {
-  const recipients: Recipient[] = [];
-  const notes: string[] = [];
+): Finding[] {
+  const found: Finding[] = [];
   const isSelf = (entry: string): boolean => isSameMailbox(parseMailbox(entry), sender);
   // The sender answers to `self` alone, wherever their name stands.
   const skips = (entry: string, category?: SuppressCategory): boolean =>
     isSelf(entry) ? suppressed.has("self") : !!category && suppressed.has(category);
-  const add = (field: RecipientField, entry: string, reason: Reason, note?: string): void => {
-    for (const one of expand(entry)) recipients.push(toRecipient(field, parseMailbox(one), reason));
-    if (note) notes.push(note);
+  const add = (field: RecipientField, entries: string[], reason: Reason, note?: string): void => {
+    const mailboxes = entries.flatMap(expand).map(parseMailbox);
+    found.push({ recipients: mailboxes.map((one) => toRecipient(field, one, reason)), note });
   };
 
   for (const { name, value } of patch.headers) {
@@ -82,22 +86,21 @@ export function findRecipients(
     const note = (field: string, entry: string): string =>
       `(mbox) Adding ${field}: ${entry} from line '${line}'`;
     if (name === "From" && value && !suppressed.has("author") && !skips(value)) {
-      add("cc", value, { source: "author", line }, note("cc", value));
+      add("cc", [value], { source: "author", line }, note("cc", value));
     } else if (name === "To" || name === "Cc" || name === "Bcc") {
       const field = name.toLowerCase() as RecipientField;
       for (const entry of splitAddresses(value)) {
         if (field === "cc" && skips(entry, "cc")) continue;
-        add(field, entry, { source: "header", line }, field === "bcc" ? "" : note(field, entry));
+        const logged = field === "bcc" ? undefined : note(field, entry);
+        add(field, [entry], { source: "header", line }, logged);
       }
     }
   }
 
   const legacy = patch.legacyCc;
   if (legacy && !suppressed.has("cc")) {
-    notes.push(`(non-mbox) Adding cc: ${legacy} from line '${legacy}'`);
-    for (const entry of splitAddresses(legacy)) {
-      add("cc", entry, { source: "header", line: legacy });
-    }
+    const note = `(non-mbox) Adding cc: ${legacy} from line '${legacy}'`;
+    add("cc", splitAddresses(legacy), { source: "header", line: legacy }, note);
   }
 
   for (const line of patch.trailers) {
@@ -108,10 +111,10 @@ export function findRecipients(
     if (skips(entry, trailerCategory(name))) continue;
     const mailbox = parseMailbox(entry);
     if (/@|<.*>/.test(entry)) {
-      recipients.push(toRecipient("cc", mailbox, { source: "trailer", line }));
-      notes.push(`(body) Adding cc: ${mailbox.text} from line '${line}'`);
+      const note = `(body) Adding cc: ${mailbox.text} from line '${line}'`;
+      add("cc", [entry], { source: "trailer", line }, note);
     } else {
-      notes.push(`(body) Ignoring ${name} from line '${line}'`);
+      found.push({ recipients: [], note: `(body) Ignoring ${name} from line '${line}'` });
     }
   }
 
@@ -121,11 +124,10 @@ export function findRecipients(
       if (skips(line)) continue;
       const note = `(${field}-cmd) Adding ${field}: ${parseMailbox(line).text} from: '${command}'`;
       const entries = line.includes("<") ? [line] : splitAddresses(line);
-      for (const entry of entries) add(field, entry, { source: "command", line: command });
-      notes.push(note);
+      add(field, entries, { source: "command", line: command }, note);
     }
   }
-  return { recipients, notes };
+  return found;
 }
 
 /** To, then Cc, then Bcc, with each address once whatever its letter case. */

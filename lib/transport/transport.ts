@@ -88,6 +88,8 @@ export interface DeliveryDetails {
   reply?: string;
   /** The recipients that were refused. */
   refusals?: readonly Refusal[];
+  /** The SHA-256 fingerprint of a certificate that was not trusted. */
+  fingerprint?: string;
   /** The way out. */
   hint?: string;
   /** False for a temporary failure that an immediate retry will not mend. */

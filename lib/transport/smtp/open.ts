@@ -56,10 +56,11 @@ async function explain(
     );
   }
   if (phase === "TLS" && /CERT|UNABLE_TO_VERIFY|UnknownIssuer/i.test(cause)) {
-    return fail(
+    const fingerprint = await peekFingerprint(options, signal);
+    return new DeliveryError(
       "permanent",
       `TLS failed: the certificate of ${server} is not trusted: ${message}`,
-      certificateHint(await peekFingerprint(options, signal)),
+      { stage, fingerprint, hint: certificateHint(fingerprint) },
     );
   }
   if (

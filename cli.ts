@@ -1,0 +1,5 @@
+// The patchpost command.
+
+import { main } from "./lib/cli/main.ts";
+
+Deno.exit(await main(Deno.args));

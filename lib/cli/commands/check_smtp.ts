@@ -1,0 +1,109 @@
+// --check-smtp: every stage short of sending.
+
+import { PatchpostError } from "../../errors.ts";
+import { describeKey } from "../../git/credential.ts";
+import { createSmtpTransport } from "../../transport/smtp/mod.ts";
+import { encryptionOf, portOf, type SmtpOptions } from "../../transport/smtp/options.ts";
+import { DeliveryError } from "../../transport/transport.ts";
+import type { Context } from "../context.ts";
+import { wrap } from "../layout.ts";
+import type { Name } from "../options/table.ts";
+import { chooseRoute, type SmtpRoute, splitHost, withoutCredentials } from "../route.ts";
+import { describePasswordSource } from "../send/dispatch.ts";
+import { credentialKey, givenPassword, smtpOptions } from "../transports.ts";
+
+const ENCRYPTION_NAMES = {
+  starttls: "tls (STARTTLS)",
+  implicit: "ssl (implicit TLS)",
+  none: "none",
+};
+
+type Row = [label: string, value: string | undefined, origin: string];
+
+function settingRows(context: Context, route: SmtpRoute): Row[] {
+  const { settings } = context;
+  const { options } = route;
+  const row = (label: string, value: string | undefined, name: Name): Row => [
+    label,
+    value,
+    settings.origin(name),
+  ];
+  const encryption = encryptionOf(options);
+  const certPath = settings.get("smtp-ssl-cert-path");
+  const roots = certPath === "" ? "any certificate" : certPath ?? "the system's roots";
+  const given = givenPassword(context);
+  const tls = [
+    options.fingerprint
+      ? row("trust", "one fingerprint", "smtp-fingerprint")
+      : row("trust", roots, "smtp-ssl-cert-path"),
+    row("client cert", settings.get("smtp-ssl-client-cert"), "smtp-ssl-client-cert"),
+  ];
+  const login: Row[] = [
+    row("mechanisms", options.mechanisms?.join(" "), "smtp-auth"),
+    given
+      ? ["password", "[hidden]", given.origin]
+      : ["password", "git credential", describeKey(credentialKey(route))],
+  ];
+  const portName = splitHost(route.server).port ? "smtp-server" : "smtp-server-port";
+  return [
+    row("server", options.host, "smtp-server"),
+    row("port", String(portOf(options)), portName),
+    row("proxy", options.proxy && withoutCredentials(options.proxy), "smtp-proxy"),
+    row("encryption", ENCRYPTION_NAMES[encryption], "smtp-encryption"),
+    ...encryption === "none" ? [] : tls,
+    row("user", options.user ?? "none, so no login", "smtp-user"),
+    ...options.user ? login : [],
+  ];
+}
+
+/** Opens a connection and closes it again, showing each stage. */
+export async function tryConnection(
+  { output, interrupts }: Context,
+  options: SmtpOptions,
+): Promise<void> {
+  const show = (stage: string, ok: boolean, detail = ""): void => {
+    if (output.json) return output.record({ type: "stage", stage, ok, detail });
+    output.print(ok ? "ok      " : "FAILED  ", ok ? "green" : "red");
+    const text = `${stage.padEnd(9)}${wrap(detail, 63).join(`\n${" ".repeat(17)}`)}`;
+    output.print(`${text.replace(/\n +(?=\S{64})/, "\n    ").trimEnd()}\n`);
+  };
+  const transport = createSmtpTransport({
+    ...options,
+    // Someone is waiting for an answer, and RFC 5321's five minutes are for mail queues.
+    timeout: options.timeout ?? 20,
+    onStage: (stage, detail) => show(stage, true, detail),
+  });
+  try {
+    await transport.open(interrupts.signal);
+  } catch (error) {
+    if (error instanceof DeliveryError) show(error.details.stage ?? "connect", false);
+    throw error;
+  } finally {
+    await transport.close();
+  }
+}
+
+export async function checkSmtp(context: Context): Promise<void> {
+  const { settings, output, report } = context;
+  const route = chooseRoute(settings, output.warn);
+  if (route.kind === "sendmail") {
+    const name = route.options.shell ? "sendmail-cmd" : "smtp-server";
+    throw new PatchpostError(
+      "usage",
+      `there is no SMTP server to check: mail goes to ${route.options.command}, ` +
+        `from ${settings.origin(name)}`,
+      "Try that with --reflect, or set up a server with --setup.",
+    );
+  }
+  for (const [setting, value, origin] of settingRows(context, route)) {
+    if (!value) continue;
+    const text = `${setting.padEnd(12)}${value.padEnd(24)} (${origin})\n`;
+    output.record({ type: "setting", setting, value, origin }, text);
+  }
+  output.print("\n");
+  await tryConnection(context, await smtpOptions(context, route)).catch((error) => {
+    report.postscript(...describePasswordSource(context, route, error));
+    throw error;
+  });
+  output.print("\nThese settings work. No mail was sent.\n");
+}

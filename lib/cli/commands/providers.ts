@@ -1,0 +1,89 @@
+// Which server takes mail from an address.
+
+export interface Proposal {
+  /** Where it comes from. */
+  source: string;
+  host: string;
+  port: number;
+  encryption: string;
+  auth?: string;
+  /** What the user must know or do first. */
+  advice?: string;
+}
+
+/** Looks up SRV records. A name that has none gives an empty list. */
+export type Resolver = (name: string) => Promise<Deno.SrvRecord[]>;
+
+const APP_PASSWORD = "It wants an app password, not the one that you sign in with:";
+
+const PROVIDERS: [domains: RegExp, Proposal][] = [
+  [/^(gmail|googlemail)\.com$/, {
+    source: "Gmail",
+    host: "smtp.gmail.com",
+    port: 465,
+    encryption: "ssl",
+    advice: `${APP_PASSWORD} make one in your Google account's security settings.`,
+  }],
+  [/^(outlook|hotmail|live|msn)\.(com|[a-z]{2}|com?\.[a-z]{2})$/, {
+    source: "Outlook",
+    host: "smtp.office365.com",
+    port: 587,
+    encryption: "tls",
+    auth: "XOAUTH2",
+    advice: "It takes only OAuth. You need a git credential helper that gives a token, such as " +
+      "git-credential-outlook.",
+  }],
+  [/^fastmail\.(com|fm|net|org)$/, {
+    source: "Fastmail",
+    host: "smtp.fastmail.com",
+    port: 465,
+    encryption: "ssl",
+    advice: `${APP_PASSWORD} make one under Privacy & Security in its settings.`,
+  }],
+  [/^(icloud|me|mac)\.com$/, {
+    source: "iCloud",
+    host: "smtp.mail.me.com",
+    port: 587,
+    encryption: "tls",
+    advice: `${APP_PASSWORD} make one in your Apple Account's sign-in settings.`,
+  }],
+  [/^(proton\.me|pm\.me|protonmail\.(com|ch))$/, {
+    source: "Proton Mail Bridge",
+    host: "127.0.0.1",
+    port: 1025,
+    encryption: "tls",
+    advice: "Start the Bridge first, and use the password that it shows.",
+  }],
+];
+
+/** RFC 6186, with implicit TLS first as RFC 8314 asks. */
+async function lookUp(domain: string, resolve: Resolver): Promise<Proposal | undefined> {
+  const services = [["_submissions", "ssl"], ["_submission", "tls"]];
+  const found = await Promise.all(services.map(async ([service, encryption]) => {
+    const records = await resolve(`${service}._tcp.${domain}.`);
+    return records.map((record) => ({ ...record, encryption }));
+  }));
+  // A target of "." says that the service is not offered.
+  const [best] = found.flat().filter(({ target, port }) =>
+    /^[\w-][\w.-]*$/.test(target) && port > 0
+  )
+    .sort((a, b) => a.priority - b.priority);
+  if (!best) return undefined;
+  const host = best.target.replace(/\.$/, "");
+  const isWithin = `.${host}`.toLowerCase().endsWith(`.${domain}`);
+  return {
+    source: `the DNS records of ${domain}`,
+    host,
+    port: best.port,
+    encryption: best.encryption,
+    // RFC 6186 6: DNS can be forged, and the password would go to the forger.
+    advice: isWithin
+      ? undefined
+      : `${host} is outside ${domain}. Go on only if it is your provider.`,
+  };
+}
+
+export async function propose(address: string, resolve: Resolver): Promise<Proposal | undefined> {
+  const domain = address.slice(address.lastIndexOf("@") + 1).toLowerCase();
+  return PROVIDERS.find(([domains]) => domains.test(domain))?.[1] ?? await lookUp(domain, resolve);
+}

@@ -1,0 +1,155 @@
+// --reroll and --list-versions.
+
+import { PatchpostError } from "../../errors.ts";
+import {
+  countCommitsSince,
+  currentBranch,
+  forkPoint,
+  rangeDiff,
+  resolveCommit,
+  upstreamOf,
+} from "../../git/history.ts";
+import { readVersions, recordFolder, type SentVersion } from "../../git/series_record.ts";
+import { parseMailbox, splitAddresses } from "../../mail/address.ts";
+import { readAll, writeFile } from "../../mail/bytes.ts";
+import { headerValue } from "../../mail/headers.ts";
+import { parseSubject } from "../../mail/subject.ts";
+import { toBytes, toText } from "../../mail/text.ts";
+import { addNotes, fillCover, isCover, withChangeNotes } from "../../series/cover.ts";
+import { type Context, demandRepository } from "../context.ts";
+import { formatTime, plural } from "../layout.ts";
+import type { Operand } from "../options/parse.ts";
+import { oneLine } from "../output.ts";
+import { demand } from "../sandbox.ts";
+import { generate, type Input } from "../send/input.ts";
+import type { Operands } from "../send/operands.ts";
+import { send } from "../send/send.ts";
+import { commitsOf } from "../send/version.ts";
+import { FIELDS } from "../send/working_series.ts";
+
+async function versionsOfBranch(
+  context: Context,
+  flag: string,
+): Promise<{ branch: string; versions: SentVersion[] }> {
+  const repository = demandRepository(context, flag);
+  demand(flag, ["read", recordFolder(repository)]);
+  const branch = await currentBranch();
+  if (branch !== undefined) return { branch, versions: readVersions(repository, branch) };
+  throw new PatchpostError("usage", `${flag} needs a branch`, "Switch to the series' branch.");
+}
+
+export async function listVersions(context: Context): Promise<void> {
+  const { branch, versions } = await versionsOfBranch(context, "--list-versions");
+  if (versions.length === 0) context.output.tell(`No series has been sent from ${branch}.`);
+  for (const { version, date, patches, base, tip, messageId, cover, options } of versions) {
+    const range = `${base ? `${base.slice(0, 12)}..` : ""}${tip.slice(0, 12)}`;
+    const { to, cc } = options;
+    const subject = cover?.subject;
+    context.output.record(
+      { type: "version", branch, version, date, patches, base, tip, messageId, subject, to, cc },
+      `v${version}  ${formatTime(date)}  ${plural(patches, "patch")}  ${range}\n` +
+        (subject ? `    ${oneLine(subject)}\n` : "") + `    ${messageId}\n`,
+    );
+  }
+}
+
+/** The recorded base, or after a rebase the point where the branch now leaves its upstream. */
+async function findBase(branch: string, last: SentVersion): Promise<string> {
+  const guides = [last.base, last.baseRef, await upstreamOf(branch)];
+  const forks = await Promise.all(guides.map(async (guide) => {
+    const commit = guide && await forkPoint(guide);
+    return commit ? [{ commit, count: await countCommitsSince(commit) }] : [];
+  }));
+  const [nearest] = forks.flat().filter(({ count }) => count > 0).sort((a, b) => a.count - b.count);
+  if (nearest) return nearest.commit;
+  throw new PatchpostError(
+    "input",
+    `cannot tell where the series on ${branch} starts now`,
+    "Name the base, as in: patchpost --reroll origin/main",
+  );
+}
+
+function rangeOf(base: string | undefined, tip: string): string {
+  return base ? `${base}..${tip}` : tip;
+}
+
+/** Makes the next version's patches, with the old text and the range-diff in the first. */
+async function nextVersion(
+  context: Context,
+  branch: string,
+  last: SentVersion,
+  { paths, formatPatch, revisions }: Operands,
+): Promise<Input> {
+  if (paths.length > 0) {
+    throw new PatchpostError("usage", `--reroll makes its own patches, and takes no ${paths[0]}`);
+  }
+  const namesRange = revisions.length > 0 || formatPatch.some((arg) => /^-\d+$/.test(arg));
+  const prefix = formatPatch.includes("--rfc") ? last.prefix.replace(/^RFC /, "") : last.prefix;
+  const files = await generate(context, [
+    `--reroll-count=${last.version + 1}`,
+    ...prefix ? [`--subject-prefix=${prefix}`] : [],
+    ...last.cover ? ["--cover-letter", "--cover-from-description=none"] : ["--no-cover-letter"],
+    ...namesRange ? [] : [`${await findBase(branch, last)}..HEAD`],
+    ...formatPatch,
+  ]);
+  const commits = commitsOf(files.map(({ patch }) => patch));
+  if (commits.length === 0) throw new PatchpostError("input", "that range holds no commits");
+  const tip = commits.at(-1)!;
+  const base = await resolveCommit(`${commits[0]}^`);
+  const changes = await rangeDiff(rangeOf(last.base, last.tip), rangeOf(base, tip));
+  const isSame = (tip === last.tip && base === last.base) ||
+    changes?.split("\n").every((line) => /^ *\d+: +\w+ = +\d+: /.test(line) && isInPlace(line));
+  if (isSame && !context.settings.get("force")) {
+    throw new PatchpostError(
+      "input",
+      `no change on ${branch} since v${last.version}, so nothing was sent`,
+      "Commit your changes first, or pass --force to send the same patches again.",
+    );
+  }
+  if (changes === undefined) {
+    context.output.warn(`no range-diff against v${last.version} can be made`);
+  }
+
+  const [first] = files;
+  const { version } = parseSubject(headerValue(first.patch.headers, "Subject") ?? "");
+  const text = withChangeNotes(last.cover?.text ?? last.notes ?? "", version, last.messageId);
+  const appendix = changes ? `Range-diff against v${last.version}:\n${changes}\n` : "";
+  // The cover's own recipients give way to a flag, as the recorded lists do.
+  const headers = (last.cover?.headers ?? [])
+    .filter((line) => context.settings.source(line.startsWith("To") ? "to" : "cc") !== "flag");
+  const generated = toText(readAll(first.patch.raw));
+  const filled = isCover(first.patch)
+    ? fillCover(generated, { subject: last.cover?.subject, text, headers }, appendix)
+    : addNotes(generated, `${text}\n${appendix && `\n${appendix}`}`);
+  const path = first.exactPath(context.scratch, 1);
+  writeFile(path, [toBytes(filled)]);
+  first.reload(path);
+  return { files, problems: [] };
+}
+
+/** Whether a line of a range-diff pairs two commits at the same place in the series. */
+function isInPlace(line: string): boolean {
+  const [before, after] = Array.from(line.matchAll(/(\d+): /g), ([, place]) => place);
+  return before === after;
+}
+
+export async function reroll(context: Context, operands: readonly Operand[]): Promise<void> {
+  const { branch, versions } = await versionsOfBranch(context, "--reroll");
+  const last = versions.at(-1);
+  if (!last) {
+    throw new PatchpostError(
+      "input",
+      `no series has been sent from ${branch}, so there is nothing to reroll`,
+      "Send a version from a range first, as in: patchpost --to=<list> origin/main",
+    );
+  }
+  const named = FIELDS.filter((field) => context.settings.source(field) === "flag")
+    .flatMap((field) => context.settings.get(field)!.flatMap(splitAddresses))
+    .map((entry) => parseMailbox(entry).address.toLowerCase());
+  const settings = context.settings.remembering(last.options, `v${last.version}`);
+  const carried = { ...context, settings };
+  await send(carried, operands, {
+    read: (sorted) => nextVersion(carried, branch, last, sorted),
+    dropped: last.dropped.filter((address) => !named.includes(address)),
+  });
+}

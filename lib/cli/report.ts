@@ -1,0 +1,96 @@
+// How a run ends: its error, what the user should do next, and for --json its summary.
+
+import { reportAll, SendError } from "../delivery/events.ts";
+import type { Ledger } from "../delivery/ledger.ts";
+import { PatchpostError } from "../errors.ts";
+import { CheckError, type Problem } from "../series/checks.ts";
+import { DeliveryError } from "../transport/transport.ts";
+import { EXIT_CODES } from "./exit_codes.ts";
+import type { Mode } from "./mode.ts";
+import type { Output } from "./output.ts";
+import { explainRefusal } from "./sandbox.ts";
+
+/** A wrong folder can hold thousands of bad files. */
+const MAX_PROBLEMS_SHOWN = 100;
+
+function rootOf(error: unknown): unknown {
+  if (error instanceof Deno.errors.NotCapable) return explainRefusal(error);
+  return error instanceof SendError ? error.cause : error;
+}
+
+export function problemsOf(error: PatchpostError): readonly Problem[] {
+  return error instanceof CheckError
+    ? error.problems
+    : [{ message: error.message, hint: error.hint }];
+}
+
+export class Report {
+  /** Set once the run is about a series. */
+  mode?: Mode;
+  ledger?: Ledger;
+  /** The id of the journal, if one is left behind. */
+  journal?: string;
+  readonly #output: Output;
+  readonly #postscripts: string[] = [];
+
+  constructor(output: Output) {
+    this.#output = output;
+  }
+
+  /** Lines for stderr that come last, after any error. */
+  postscript(...lines: string[]): void {
+    this.#postscripts.push(...lines);
+  }
+
+  showProblems(problems: readonly Problem[], label = "fatal"): void {
+    const shown = problems.slice(0, MAX_PROBLEMS_SHOWN);
+    shown.forEach(({ message, hint }, index) => {
+      this.#output.label(label, message, "red");
+      if (hint && hint !== shown[index + 1]?.hint) this.#output.label("hint", hint, "yellow");
+    });
+    const more = problems.length - shown.length;
+    if (more > 0) this.#output.label(label, `and ${more} more problems`, "red");
+  }
+
+  /** Gives the exit code. */
+  finish(error?: unknown): number {
+    this.#output.clearStatus();
+    const exitCode = error === undefined ? 0 : this.#fail(rootOf(error));
+    for (const line of this.#postscripts) this.#output.tell(line);
+    if (this.mode && this.#output.json) this.#summarize(exitCode);
+    return exitCode;
+  }
+
+  #fail(error: unknown): number {
+    const isForeseen = error instanceof PatchpostError;
+    const kind = isForeseen ? error.kind : "internal";
+    const problems = isForeseen ? problemsOf(error) : [{
+      message: `unexpected error: ${error}`,
+      hint: "This is a bug in patchpost. Please report it, with the command that you ran.",
+    }];
+    this.showProblems(problems);
+    if (error instanceof CheckError && !this.ledger) this.#output.warn("no patches were sent");
+    const delivery = [error, (error as Error).cause].find((one) => one instanceof DeliveryError);
+    const { stage, reply } = delivery?.details ?? {};
+    const message = problems.map((problem) => problem.message).join("\n");
+    this.#output.record({ type: "failed", kind, message, problems, stage, reply });
+    return EXIT_CODES[kind][0];
+  }
+
+  #summarize(exitCode: number): void {
+    const states = this.ledger ? reportAll(this.ledger).map(({ state }) => state) : [];
+    const count = (state: string): number => states.filter((one) => one === state).length;
+    const isRehearsal = this.mode === "dry-run" || this.mode === "save";
+    this.#output.record({
+      type: "summary",
+      mode: this.mode,
+      total: states.length,
+      sent: isRehearsal ? 0 : count("sent"),
+      skipped: count("skipped"),
+      inDoubt: count("in-doubt"),
+      unsent: count("unsent") + (isRehearsal ? count("sent") : 0),
+      journal: this.journal,
+      exitCode,
+    });
+  }
+}

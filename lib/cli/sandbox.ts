@@ -1,0 +1,84 @@
+// Deno's permissions. A feature that is needed demands its permission; one that is not goes without.
+
+import { PatchpostError } from "../errors.ts";
+import { quoteForShell } from "../process.ts";
+
+export type Grant = readonly [
+  name: "read" | "write" | "run" | "net" | "env" | "sys",
+  scope: string,
+];
+
+const SCOPE_KEYS = {
+  read: "path",
+  write: "path",
+  run: "command",
+  net: "host",
+  env: "variable",
+  sys: "kind",
+};
+
+function descriptor([name, scope]: Grant): Deno.PermissionDescriptor {
+  return { name, [SCOPE_KEYS[name]]: scope } as Deno.PermissionDescriptor;
+}
+
+export function readWrite(path: string): Grant[] {
+  return [["read", path], ["write", path]];
+}
+
+export function may(...grants: Grant[]): boolean {
+  return grants.every((grant) => Deno.permissions.querySync(descriptor(grant)).state === "granted");
+}
+
+/** As Deno's flags, on one line that a shell can take. */
+export function formatGrants(grants: readonly Grant[]): string {
+  return Object.keys(SCOPE_KEYS).flatMap((name) => {
+    // Deno reads two commas as one that is part of a path.
+    const scopes = new Set(
+      grants.filter((grant) => grant[0] === name).map(([, scope]) => scope.replaceAll(",", ",,")),
+    );
+    return scopes.size > 0 ? [`--allow-${name}=${quoteForShell([...scopes].join(","))}`] : [];
+  }).join(" ");
+}
+
+/** Lets Deno ask for what is missing, where it may ask, and otherwise names the flags to add. */
+export function demand(purpose: string, ...grants: Grant[]): void {
+  const missing = grants.filter((grant) =>
+    Deno.permissions.requestSync(descriptor(grant)).state !== "granted"
+  );
+  if (missing.length === 0) return;
+  throw new PatchpostError(
+    "permission",
+    `${purpose} needs ${formatGrants(missing)}`,
+    "Add that to the Deno flags. --print-permissions prints all that a command line needs.",
+  );
+}
+
+/** Words a refusal by Deno that no `demand` foresaw. */
+export function explainRefusal(error: Error): PatchpostError {
+  const [, name, scope] = /Requires (\w+) access to "(.*?)"/.exec(error.message) ?? [];
+  const flag = name in SCOPE_KEYS && formatGrants([[name as Grant[0], scope]]);
+  return new PatchpostError("permission", flag ? `this run needs ${flag}` : error.message);
+}
+
+export function giveUp(...names: (Grant[0] | "ffi")[]): void {
+  for (const name of names) Deno.permissions.revokeSync({ name });
+}
+
+/** The variables that the command reads, each of which changes what it does. */
+export const VARIABLES = [
+  "PATCHPOST_SMTP_PASS",
+  "GIT_SEND_EMAIL_NOTTY",
+  "XDG_STATE_HOME",
+  "LOCALAPPDATA",
+  "HOME",
+  "PATH",
+  "SSL_CERT_FILE",
+  "TERM",
+  "TMPDIR",
+  "TEMP",
+] as const;
+
+/** A variable that may not be read counts as unset. */
+export function variable(name: typeof VARIABLES[number]): string | undefined {
+  return may(["env", name]) ? Deno.env.get(name) : undefined;
+}

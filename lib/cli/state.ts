@@ -1,0 +1,44 @@
+// Where journals and edited text are kept between runs.
+
+import { join } from "node:path";
+import type { Repository } from "../git/repository.ts";
+import { randomToken } from "../series/prepare.ts";
+import { may, readWrite, variable } from "./sandbox.ts";
+
+/** The git directory first. The user's own folder serves outside a repository, or a read-only one. */
+export function stateCandidates(repository?: Repository): string[] {
+  const home = variable("HOME");
+  const own = variable("XDG_STATE_HOME") || variable("LOCALAPPDATA") ||
+    (home && join(home, ".local", "state"));
+  return [repository?.gitDir, own].flatMap((root) => root ? [join(root, "patchpost")] : []);
+}
+
+/** Gives nothing if there is no place that may be written. */
+export function stateFolder(repository?: Repository): string | undefined {
+  for (const folder of stateCandidates(repository)) {
+    if (!may(...readWrite(folder))) return undefined;
+    try {
+      Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
+      return folder;
+    } catch {
+      continue;
+    }
+  }
+}
+
+/** Sorts by time, and is short enough to type. */
+export function newRunId(now: Date): string {
+  const [date, time] = now.toISOString().replace(/[-:]/g, "").split(/[T.]/);
+  return `${date}-${time}-${randomToken().slice(0, 4)}`;
+}
+
+/** The folders in `parent`, in order; none if it does not exist. */
+export function subfolders(parent: string): string[] {
+  try {
+    const entries = [...Deno.readDirSync(parent)].filter(({ isDirectory }) => isDirectory);
+    return entries.map(({ name }) => join(parent, name)).sort();
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return [];
+    throw error;
+  }
+}

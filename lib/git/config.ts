@@ -1,0 +1,64 @@
+import { PatchpostError } from "../errors.ts";
+import { complaint, git, gitText } from "./git.ts";
+
+export interface ConfigEntry {
+  /** As git prints it: lower case but for a subsection. */
+  key: string;
+  /** Absent for a key with no `=`, which is true as a boolean. */
+  value?: string;
+  /** The file that sets it, or "the command line". */
+  origin: string;
+}
+
+/** Section and name ignore case; what lies between them does not. */
+function canonical(key: string): string {
+  return key.replace(/^[^.]*|[^.]*$/g, (part) => part.toLowerCase());
+}
+
+/** All of git's configuration, read with one process. */
+export class Config {
+  readonly entries: readonly ConfigEntry[];
+
+  constructor(entries: readonly ConfigEntry[] = []) {
+    this.entries = entries;
+  }
+
+  static async read(): Promise<Config> {
+    const result = await git(["config", "-z", "--list", "--show-origin"]);
+    if (result.code !== 0) {
+      throw new PatchpostError("usage", `cannot read git's config: ${complaint(result)}`);
+    }
+    const records = result.text.matchAll(/([^\0]*)\0([^\n\0]*)(?:\n([^\0]*))?\0/g);
+    return new Config(Array.from(records, ([, origin, key, value]) => ({
+      key,
+      value,
+      origin: origin.startsWith("file:") ? origin.slice(5) : "the command line",
+    })));
+  }
+
+  /** In the order in which git read them, so the last one wins. */
+  all(key: string): ConfigEntry[] {
+    const wanted = canonical(key);
+    return this.entries.filter((entry) => entry.key === wanted);
+  }
+
+  get(key: string): string | undefined {
+    return this.all(key).at(-1)?.value;
+  }
+}
+
+export function parseBoolean(value: string | undefined): boolean | undefined {
+  if (value === undefined || /^(true|yes|on)$/i.test(value)) return true;
+  if (/^(false|no|off|)$/i.test(value)) return false;
+  return /^[-+]?\d+[kmg]?$/i.test(value) ? parseInt(value) !== 0 : undefined;
+}
+
+/** Expands `~/`, `~user/` and `%(prefix)/` as git does. */
+export async function expandPath(path: string): Promise<string> {
+  if (!/^(~|%\(prefix\))/.test(path)) return path;
+  return await gitText(["-c", `patchpost.path=${path}`, "config", "--path", "patchpost.path"]);
+}
+
+export async function writeGlobalConfig(key: string, value: string): Promise<void> {
+  await gitText(["config", "--global", "--replace-all", "--", key, value]);
+}

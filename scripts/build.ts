@@ -1,0 +1,26 @@
+// Builds what the npm package installs, into dist/.
+
+import { join } from "node:path";
+import { bundle, ISOLATION, PERMISSIONS, ROOT } from "./bundle.ts";
+import { manPage } from "./manual.ts";
+
+/** Gives the path of the command. */
+export async function build(folder: string): Promise<string> {
+  await bundle(folder);
+  const launcher = Deno.readTextFileSync(join(ROOT, "scripts", "launcher.sh"))
+    .replace("@FLAGS@", [...ISOLATION, ...PERMISSIONS].join(" "));
+  const command = join(folder, "patchpost");
+  Deno.writeTextFileSync(command, launcher, { mode: 0o755 });
+  for (const name of ["patchpost.1", "git-patchpost.1"]) {
+    Deno.writeTextFileSync(join(folder, name), manPage());
+  }
+  return command;
+}
+
+if (import.meta.main) {
+  const dist = join(ROOT, "dist");
+  // Chunks are named by their contents, so those of an earlier build would pile up.
+  Deno.mkdirSync(dist, { recursive: true });
+  Deno.removeSync(dist, { recursive: true });
+  await build(dist);
+}
