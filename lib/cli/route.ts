@@ -62,7 +62,7 @@ export function parsePort(text: string, origin: string): number {
 
 /** Splits "host:port" and "[::1]:port". A bare IPv6 address has no port. */
 export function splitHost(server: string): { host: string; port?: string } {
-  const [, bracketed, plain, port] = /^(?:\[(.*)\]|([^:]*))(?::(.+))?$/.exec(server) ?? [];
+  const [, bracketed, plain, port] = /^(?:\[(.*)\]|([^:]*))(?::([^:]+))?$/.exec(server) ?? [];
   return { host: bracketed ?? plain ?? server, port };
 }
 

@@ -243,6 +243,10 @@ export class Journal implements JournalView, ChangeLog {
     this.#log = undefined;
   }
 
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
   remove(): void {
     onFile(`remove the journal ${this.folder}`, () => removeFiles(this.folder, () => this.close()));
   }

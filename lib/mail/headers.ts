@@ -57,6 +57,11 @@ export function headerValue(headers: readonly Header[], name: string): string | 
   return headers.findLast((header) => header.name === name)?.value || undefined;
 }
 
+/** A charset goes into headers, so it must be one word. */
+export function isCharsetName(name: string): boolean {
+  return /^[\w.:+-]{1,40}$/.test(name);
+}
+
 /** A parameter of the Content-Type header. */
 export function contentParameter(headers: readonly Header[], name: string): string | undefined {
   const match = new RegExp(`;\\s*${name}\\s*=\\s*(?:"([^"]*)"|([^\\s;]+))`, "i")

@@ -46,6 +46,7 @@ function runSendmail(options: SendmailOptions, mail: Mail, commit: () => void): 
   return runShell(`exec <"$1"; shift; ${program}`, [file, ...args], how);
 }
 
+/** Makes a transport that runs a sendmail-like program for each mail. Exit code 75 is retried. */
 export function createSendmailTransport(options: SendmailOptions): Transport {
   return {
     callsCommit: true,

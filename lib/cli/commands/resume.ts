@@ -152,7 +152,7 @@ export async function resume(context: Context, commandLine: CommandLine): Promis
   const word = operands.find(({ text }) => /^\d{8}-\d{6}-\w{4}$/.test(text));
   const { folder } = choose(context, "resume", context.settings.get("resume") || word?.text);
   warnOfIgnored({ flags, operands: operands.filter((one) => one !== word) }, output.warn);
-  const journal = isDryRun ? undefined : Journal.open(folder);
+  using journal = isDryRun ? undefined : Journal.open(folder);
   const view = journal ?? Journal.peek(folder);
   const { ledger } = view;
   const stored = view.context as Partial<JournalContext> ?? {};

@@ -36,7 +36,7 @@ for (const [name, option] of optionEntries()) {
 }
 
 /** format-patch's short options that would otherwise abbreviate one of git send-email's. */
-const SHORT_FOR_FORMAT_PATCH = /^-([A-Znov]$|[A-Zov]\d)/;
+const SHORT_FOR_FORMAT_PATCH = /^-([A-Znov]$|[A-Zov]\d|\d+$)/;
 /** Its options whose value may be the next argument, which is then no file to send. */
 const FORMAT_PATCH_TAKES_NEXT = new RegExp(
   "^(-[ovOSGI]|--(output-directory|reroll-count|subject-prefix|base|range-diff|interdiff|" +

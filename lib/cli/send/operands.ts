@@ -48,6 +48,7 @@ export async function sortOperands(
   for (const { text, kind } of before) {
     if (kind === "word" && await isPath(text, surroundings)) paths.add(text);
   }
+  let hasAmbiguous = false;
   const asksGit = surroundings.repository && preferRevision !== false;
   for (const name of asksGit ? await namesOfObjects([...paths].filter((one) => one !== "-")) : []) {
     if (preferRevision === undefined) {
@@ -58,6 +59,7 @@ export async function sortOperands(
       );
     }
     paths.delete(name);
+    hasAmbiguous = true;
   }
   for (const { text, kind } of before) {
     const isFile = kind === "word" && paths.has(text);
@@ -68,5 +70,7 @@ export async function sortOperands(
   const after = operands.slice(before.length).map(({ text }) => text);
   if (sorted.formatPatch.length > 0) sorted.formatPatch.push(...after);
   else sorted.paths.push(...after.slice(1));
+  // format-patch would stumble over the same name.
+  if (hasAmbiguous && after.length === 0) sorted.formatPatch.push("--");
   return sorted;
 }

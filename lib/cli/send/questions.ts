@@ -2,6 +2,7 @@
 
 import { PatchpostError } from "../../errors.ts";
 import { isValidAddress, parseMailbox } from "../../mail/address.ts";
+import { isCharsetName } from "../../mail/headers.ts";
 import { hasUndeclared8Bit } from "../../series/content.ts";
 import type { PreparedMessage } from "../../series/message.ts";
 import { normalizeMessageId } from "../../series/prepare.ts";
@@ -11,20 +12,18 @@ import { oneLine } from "../output.ts";
 import type { Question } from "../prompt.ts";
 import type { WorkingSeries } from "./working_series.ts";
 
-const CHARSET = /^[\w.:+-]{1,40}$/;
 const ADDRESS_QUESTION: Question = {
   fallback: "",
   valid: /@.*\./,
   doubt: (answer) => `Are you sure you want to use <${answer}> [y/N]? `,
 };
 
-/** A charset goes into headers, so it must be one word. */
 export function checkCharset(
   settings: Settings,
   name: "8bit-encoding" | "compose-encoding",
 ): string | undefined {
   const charset = settings.get(name)?.trim();
-  if (!charset || CHARSET.test(charset)) return charset || undefined;
+  if (!charset || isCharsetName(charset)) return charset || undefined;
   const hint = "Give a name such as UTF-8 or ISO-8859-1.";
   throw new PatchpostError("usage", `${settings.origin(name)} is no charset: '${charset}'`, hint);
 }
@@ -56,7 +55,7 @@ export async function askCharset(context: Context, series: WorkingSeries): Promi
         `'${name}' does not appear to be a valid charset name. Use it anyway [y/N]? `,
     },
   );
-  if (CHARSET.test(series.assumedCharset ?? "")) return;
+  if (isCharsetName(series.assumedCharset ?? "")) return;
   throw new PatchpostError("usage", "no charset was given", "Give one with --8bit-encoding.");
 }
 

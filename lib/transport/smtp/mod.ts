@@ -8,6 +8,7 @@ export function loadSmtp(): Promise<typeof import("./client.ts")> {
   return import("./client.ts");
 }
 
+/** Makes a transport that sends over one SMTP connection, and makes a new one when it must. */
 export function createSmtpTransport(options: SmtpOptions): Required<Transport> {
   for (const key of ["host", "user", "clientName"] as const) singleLine(options[key] ?? "", key);
   let client: SmtpClient | undefined;

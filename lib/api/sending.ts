@@ -1,0 +1,75 @@
+// Sending, for library users.
+
+import { dropRecipients, settleDoubt } from "../delivery/amend.ts";
+import { deliver } from "../delivery/deliver.ts";
+import { type MessageReport, reportAll, type SendEvent } from "../delivery/events.ts";
+import { Journal } from "../delivery/journal.ts";
+import { Ledger } from "../delivery/ledger.ts";
+import type { Transport } from "../transport/transport.ts";
+import { type Series, unwrapSeries } from "./series.ts";
+
+/** How a series is delivered. */
+export interface DeliveryOptions {
+  /** Told of each step. */
+  onEvent?(event: SendEvent): void;
+  /** Stops the series. A mail whose end is already on its way is waited for, up to 5 seconds. */
+  signal?: AbortSignal;
+  /** How often to retry a mail after a temporary failure. 5 if absent. */
+  retries?: number;
+  /** Whether to ask the server about every recipient before the first mail. True if absent. */
+  preflight?: boolean;
+}
+
+/** The options of `sendSeries`. */
+export interface SendOptions extends DeliveryOptions {
+  /** A folder for this series' journal, which `resumeSeries` can finish. It is removed on success. */
+  journal?: string;
+}
+
+/** The options of `resumeSeries`. */
+export interface ResumeOptions extends DeliveryOptions {
+  /** What to do with a mail that may have been delivered. Without this, it stops the series. */
+  inDoubt?: "skip" | "resend";
+  /** Addresses to take off the mails that have not gone. */
+  dropRecipients?: readonly string[];
+}
+
+async function complete(
+  ledger: Ledger,
+  transport: Transport,
+  { onEvent, signal, retries, preflight }: DeliveryOptions,
+  journal?: Journal,
+): Promise<MessageReport[]> {
+  await deliver(ledger, transport, { onEvent, signal, retries, preflight, now: () => new Date() });
+  journal?.remove();
+  return reportAll(ledger);
+}
+
+/**
+ * Sends a series in order, and closes the transport. If it stops early, it throws a `SendError` that
+ * says what went.
+ */
+export async function sendSeries(
+  series: Series,
+  transport: Transport,
+  options: SendOptions = {},
+): Promise<MessageReport[]> {
+  const prepared = unwrapSeries(series);
+  using journal = options.journal === undefined
+    ? undefined
+    : Journal.create(options.journal, prepared, new Date());
+  return await complete(journal?.ledger ?? new Ledger(prepared), transport, options, journal);
+}
+
+/** Sends the rest of the series in a journal folder, with the same ids and into the same thread. */
+export async function resumeSeries(
+  folder: string,
+  transport: Transport,
+  options: ResumeOptions = {},
+): Promise<MessageReport[]> {
+  using journal = Journal.open(folder);
+  const { ledger } = journal;
+  if (options.inDoubt) settleDoubt(ledger, options.inDoubt);
+  dropRecipients(ledger, options.dropRecipients ?? []);
+  return await complete(ledger, transport, options, journal);
+}

@@ -1,0 +1,63 @@
+/**
+ * Sends a series of git patches by mail: read them, prepare the series, and send it through a
+ * transport. Importing this needs no permission, and nothing in it prints, prompts, exits or reads
+ * the environment.
+ *
+ * @example
+ * ```ts
+ * import { strictEqual } from "node:assert";
+ *
+ * const mbox = new Blob(["Subject: [PATCH] Fix the kettle\n\nIt whistled.\n"]).stream();
+ * const series = prepareSeries(await readPatches(mbox), {
+ *   from: "Ann Lee <ann@example.org>",
+ *   to: ["list@example.org"],
+ * });
+ * const outbox: string[] = [];
+ * await sendSeries(series, {
+ *   async send(mail) {
+ *     outbox.push(await new Response(mail.stream()).text());
+ *   },
+ * });
+ * strictEqual(outbox[0].split("\n")[1], "To: list@example.org");
+ * ```
+ *
+ * @module
+ */
+
+export {
+  type Message,
+  type Patch,
+  prepareSeries,
+  readPatches,
+  type Series,
+  type SeriesOptions,
+} from "./lib/api/series.ts";
+export {
+  type DeliveryOptions,
+  type ResumeOptions,
+  resumeSeries,
+  type SendOptions,
+  sendSeries,
+} from "./lib/api/sending.ts";
+export { type MessageReport, SendError, type SendEvent } from "./lib/delivery/events.ts";
+export type { MessageState } from "./lib/delivery/ledger.ts";
+export { type ErrorKind, PatchpostError } from "./lib/errors.ts";
+export { Base64EncoderStream, QuotedPrintableEncoderStream } from "./lib/mail/encoder_streams.ts";
+export type { TransferEncoding } from "./lib/mail/transfer_encoding.ts";
+export { CheckError, type Problem } from "./lib/series/checks.ts";
+export type { Reason, Recipient, RecipientField } from "./lib/series/message.ts";
+export type { SuppressCategory } from "./lib/series/recipients.ts";
+export { createSendmailTransport, type SendmailOptions } from "./lib/transport/sendmail.ts";
+export { createSmtpTransport } from "./lib/transport/smtp/mod.ts";
+export type { Credential, SmtpOptions } from "./lib/transport/smtp/options.ts";
+export {
+  type Attempt,
+  type Capabilities,
+  type DeliveryDetails,
+  DeliveryError,
+  type Envelope,
+  type Mail,
+  type Receipt,
+  type Refusal,
+  type Transport,
+} from "./lib/transport/transport.ts";

@@ -1,0 +1,169 @@
+// What stops a series before its first mail.
+
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { ScriptedServer } from "../scripts/servers/scripted.ts";
+import { assertFails, patchText, smtp, TO, World } from "./support/world.ts";
+
+Deno.test("all problems are reported together, and --force overrides them", async () => {
+  using world = new World();
+  world.patches(2);
+  world.write("out/v2-0001.patch", patchText({ subject: "[PATCH v2 1/2] change 1" }));
+  world.write(
+    "out/0000.patch",
+    patchText({ subject: "[PATCH 0/2] *** SUBJECT HERE ***", body: "*** BLURB HERE ***\n" }),
+  );
+  world.write("out/.0001.patch.swp", "b0VIM 9.0\0\0\0");
+  assertFails(
+    await world.run([TO, "out"]),
+    65,
+    /\.0001\.patch\.swp is not a patch: it is an editor's swap file/,
+    /0001.patch \(v1\) and \S+ \(v2\) are two versions of patch 1/,
+    /0000.patch has the template subject/,
+    /warning: \S+ still has the template text/,
+  );
+  assert.deepEqual(world.takeMails(), []);
+  assert.equal((await world.send([TO, "--force", "out"])).length, 4);
+  assert.equal((await world.ok([TO, "out/0002.patch"])).stderr, "");
+});
+
+Deno.test("a file that is no patch is named, with the reason", async () => {
+  using world = new World();
+  for (
+    const [content, reason] of [
+      ["", /it is empty/],
+      ["Dear diary,\ntoday I wrote a patch.\n", /does not start with mail headers/],
+      ["diff --git a/f b/f\n--- a/f\n", /a diff with no mail headers/],
+      [Buffer.from([0x7f, 69, 76, 70, 2, 1, 0, 0]), /it is binary/],
+    ]
+  ) {
+    assertFails(
+      await world.run([TO, world.write("file", content)]),
+      65,
+      /file is not a patch/,
+      reason,
+    );
+  }
+});
+
+Deno.test("7bit and 8bit refuse what they would mangle", async () => {
+  using world = new World();
+  const run = (body, ...args) => world.run([TO, ...args, world.write("p", patchText({ body }))]);
+  const long = `${"x".repeat(999)}\n`;
+  assertFails(await run(long, "--transfer-encoding=8bit"), 65, /p:6 is longer than 998 characters/);
+  assertFails(await run("a\r\n", "--transfer-encoding=8bit"), 65, /holds a CR/);
+  assertFails(await run("é\n", "--transfer-encoding=7bit"), 65, /cannot send message as 7bit/);
+  assert.deepEqual(world.takeMails(), []);
+  await run(long, "--transfer-encoding=8bit", "--no-validate");
+  await run("a\r\n", "--transfer-encoding=8bit", "--force");
+  assert.equal(world.takeMails().length, 2);
+});
+
+Deno.test("the stated limits are refused", async () => {
+  using world = new World();
+  const many = Array.from({ length: 5001 }, (_, n) => `r${n}@example.org`).join(",\n ");
+  world.write("crowd", patchText({ headers: `Cc: ${many}\n` }));
+  world.write("head", patchText({ headers: "X-Filler: x\n".repeat(100_000) }));
+  world.write("mbox", patchText().repeat(10_001));
+  world.write("huge", patchText());
+  Deno.truncateSync(world.path("huge"), 1024 ** 3 + 1024);
+  for (
+    const [name, limit] of [["crowd", /5,000/], ["head", /1 MiB/], ["mbox", /10,000/], [
+      "huge",
+      /1 GiB/,
+    ]]
+  ) {
+    assertFails(await world.run([TO, name]), 65, new RegExp(`fatal: ${name}`), limit);
+  }
+});
+
+Deno.test("sendemail-validate sees each edited patch and its header, and may rewrite it", async () => {
+  using world = new World();
+  world.branch(2);
+  world.write("sub/keep", "");
+  world.config({ "core.hooksPath": "hooks" });
+  world.editor('for f; do echo edited >>"$f"; done');
+  world.script(
+    "hooks/sendemail-validate",
+    `case $1$2 in /*/*) ;; *) exit 1 ;; esac
+echo "$GIT_SENDEMAIL_FILE_COUNTER/$GIT_SENDEMAIL_FILE_TOTAL $(tail -n1 "$1") $(grep ^To: "$2")" >>log
+sed 's/^Date:/X-Signature: s\\n&/' "$1" >signed && mv signed "$1"`,
+  );
+  const mails = await world.send([TO, "--annotate", "main"], { cwd: "sub" });
+  assert.equal(
+    world.read("log"),
+    "1/2 edited To: list@example.org\n2/2 edited To: list@example.org\n",
+  );
+  assert.deepEqual(mails.map((mail) => mail.header("X-Signature")), ["s", "s"]);
+
+  world.script("hooks/sendemail-validate", '[ "$GIT_SENDEMAIL_FILE_COUNTER" = 1 ]');
+  assertFails(
+    await world.run([TO, "main"]),
+    65,
+    /0002-change-2.patch: rejected by sendemail-validate hook/,
+  );
+  assert.deepEqual(world.takeMails(), []);
+  assert.equal((await world.send([TO, "--no-validate", "main"])).length, 2);
+});
+
+Deno.test("sendemail-validate-series gets the paths on stdin, after the other hook", async () => {
+  using world = new World();
+  world.patches(2);
+  world.write("out/0003\n.patch", patchText());
+  world.script(".git/hooks/sendemail-validate", "echo patch >>log");
+  world.script(
+    ".git/hooks/sendemail-validate-series",
+    'echo "$#" >>log; cat >>log; [ ! -e refuse ]',
+  );
+  assert.match((await world.ok([TO, "out"])).stderr, /has a newline in its name/);
+  const paths = ["out/0001.patch", "out/0002.patch"].map((name) => world.path(name));
+  assert.equal(world.read("log"), `patch\npatch\npatch\n0\n${paths.join("\n")}\n`);
+  assert.equal(world.takeMails().length, 3);
+  world.write("refuse", "");
+  assertFails(await world.run([TO, "out"]), 65, /rejected by sendemail-validate-series hook/);
+  assert.deepEqual(world.takeMails(), []);
+});
+
+Deno.test("SIZE and SMTPUTF8 are held against every mail before the first", async () => {
+  using world = new World();
+  await using server = await ScriptedServer.start({ extensions: ["SIZE 2000"] });
+  const bodies = ["", "line\n".repeat(500), "Cc: zoë@example.org\n"];
+  const result = await world.run([
+    TO,
+    ...smtp(server),
+    world.patches(3, (n) => ({ body: bodies[n - 1] })),
+  ]);
+  assertFails(result, 69, /0002.patch .* SIZE limit is 2000/, /0003.patch: .*lacks SMTPUTF8/);
+  assert.ok(!server.commands.some((line) => line.startsWith("MAIL")));
+});
+
+Deno.test("the probe finds a refused recipient of a later mail, and only a 5xx stops", async () => {
+  using world = new World();
+  let reply = "550 5.1.1 no such user";
+  await using server = await ScriptedServer.start({
+    react: (_, line) =>
+      line.includes("r77@") && server.accepted.length === 0 ? { reply } : undefined,
+  });
+  const body = Array.from({ length: 120 }, (_, n) => `Acked-by: r${n}@example.org\n`).join("");
+  const args = [TO, ...smtp(server), world.patches(2, (n) => n === 2 ? { body } : {})];
+  assertFails(
+    await world.run(args),
+    69,
+    /<r77@example.org> \(out\/0002.patch, from 'Acked-by: r77@example.org'\): 550/,
+    /--drop-recipient=r77@example.org/,
+  );
+  const groups = server.commands.map((line) => line[1]).join("").match(/AC+S/g);
+  assert.deepEqual([groups.map((group) => group.length - 2), server.accepted.length], [
+    [50, 50, 20],
+    0,
+  ]);
+  reply = "450 4.2.0 greylisted";
+  await world.ok(args);
+  assert.deepEqual([server.accepted.length, world.journals], [2, []]);
+
+  server.commands.length = 0;
+  await world.ok([...args, "--no-preflight"]);
+  world.config({ "patchpost.preflight": "false" });
+  await world.ok(args);
+  assert.ok(!server.commands.includes("RSET"));
+});

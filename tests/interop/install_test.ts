@@ -1,0 +1,99 @@
+// The ways of getting patchpost that need the npm registry.
+
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { dirname, join } from "node:path";
+import { PERMISSIONS, ROOT } from "../../scripts/bundle.ts";
+import { startSink } from "../../scripts/servers/sink.ts";
+import { assertOneThread, smtp, TO, World } from "../support/world.ts";
+
+/** Runs with this machine's own environment, which knows where the registry is. */
+async function run(cwd, program, args, env = {}) {
+  const { success, stdout, stderr } = await new Deno.Command(program, { args, cwd, env }).output();
+  assert.ok(success, `${program} ${args.join(" ")}: ${Buffer.from(stderr)}`);
+  return `${Buffer.from(stdout)}`.trim();
+}
+
+/** The work tree as a fresh repository, with nothing built or installed. */
+async function snapshot(world) {
+  const copy = join(world.root, "source");
+  const names = await run(ROOT, "git", ["ls-files", "--cached", "--others", "--exclude-standard"]);
+  for (const name of names.split("\n")) {
+    world.write(join(copy, name), Deno.readFileSync(join(ROOT, name)));
+  }
+  for (const args of [["init"], ["add", "."], ["commit", "-m", "snapshot"]]) {
+    world.git("-C", copy, ...args);
+  }
+  return copy;
+}
+
+async function assertSends(world, command, env = {}) {
+  await using sink = await startSink();
+  await world.ok([TO, ...smtp(sink), "main"], { command, env });
+  assertOneThread(sink.arrivals.map(({ raw }) => raw), 2);
+}
+
+for (const source of ["a git URL", "a tarball"]) {
+  Deno.test(`npm install -g from ${source} gives three commands that download nothing`, async () => {
+    using world = new World();
+    world.branch(2);
+    const copy = await snapshot(world);
+    const prefix = join(world.root, "prefix with space");
+    const what = source === "a tarball"
+      ? [join(copy, (await run(copy, "npm", ["pack", "--silent"])).split("\n").at(-1))]
+      : ["--install-links", `git+file://${copy}`];
+    await run(world.root, "npm", ["install", "-g", `--prefix=${prefix}`, ...what]);
+    Deno.removeSync(copy, { recursive: true });
+
+    // Any download would go to a closed port, and a project's own Deno config must not count.
+    world.write("deno.json", "{ broken");
+    world.write("package.json", "{ broken");
+    const proxy = "http://127.0.0.1:1";
+    const env = {
+      PATH: `${prefix}/bin:/usr/bin:/bin`,
+      DENO_DIR: `${world.root}/empty`,
+      HTTP_PROXY: proxy,
+      HTTPS_PROXY: proxy,
+    };
+    for (const name of ["patchpost", "git-send-email"]) {
+      await assertSends(world, [`${prefix}/bin/${name}`], env);
+    }
+    await assertSends(world, ["git", "patchpost"], env);
+    const manual = await run(world.root, "man", ["--warnings", "patchpost"], {
+      MANPATH: `${prefix}/share/man`,
+    });
+    assert.match(manual, /--smtp-server=<host>, sendemail.smtpServer/);
+  });
+}
+
+Deno.test("deno run and deno install work from a URL, with no config or checkout", async () => {
+  using world = new World();
+  world.branch(2);
+  await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, ({ url }) => {
+    const { pathname } = new URL(url);
+    if (!/^\/(cli\.ts|lib\/|wasm\/)/.test(pathname)) return new Response(null, { status: 404 });
+    const type = pathname.endsWith(".wasm") ? "application/wasm" : "application/typescript";
+    return new Response(Deno.readFileSync(join(ROOT, pathname)), {
+      headers: { "content-type": type },
+    });
+  });
+  const url = `http://127.0.0.1:${server.addr.port}/cli.ts`;
+  const deno = Deno.execPath();
+  const env = {
+    ...Object.fromEntries(
+      Object.entries(Deno.env.toObject()).filter(([name]) =>
+        /^(npm_config_registry|deno_cert|ssl_cert_file|deno_tls_ca_store|https?_proxy|no_proxy)$/i
+          .test(name)
+      ),
+    ),
+    NPM_CONFIG_REGISTRY: await run(world.root, "npm", ["config", "get", "registry"]),
+    DENO_DIR: join(world.root, "deno"),
+    PATH: `${dirname(deno)}:${world.env.PATH}`,
+  };
+  await assertSends(world, [deno, "run", ...PERMISSIONS, url], env);
+  await world.ok(
+    ["install", "-g", `--root=${world.root}`, "--name=patchpost", ...PERMISSIONS, url],
+    { command: [deno], env },
+  );
+  await assertSends(world, [join(world.root, "bin", "patchpost")], env);
+});

@@ -1,0 +1,150 @@
+// --check-smtp and --setup. The resolver is a stand-in, and only servers on loopback are tried.
+
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { createSocket } from "node:dgram";
+import { propose } from "../lib/cli/commands/providers.ts";
+import { loginHint } from "../lib/transport/smtp/hints.ts";
+import { keyPair, startSink, tlsFixture } from "../scripts/servers/sink.ts";
+import { assertFails, TO, World } from "./support/world.ts";
+
+function onAuth({ password }, _, done) {
+  if (password === "s3cret!") done(null, { user: "ann" });
+  else done(new Error("Application-specific password required"));
+}
+
+/** Answers the SRV question for _submission with `port` on localhost, and others with nothing. */
+async function startResolver(port) {
+  const socket = createSocket("udp4", (query, client) => {
+    const question = query.subarray(0, query.indexOf(0, 12) + 5);
+    const matches = port && question.includes("\x0b_submission\x04_tcp\x07example\x03org");
+    const data = [0, 0, 0, 1, port >> 8, port & 255, 9, ...Buffer.from("localhost"), 0];
+    const answer = matches ? [0xc0, 12, 0, 33, 0, 1, 0, 0, 0, 60, 0, data.length, ...data] : [];
+    const reply = Buffer.concat([question, Buffer.from(answer)]);
+    reply.set([0x81, 0x80, 0, 1, 0, matches ? 1 : 0, 0, 0, 0, 0], 2);
+    socket.send(reply, client.port, client.address);
+  });
+  await new Promise((resolve) => socket.bind(0, "127.0.0.1", resolve));
+  return {
+    flag: `--dns-server=127.0.0.1:${socket.address().port}`,
+    [Symbol.dispose]: () => socket.close(),
+  };
+}
+
+Deno.test("--check-smtp shows each setting's origin and each stage, and sends nothing", async () => {
+  using world = new World();
+  await using sink = await startSink({ onAuth });
+  assertFails(await world.run(["--check-smtp"]), 64, /no SMTP server to check/);
+  world.config({
+    "sendemail.smtpServer": "127.0.0.1",
+    "sendemail.w.smtpEncryption": "tls",
+    "sendemail.smtpUser": "ann",
+  });
+  const check = (password, ...args) => {
+    world.git("config", "credential.helper", `!f() { echo password=${password}; }; f`);
+    return world.run(["--check-smtp", "--identity=w", `--smtp-server-port=${sink.port}`, ...args]);
+  };
+  const trust = `--smtp-ssl-cert-path=${tlsFixture("ca.pem")}`;
+  const { stdout, code } = await check("s3cret!", trust);
+  assert.equal(code, 0);
+  assert.match(
+    stdout,
+    /^port +\d+ +\(--smtp-server-port\)\nencryption +tls.*\(sendemail.w.smtpEncryption in \S+gitconfig\)/m,
+  );
+  assert.deepEqual(stdout.match(/(?<=^ok +)\w+/gm), ["connect", "TLS", "EHLO", "AUTH"]);
+  assert.doesNotMatch(stdout, /s3cret/);
+
+  const untrusted = await check("s3cret!");
+  assertFails(untrusted, 69, /SHA-256 fingerprint is (\w\w:){31}/);
+  assert.match(untrusted.stdout, /^FAILED +TLS$/m);
+  assertFails(
+    await check("wrong", trust),
+    69,
+    /app password/,
+    /protocol=smtp host=127.0.0.1:\d+ username=ann/,
+  );
+  assert.equal(sink.arrivals.length, 0);
+});
+
+Deno.test("a refused login is explained by provider", () => {
+  const hint = (host, mechanism = "PLAIN") =>
+    loginHint({ code: 535, text: "535 no" }, mechanism, { host });
+  assert.match(hint("smtp.gmail.com"), /app password/);
+  assert.match(hint("smtp.office365.com"), /wants OAuth/);
+  assert.match(hint("smtp.gmail.com", "XOAUTH2"), /may have expired/);
+});
+
+Deno.test("propose knows the providers, and otherwise follows RFC 6186", async () => {
+  const records = {
+    "_submissions._tcp.example.org.": [{ target: ".", port: 0, priority: 0 }, {
+      target: "b.example.org.",
+      port: 465,
+      priority: 9,
+    }],
+    "_submission._tcp.example.org.": [{ target: "a.example.org.", port: 587, priority: 5 }],
+  };
+  const settings = async (domain) => {
+    const proposal = await propose(`ann@${domain}`, (name) => Promise.resolve(records[name] ?? []));
+    return proposal && `${proposal.host}:${proposal.port} ${proposal.encryption}`;
+  };
+  assert.deepEqual(
+    await Promise.all(
+      [
+        "GMail.com",
+        "outlook.com",
+        "fastmail.com",
+        "icloud.com",
+        "proton.me",
+        "example.org",
+        "x.example.org",
+      ].map(settings),
+    ),
+    [
+      ...["smtp.gmail.com:465 ssl", "smtp.office365.com:587 tls", "smtp.fastmail.com:465 ssl"],
+      ...["smtp.mail.me.com:587 tls", "127.0.0.1:1025 tls", "a.example.org:587 tls", undefined],
+    ],
+  );
+});
+
+Deno.test("--setup goes from an SRV record to saved settings that send", async () => {
+  using world = new World();
+  await using sink = await startSink({ ...keyPair("self_signed"), onAuth });
+  using resolver = await startResolver(sink.port);
+  world.config({ "credential.helper": "store", "user.name": "Ann Lee" });
+  const env = { GIT_ASKPASS: world.script("askpass", "echo 's3cret!'") };
+  const { stdout, stderr } = await world.ok(["--setup", resolver.flag], {
+    answers: "ann@example.org\n\ny\ny\n",
+    env,
+  });
+  assert.match(
+    stdout,
+    /localhost is outside example.org[^]*Trust exactly this[^]*sendemail.smtpServer = localhost/,
+  );
+  assert.doesNotMatch(stderr, /warning/);
+  assert.doesNotMatch(world.read(world.env.GIT_CONFIG_GLOBAL) + stdout, /s3cret/);
+  assert.equal(world.git("config", "sendemail.from"), "Ann Lee <ann@example.org>");
+  assert.equal(sink.arrivals.length, 0);
+  await world.ok([TO, world.patches(1)]);
+  assert.deepEqual(sink.arrivals.map(({ secure, user }) => [secure, user]), [[true, "ann"]]);
+});
+
+Deno.test("--setup asks where DNS has nothing, and saves only on a yes after a good check", async () => {
+  using world = new World();
+  await using sink = await startSink({ allowInsecureAuth: true, onAuth });
+  using resolver = await startResolver();
+  world.config({ "sendemail.smtpPass": "s3cret!", "sendemail.sendmailCmd": "false" });
+  const before = world.read(world.env.GIT_CONFIG_GLOBAL);
+  const setup = (user, last) =>
+    world.run(["--setup", resolver.flag], {
+      answers: `ann@example.org\n127.0.0.1\n${sink.port}\nnone\n${user}\n${last}\n`,
+      env: { GIT_ASKPASS: world.script("askpass", "echo wrong") },
+    });
+  assertFails(await setup("ann", "n"), 69, /AUTH failed/, /nothing was saved/);
+  assert.match((await setup("-", "")).stdout, /Nothing was saved/);
+  assert.equal(world.read(world.env.GIT_CONFIG_GLOBAL), before);
+  assert.match(
+    (await setup("-", "y")).stderr,
+    /sendemail.sendmailCmd in .* overrides these settings/,
+  );
+  assert.equal(world.git("config", "sendemail.smtpServerPort"), String(sink.port));
+});
