@@ -1,7 +1,8 @@
 // Builds what the npm package installs, into dist/.
 
 import { join } from "node:path";
-import { bundle, ISOLATION, PERMISSIONS, ROOT } from "./bundle.ts";
+import { bundle } from "./bundle.ts";
+import { ISOLATION, PERMISSIONS, ROOT } from "./project.ts";
 import { manPage } from "./manual.ts";
 
 /** Gives the path of the command. */

@@ -1,39 +1,50 @@
 // The command as JavaScript that needs nothing but Deno. Every packaged form starts from this.
 
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
+import * as esbuild from "esbuild";
+import { ROOT } from "./project.ts";
 
-export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+/** Teaches esbuild the imports that Deno knows. */
+const denoImports: esbuild.Plugin = {
+  name: "deno",
+  setup(build) {
+    build.onResolve({ filter: /^npm:/ }, ({ path, kind }) => {
+      return build.resolve(path.slice(4).replace(/@[\d.]+/, ""), { kind, resolveDir: ROOT });
+    });
+    // nodemailer imports node:fs, http and zlib for parts that are not used here. Each would cost
+    // milliseconds at every start.
+    build.onResolve({ filter: /^node:/ }, () => ({ external: true, sideEffects: false }));
+    build.onResolve({ filter: /^\.\.\/fetch\/index\.js$/ }, ({ path, resolveDir }) => {
+      return { path: join(resolveDir, path), sideEffects: false };
+    });
+    build.onLoad({ filter: /\.wasm$/ }, ({ path }) => {
+      const bytes = Deno.readFileSync(path);
+      const names = WebAssembly.Module.exports(new WebAssembly.Module(bytes)).map(({ name }) =>
+        name
+      );
+      const module = `new WebAssembly.Module(Uint8Array.fromBase64("${bytes.toBase64()}"))`;
+      return {
+        contents: `export const { ${names} } = new WebAssembly.Instance(${module}).exports;`,
+      };
+    });
+  },
+};
 
-/** All that the command can need. It names no path or host, since those come from the user. */
-export const PERMISSIONS = [
-  "--no-prompt",
-  "--allow-read",
-  "--allow-write",
-  "--allow-run",
-  "--allow-net",
-  "--allow-env",
-  // The system's roots have no scope of their own.
-  "--allow-sys",
-];
-
-/** Keep Deno from reading the config of whatever project the user is in, or fetching anything. */
-export const ISOLATION = ["--no-config", "--no-lock", "--no-npm", "--no-remote"];
-
-export async function deno(
-  args: readonly string[],
-  cwd = ROOT,
-): Promise<{ success: boolean; stderr: string }> {
-  const { success, stderr } = await new Deno.Command(Deno.execPath(), {
-    args: [...args],
-    cwd,
-    env: { NO_COLOR: "1", RUST_BACKTRACE: "0" },
-  }).output();
-  return { success, stderr: new TextDecoder().decode(stderr).trim() };
-}
-
-/** Writes `cli.js` and the chunks that it loads on demand into `folder`. */
+/**
+ * Writes `cli.js` and the chunks that it loads on demand into `folder`. `deno bundle` would do, but
+ * it downloads its bundler at first use, and keeps unused imports.
+ */
 export async function bundle(folder: string): Promise<void> {
-  const options = ["--quiet", "--minify", "--code-splitting", "--outdir", folder];
-  const { success, stderr } = await deno(["bundle", ...options, "cli.ts"]);
-  if (!success) throw new Error(`deno bundle failed:\n${stderr}`);
+  await esbuild.build({
+    entryPoints: [join(ROOT, "cli.ts")],
+    outdir: folder,
+    bundle: true,
+    splitting: true,
+    minify: true,
+    format: "esm",
+    platform: "node",
+    plugins: [denoImports],
+    // For socks, which is CommonJS.
+    banner: { js: "const require = (name) => process.getBuiltinModule(name);" },
+  }).finally(esbuild.stop);
 }

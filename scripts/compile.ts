@@ -3,7 +3,8 @@
 import { createHash } from "node:crypto";
 import { basename, dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { bundle, deno, ISOLATION, PERMISSIONS, ROOT } from "./bundle.ts";
+import { bundle } from "./bundle.ts";
+import { ISOLATION, PERMISSIONS, ROOT } from "./project.ts";
 import { isolatedGit, makeDemoRepository, rebuildsTopic } from "./demo_repository.ts";
 import { writeSelfExtracting } from "./self_extracting.ts";
 import { startSink, tlsFixture } from "./servers/sink.ts";
@@ -55,11 +56,13 @@ function plan(
 /** Compiling the bundle, away from node_modules, embeds only what the program imports. */
 async function compile(bundleFolder: string, { target, output }: Build): Promise<void> {
   const flags = [...ISOLATION, ...PERMISSIONS, "--no-check", `--target=${target}`];
-  const { success, stderr } = await deno(
-    ["compile", ...flags, `--output=${output}`, "cli.js"],
-    bundleFolder,
-  );
-  if (success) return console.log(stderr);
+  const result = await new Deno.Command(Deno.execPath(), {
+    args: ["compile", ...flags, `--output=${output}`, "cli.js"],
+    cwd: bundleFolder,
+    env: { NO_COLOR: "1", RUST_BACKTRACE: "0" },
+  }).output();
+  const stderr = new TextDecoder().decode(result.stderr).trim();
+  if (result.success) return console.log(stderr);
   throw new Error(
     `deno compile failed for ${target}:\n${stderr.slice(stderr.indexOf("error:"))}\n\n` +
       "It needs Deno's runtime, denort, which it downloads from Deno's own site. Without that " +

@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import PostalMime from "postal-mime";
-import { PERMISSIONS, ROOT } from "./bundle.ts";
+import { PERMISSIONS, ROOT } from "./project.ts";
 import { isolatedGit, makeDemoRepository, rebuildsTopic } from "./demo_repository.ts";
 import { type Arrival, startSink, tlsFixture } from "./servers/sink.ts";
 

@@ -1,7 +1,7 @@
 // A scratch repository with the series of fixtures/demo/ on top of its `upstream` branch.
 
 import { join } from "node:path";
-import { ROOT } from "./bundle.ts";
+import { ROOT } from "./project.ts";
 
 /** Keeps the user's own git config and identity out. */
 export function isolatedGit(home: string): Record<string, string> {

@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { ISOLATION, PERMISSIONS, ROOT } from "./bundle.ts";
+import { ISOLATION, PERMISSIONS, ROOT } from "./project.ts";
 
 export function writeSelfExtracting(bundleFolder: string, output: string): void {
   const chunks = Array.from(Deno.readDirSync(bundleFolder), ({ name }) => name)

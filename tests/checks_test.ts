@@ -46,6 +46,19 @@ Deno.test("a file that is no patch is named, with the reason", async () => {
   }
 });
 
+Deno.test("a long series starts no more git processes than a short one", async () => {
+  using world = new World();
+  await using server = await ScriptedServer.start();
+  world.branch(12);
+  const starts = [];
+  for (const range of ["-2", "-12"]) {
+    world.write("trace", "");
+    await world.ok([TO, ...smtp(server), range], { env: { GIT_TRACE: world.path("trace") } });
+    starts.push(world.read("trace").match(/built-in/g).length);
+  }
+  assert.equal(starts[1], starts[0]);
+});
+
 Deno.test("7bit and 8bit refuse what they would mangle", async () => {
   using world = new World();
   const run = (body, ...args) => world.run([TO, ...args, world.write("p", patchText({ body }))]);

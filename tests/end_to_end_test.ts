@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { join } from "node:path";
-import { ROOT } from "../scripts/bundle.ts";
+import { ROOT } from "../scripts/project.ts";
 import { startSink, tlsFixture } from "../scripts/servers/sink.ts";
 import { assertRebuilds, AWKWARD_COUNT, commitAwkwardSeries } from "./support/awkward_series.ts";
 import { assertOneThread, parseMail, smtp, TO, World } from "./support/world.ts";

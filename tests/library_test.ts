@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ROOT } from "../scripts/bundle.ts";
+import { ROOT } from "../scripts/project.ts";
 import { startSink, tlsFixture } from "../scripts/servers/sink.ts";
 import * as patchpost from "../mod.ts";
 import { assertOneThread, patchText, World } from "./support/world.ts";

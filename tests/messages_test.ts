@@ -140,6 +140,13 @@ Deno.test("a raw non-ASCII subject is encoded even where a charset is declared",
   );
 });
 
+Deno.test("an encoded subject is not encoded again when the body needs a charset", async () => {
+  using world = new World();
+  const subject = '=?UTF-8?q?"caf=C3=A9"?=';
+  world.write("p.patch", patchText({ subject, body: "é\n" }));
+  assert.equal((await world.send([TO, "--8bit-encoding=UTF-8", "p.patch"]))[0].subject, subject);
+});
+
 Deno.test("--to-cover, --cc-cover and --unite-cc spread recipients", async () => {
   using world = new World();
   const folder = world.patches(3, (n) => ({

@@ -86,17 +86,17 @@ Deno.test("--print-permissions prints scoped flags that are enough, and sends no
   assert.equal((await world.ok(["--list-versions"])).stdout.match(/^v1/gm).length, 2);
 });
 
-Deno.test("a dry run gives up the network", async () => {
+Deno.test("a dry run gives up the network, and then the running of programs", async () => {
   using world = new World();
   const program = `import { main } from "${new URL("../lib/cli/main.ts", import.meta.url)}";
     await main(Deno.args);
-    console.error(Deno.permissions.querySync({ name: "net" }).state);`;
+    console.error(["net", "run", "read"].map((name) => Deno.permissions.querySync({ name }).state).join());`;
   const command = [Deno.execPath(), "run", "--quiet", "-A", world.write("probe.ts", program)];
   const { stderr } = await world.ok(
     [TO, "--smtp-server=127.0.0.1", "--dry-run", world.patches(1)],
     { command },
   );
-  assert.equal(stderr, "prompt\n");
+  assert.equal(stderr, "prompt,prompt,granted\n");
 });
 
 Deno.test("PATCHPOST_SMTP_PASS logs in, and no child inherits it", async () => {

@@ -1,21 +1,13 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { join } from "node:path";
-import { ROOT } from "../scripts/bundle.ts";
+import { ROOT } from "../scripts/project.ts";
 import { startSink } from "../scripts/servers/sink.ts";
 import { assertFails, assertOneThread, smtp, TO, World } from "./support/world.ts";
 
-/** deno bundle keeps its bundler in the real Deno cache, which a scratch home would hide. */
 function compile(world, args, env = {}) {
   const command = [Deno.execPath(), "run", "--quiet", "-A", join(ROOT, "scripts", "compile.ts")];
-  const { HOME, DENO_DIR = "", XDG_CACHE_HOME = "" } = Deno.env.toObject();
-  const registry = Object.entries(Deno.env.toObject()).filter(([name]) =>
-    /^npm_config_registry$/i.test(name)
-  );
-  return world.run(args, {
-    command,
-    env: { HOME, DENO_DIR, XDG_CACHE_HOME, ...Object.fromEntries(registry), ...env },
-  });
+  return world.run(args, { command, env });
 }
 
 Deno.test("--offline makes one file that sends with no Node, Deno or Perl on PATH", async () => {

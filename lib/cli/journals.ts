@@ -1,7 +1,7 @@
 // The command's journals: where they are, what they remember, and which one a run collides with.
 
 import { basename, join } from "node:path";
-import { Journal, type JournalView } from "../delivery/journal.ts";
+import { Journal, JournalBusyError, type JournalView } from "../delivery/journal.ts";
 import { PatchpostError } from "../errors.ts";
 import type { SentVersion } from "../git/series_record.ts";
 import { decodeWords } from "../mail/encoded_words.ts";
@@ -85,6 +85,15 @@ export function refuseHalfSent(state: string | undefined, keys: readonly string[
   }
 }
 
+/** For a try that sent nothing and whose patches have changed since. A running one is another series. */
+function discardUnlessBusy(folder: string): void {
+  try {
+    Journal.discard(folder);
+  } catch (error) {
+    if (!(error instanceof JournalBusyError)) throw error;
+  }
+}
+
 /**
  * Makes the journal of a new run, and removes those of earlier tries at the same series. Its own
  * comes first, so that of two runs that start together neither can miss the other.
@@ -102,11 +111,12 @@ export function beginJournal(
     const subjects = new Set(series.messages.map(({ subject }) => subject));
     for (const { folder, view } of listUnfinished(state, journal.folder)) {
       const { messages = [], hasStarted } = view?.ledger ?? {};
-      const isSameSeries = messages.some(({ key, subject }) =>
-        keys.has(key) || (!hasStarted && subjects.has(subject))
-      );
-      if (isSameSeries && hasStarted && !force) refuseHalfSent(state, [...keys]);
-      if (isSameSeries) Journal.discard(folder);
+      if (messages.some(({ key }) => keys.has(key))) {
+        if (hasStarted && !force) refuseHalfSent(state, [...keys]);
+        Journal.discard(folder);
+      } else if (!hasStarted && messages.some(({ subject }) => subjects.has(subject))) {
+        discardUnlessBusy(folder);
+      }
     }
     return journal;
   } catch (error) {

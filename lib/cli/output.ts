@@ -44,12 +44,14 @@ export class Output {
   /** Where text goes. With --json that is stderr, so that stdout holds JSON alone. */
   readonly #text: Stream;
   readonly #isDumb: boolean;
+  readonly #showsStatus: boolean;
   #hasStatus = false;
 
   constructor({ json, isDumb }: { json: boolean; isDumb: boolean }) {
     this.json = json;
     this.#text = json ? Deno.stderr : Deno.stdout;
     this.#isDumb = isDumb;
+    this.#showsStatus = !isDumb && Deno.stderr.isTerminal();
   }
 
   get isTerminal(): boolean {
@@ -88,7 +90,7 @@ export class Output {
 
   /** A line that the next output replaces. Only a terminal shows it. */
   status(text: string): void {
-    if (this.#isDumb || !Deno.stderr.isTerminal()) return;
+    if (!this.#showsStatus) return;
     this.#write(Deno.stderr, oneLine(text));
     this.#hasStatus = true;
   }

@@ -141,7 +141,7 @@ function smtpRoute(
 ): SmtpRoute {
   const origin = settings.origin("smtp-server");
   const { host, port } = splitHost(server);
-  if (!/^[\p{L}\d_.:%-]+$/u.test(host)) {
+  if (!/^[\w\xc0-\uffff.:%-]+$/.test(host)) {
     throw new PatchpostError(
       "usage",
       `${origin} is neither a host nor an absolute path: ${server}`,

@@ -64,21 +64,7 @@ export function giveUp(...names: (Grant[0] | "ffi")[]): void {
   for (const name of names) Deno.permissions.revokeSync({ name });
 }
 
-/** The variables that the command reads, each of which changes what it does. */
-export const VARIABLES = [
-  "PATCHPOST_SMTP_PASS",
-  "GIT_SEND_EMAIL_NOTTY",
-  "XDG_STATE_HOME",
-  "LOCALAPPDATA",
-  "HOME",
-  "PATH",
-  "SSL_CERT_FILE",
-  "TERM",
-  "TMPDIR",
-  "TEMP",
-] as const;
-
 /** A variable that may not be read counts as unset. */
-export function variable(name: typeof VARIABLES[number]): string | undefined {
+export function variable(name: string): string | undefined {
   return may(["env", name]) ? Deno.env.get(name) : undefined;
 }

@@ -8,9 +8,13 @@ export async function imapSend(folder: string, mbox: Iterable<Uint8Array>): Prom
   });
   // Some versions of git report a failed upload, and still exit with 0.
   if (result.code !== 0 || /curl_easy_perform\(\) failed/.test(result.stderr)) {
+    const cause = complaint(result).replace(
+      /^sending \d+ messages?.*\n| *\d+% \(.*?\) done\r/gim,
+      "",
+    );
     throw new PatchpostError(
       "temporary",
-      `failed to send messages to IMAP folder ${folder}: ${complaint(result)}`,
+      `failed to send messages to IMAP folder ${folder}: ${cause}`,
       "Check the imap.* settings; see git help imap-send.",
     );
   }

@@ -1,4 +1,5 @@
 import { PatchpostError } from "../errors.ts";
+import type { Config } from "./config.ts";
 import { git, gitAnswer } from "./git.ts";
 
 /** Absolute paths. */
@@ -23,7 +24,8 @@ export async function findRepository(): Promise<Repository | undefined> {
 
 /** Those of `names` that also name an object, found with one process. */
 export async function namesOfObjects(names: readonly string[]): Promise<string[]> {
-  const asked = names.filter((name) => !name.includes("\n"));
+  // No ref starts with "/" or "./", or ends in "/".
+  const asked = names.filter((name) => !/\n|^\.{0,2}\/|\/$/.test(name));
   if (asked.length === 0) return [];
   const { text } = await git(["cat-file", "--batch-check=found"], {
     input: asked.map((name) => `${name}\n`).join(""),
@@ -36,8 +38,21 @@ export async function isRevisionRange(text: string): Promise<boolean> {
   return await gitAnswer(["rev-parse", "--revs-only", "--no-flags", text]) !== undefined;
 }
 
-/** "Name <address>" of the author, or else of the committer. */
-export async function identity(): Promise<string> {
+/** Text that git would use in an identity just as it is. */
+const PLAIN = /^(?![\0- .,:;"\\'])[^<>\n]+(?<![\0- .,:;"\\'])$/;
+
+/**
+ * "Name <address>" of the author, or else of the committer. `variables` holds GIT_AUTHOR_NAME and
+ * GIT_AUTHOR_EMAIL if they are known: the usual case then needs no process.
+ */
+export async function identity(
+  config: Config,
+  variables?: { name?: string; email?: string },
+): Promise<string> {
+  const [name, email] = (["name", "email"] as const).map((key) =>
+    variables?.[key] ?? config.get(`author.${key}`) ?? config.get(`user.${key}`) ?? ""
+  );
+  if (variables && PLAIN.test(name) && PLAIN.test(email)) return `${name} <${email}>`;
   let advice = "";
   for (const variable of ["GIT_AUTHOR_IDENT", "GIT_COMMITTER_IDENT"]) {
     const { code, text, stderr } = await git(["var", variable]);

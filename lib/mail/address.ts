@@ -122,10 +122,14 @@ export function isSameMailbox(a: Mailbox, b: Mailbox): boolean {
   return a.name === b.name && a.address.toLowerCase() === b.address.toLowerCase();
 }
 
+const LOCAL_PART = /^[^\s\x00-\x1f\x7f-\x9f<>"@,;()\\]+$/;
+// Unicode classes would be stricter, and take milliseconds to compile at every start.
+const DOMAIN = /^(localhost|\[[\w:.]+\]|[\w\xc0-\uffff-]+(\.[\w\xc0-\uffff-]+)+)$/;
+
 /** A local name, or a name at a domain that has a dot, at localhost or at an [address literal]. */
 export function isValidAddress(address: string): boolean {
+  const [local, domain = "localhost", ...more] = address.toLowerCase().split("@");
   // RFC 5321 4.5.3.1.3 allows 256 bytes with the brackets.
-  return address.length <= 254 && address.isWellFormed() &&
-    /^[^\s\x00-\x1f\x7f-\x9f<>"@,;()\\]+(@(localhost|\[[\w:.]+\]|[\p{L}\p{M}\d_-]+(\.[\p{L}\p{M}\d_-]+)+))?$/iu
-      .test(address);
+  return address.length <= 254 && address.isWellFormed() && more.length === 0 &&
+    LOCAL_PART.test(local) && DOMAIN.test(domain) && !/\s/.test(domain);
 }

@@ -88,7 +88,6 @@ virtual_uid_maps = static:${NOBODY}
 virtual_gid_maps = static:${NOBODY}
 `,
   );
-  const services = ["cleanup", "bounce", "error", "virtual", "proxymap", "anvil", "tlsmgr"];
   Deno.writeTextFileSync(
     `${root}/etc/master.cf`,
     `127.0.0.1:${port} inet n - n - - smtpd
@@ -96,15 +95,14 @@ qmgr unix n - n 300 1 qmgr
 rewrite unix - - n - - trivial-rewrite
 defer unix - - n - 0 bounce
 postlog unix-dgram n - n - 1 postlogd
-` + services.map((name) => {
-        const [isPrivate, unprivileged] = [
-          name === "cleanup" ? "n" : "-",
-          name === "virtual" ? "n" : "-",
-        ];
-        return `${name} unix ${isPrivate} ${unprivileged} n - ${
-          /anvil|tlsmgr/.test(name) ? 1 : "-"
-        } ${name}\n`;
-      }).join(""),
+cleanup unix n - n - 0 cleanup
+bounce unix - - n - 0 bounce
+error unix - - n - - error
+virtual unix - n n - - virtual
+proxymap unix - - n - - proxymap
+anvil unix - - n - 1 anvil
+tlsmgr unix - - n - 1 tlsmgr
+`,
   );
   await control("postfix", "-c", `${root}/etc`, "start");
   await until(() => isListening(port), "Postfix to start");

@@ -1,7 +1,7 @@
 // patchpost beside Debian's git send-email, on seeded random series and option mixes.
 
 import assert from "node:assert/strict";
-import PostalMime from "postal-mime";
+import PostalMime, { decodeWords } from "postal-mime";
 import { startSink } from "../../scripts/servers/sink.ts";
 import { seeded } from "../support/random.ts";
 import { smtp, World } from "../support/world.ts";
@@ -105,7 +105,8 @@ async function essence(arrivals) {
       to: once(mail.to),
       cc: once(mail.cc),
       replyTo: mail.replyTo,
-      subject: mail.subject,
+      // git encodes a subject twice if it holds a quote and the body needs a charset.
+      subject: decodeWords(mail.subject),
       inReplyTo: parents(mail.inReplyTo),
       references: parents(mail.references),
       others: ["mime-version", "content-type", "content-transfer-encoding", "x-note"].map((key) =>

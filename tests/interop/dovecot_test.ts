@@ -9,7 +9,8 @@ const inOrder = (mails) =>
 
 function useImap(world, { port }) {
   world.config({
-    "imap.host": `imap://127.0.0.1:${port}`,
+    "imap.host": "imap://127.0.0.1",
+    "imap.port": String(port),
     "imap.user": "ann",
     "imap.pass": "secret",
     "imap.sslVerify": "false",

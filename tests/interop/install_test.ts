@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { dirname, join } from "node:path";
-import { PERMISSIONS, ROOT } from "../../scripts/bundle.ts";
+import { PERMISSIONS, ROOT } from "../../scripts/project.ts";
 import { startSink } from "../../scripts/servers/sink.ts";
 import { assertOneThread, smtp, TO, World } from "../support/world.ts";
 
@@ -82,7 +82,7 @@ Deno.test("deno run and deno install work from a URL, with no config or checkout
   const env = {
     ...Object.fromEntries(
       Object.entries(Deno.env.toObject()).filter(([name]) =>
-        /^(npm_config_registry|deno_cert|ssl_cert_file|deno_tls_ca_store|https?_proxy|no_proxy)$/i
+        /cert|_ca_|proxy/i
           .test(name)
       ),
     ),
@@ -90,7 +90,7 @@ Deno.test("deno run and deno install work from a URL, with no config or checkout
     DENO_DIR: join(world.root, "deno"),
     PATH: `${dirname(deno)}:${world.env.PATH}`,
   };
-  await assertSends(world, [deno, "run", ...PERMISSIONS, url], env);
+  await assertSends(world, [deno, "run", "--quiet", ...PERMISSIONS, url], env);
   await world.ok(
     ["install", "-g", `--root=${world.root}`, "--name=patchpost", ...PERMISSIONS, url],
     { command: [deno], env },

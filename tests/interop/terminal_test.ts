@@ -8,7 +8,12 @@ import { assertOneThread, smtp, TO, until, World } from "../support/world.ts";
 
 function openTerminal(world, shell = "sh") {
   world.script("bin/patchpost", `exec ${world.command.map(quoteForShell).join(" ")} "$@"`);
-  const env = { ...world.env, LANG: "C.UTF-8", PATH: `${world.path("bin")}:${world.env.PATH}` };
+  const env = {
+    HISTFILE: "",
+    ...world.env,
+    LANG: "C.UTF-8",
+    PATH: `${world.path("bin")}:${world.env.PATH}`,
+  };
   const tmux = (...args) => {
     const options = {
       args: ["-S", `${world.root}/tmux`, ...args],

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { dirname, join } from "node:path";
-import { PERMISSIONS, ROOT } from "../../scripts/bundle.ts";
+import { PERMISSIONS, ROOT } from "../../scripts/project.ts";
 import { isolatedGit } from "../../scripts/demo_repository.ts";
 
 export const CLI = join(ROOT, "cli.ts");
@@ -183,6 +183,9 @@ export class World {
       stderr: "piped",
     }).spawn();
     child.ref();
+    // A hang becomes a failed test.
+    const guard = setTimeout(() => child.kill("SIGKILL"), 120_000);
+    child.status.then(() => clearTimeout(guard));
     const input = stdin instanceof ReadableStream ? stdin : new Blob([stdin ?? ""]).stream();
     const fed = stdin === undefined ? undefined : input.pipeTo(child.stdin).catch(() => {});
     const result = child.output().then(async ({ code, signal, stdout, stderr }) => {

@@ -27,7 +27,7 @@ function reading(paths: readonly (string | undefined)[]): Grant[] {
 }
 
 /** A variable that is not set need not be read. */
-function variables(...names: Parameters<typeof variable>[0][]): Grant[] {
+function variables(...names: string[]): Grant[] {
   return names.filter(variable).map((name) => ["env", name]);
 }
 

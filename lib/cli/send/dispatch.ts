@@ -13,7 +13,7 @@ import { type JournalContext, selector } from "../journals.ts";
 import { isFinal, type Mode, travels } from "../mode.ts";
 import type { Settings } from "../options/settings.ts";
 import type { Route } from "../route.ts";
-import { demand, readWrite } from "../sandbox.ts";
+import { demand, giveUp, readWrite } from "../sandbox.ts";
 import { credentialKey, givenPassword, NO_TRANSPORT, openTransport } from "../transports.ts";
 import { adviseResume, describeStates } from "./advice.ts";
 import { copyToImap, uncopied } from "./imap_copy.ts";
@@ -108,7 +108,7 @@ async function copySent(
 function leaveUnfinished(context: Context, { ledger, journal }: Job, failure: unknown): void {
   const { report, settings } = context;
   if (failure === undefined && !ledger.hasStarted) return journal?.remove();
-  report.postscript(...describeStates(ledger));
+  if (report.mode !== "imap-only") report.postscript(...describeStates(ledger));
   if (!journal) return;
   journal.close();
   report.journal = basename(journal.folder);
@@ -130,6 +130,10 @@ export async function dispatch(
   const log = new SendLog(output, ledger, route, mode, !!settings.get("quiet"));
   const { onEvent, onSent } = log;
   log.announce();
+
+  const asksHelper = route.kind === "smtp" && route.options.user && !givenPassword(context);
+  const mayEdit = gate && context.prompter.canAsk;
+  if (!(route.kind === "sendmail" || asksHelper || mayEdit || imapFolder || record)) giveUp("run");
 
   let failure: unknown;
   const now = (): Date => new Date();

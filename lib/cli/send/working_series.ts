@@ -26,6 +26,7 @@ import {
 import { loadAliases, loadMailmap } from "../address_book.ts";
 import type { Context } from "../context.ts";
 import type { Settings } from "../options/settings.ts";
+import { may, variable } from "../sandbox.ts";
 import { runPatchCommands } from "./patch_commands.ts";
 import type { PatchFile } from "./patch_file.ts";
 
@@ -43,10 +44,13 @@ function suppressions(settings: Settings): Set<SuppressCategory> {
 }
 
 async function findSender(context: Context, aliases: Aliases): Promise<Mailbox> {
-  const { settings, hasGit } = context;
+  const { settings, config, hasGit } = context;
   const from = settings.get("from")?.trim();
   if (from) return parseSender(aliases.expand(from)[0] ?? from, settings.setter("from"));
-  if (hasGit) return parseSender(await identity(), "git's identity");
+  const author = may(["env", "GIT_AUTHOR_NAME"], ["env", "GIT_AUTHOR_EMAIL"])
+    ? { name: variable("GIT_AUTHOR_NAME"), email: variable("GIT_AUTHOR_EMAIL") }
+    : undefined;
+  if (hasGit) return parseSender(await identity(config, author), "git's identity");
   throw new PatchpostError("usage", "no sender", "Give --from; without git there is no identity.");
 }
 

@@ -1,7 +1,6 @@
 import { Encoder } from "../../../wasm/mod.ts";
 import { onAbort, throwIfAborted } from "../../abort.ts";
 import { causeOf } from "../../errors.ts";
-import { concat } from "../../mail/bytes.ts";
 import {
   type Attempt,
   type Capabilities,
@@ -24,10 +23,13 @@ const GRACE_MILLISECONDS = 5000;
 const QUIT_MILLISECONDS = 1000;
 /** Less data than this waits for the final dot and leaves with it. */
 const SMALL_WRITE = 16 * 1024;
+/** More than the encoder gives at once. */
+const BUFFER_BYTES = 512 * 1024;
 
 export class SmtpClient implements Required<Transport> {
   readonly callsCommit = true;
   readonly #options: SmtpOptions;
+  readonly #buffer = new Uint8Array(BUFFER_BYTES);
   #connection?: Connection;
   #credential?: Credential;
   #hasConnected = false;
@@ -139,18 +141,27 @@ export class SmtpClient implements Required<Transport> {
     };
   }
 
+  /** Writes the message in large blocks, and gives its end if that is small enough to hold back. */
+  async #writeBulk(connection: Connection, mail: Mail, signal?: AbortSignal): Promise<Uint8Array> {
+    const buffer = this.#buffer;
+    let size = 0;
+    for (const piece of Encoder.smtpData().encode(mail.chunks())) {
+      if (size + piece.length > buffer.length) {
+        await connection.write(buffer.subarray(0, size), signal);
+        size = 0;
+      }
+      buffer.set(piece, size);
+      size += piece.length;
+    }
+    if (size < SMALL_WRITE) return buffer.subarray(0, size);
+    await connection.write(buffer.subarray(0, size), signal);
+    return new Uint8Array();
+  }
+
   /** Sends the message and its final dot, and gives the server's acceptance. */
   async #transmit(connection: Connection, mail: Mail, attempt: Attempt): Promise<Reply> {
     const { signal, next } = attempt;
-    let unsent: Uint8Array = new Uint8Array();
-    for (const piece of Encoder.smtpData().encode(mail.chunks())) {
-      if (unsent.length + piece.length < SMALL_WRITE) {
-        unsent = concat(unsent, piece);
-      } else {
-        await connection.write(unsent.length > 0 ? concat(unsent, piece) : piece, signal);
-        unsent = new Uint8Array();
-      }
-    }
+    const unsent = await this.#writeBulk(connection, mail, signal);
     throwIfAborted(signal);
     if (!connection.isOpen) throw new ConnectionLost("DATA", new Error("closed unexpectedly"));
 

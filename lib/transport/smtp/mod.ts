@@ -1,3 +1,4 @@
+import { causeOf, PatchpostError } from "../../errors.ts";
 import { singleLine } from "../../mail/headers.ts";
 import type { Transport } from "../transport.ts";
 import type { SmtpClient } from "./client.ts";
@@ -5,7 +6,13 @@ import type { SmtpOptions } from "./options.ts";
 
 /** The network code is a large part of start-up time, so it is loaded on first use. */
 export function loadSmtp(): Promise<typeof import("./client.ts")> {
-  return import("./client.ts");
+  return import("./client.ts").catch((cause) => {
+    // Run from a URL, Deno fetches nodemailer at this moment.
+    const hint = "Check that the npm registry can be reached.";
+    throw new PatchpostError("temporary", `cannot load the SMTP code: ${causeOf(cause)}`, hint, {
+      cause,
+    });
+  });
 }
 
 /** Makes a transport that sends over one SMTP connection, and makes a new one when it must. */

@@ -1,0 +1,68 @@
+// What a release has stored must open whole in every later one. The fixtures were written by 0.1.0.
+
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import PostalMime from "postal-mime";
+import { ROOT } from "../scripts/project.ts";
+import { ScriptedServer } from "../scripts/servers/scripted.ts";
+import { assertFails, World } from "./support/world.ts";
+
+const FORMATS = join(ROOT, "fixtures", "formats");
+const JOURNAL = ".git/patchpost/journals/20260105-100000-abcd";
+const RECORD = ".git/patchpost/series/topic.json";
+
+function installJournal(world, name) {
+  for (const file of world.list(join(FORMATS, name))) {
+    world.write(`${JOURNAL}/${file}`, Deno.readFileSync(join(FORMATS, name, file)));
+  }
+}
+
+Deno.test("a journal of format 1 resumes, even with half a line at the end of its log", async () => {
+  using world = new World();
+  await using server = await ScriptedServer.start();
+  installJournal(world, "journal-1");
+  world.write(`${JOURNAL}/log`, `${world.read(`${JOURNAL}/log`)}{"index":3,"sta`);
+  const { messages } = JSON.parse(world.read(`${JOURNAL}/series.json`));
+  assert.match((await world.ok(["--list-unfinished"])).stdout, /1 of 5 sent, 1 in doubt/);
+  await world.ok(["--resume", `--smtp-server-port=${server.port}`, "--in-doubt=resend"]);
+  const mails = await Promise.all(server.accepted.map(({ data }) => PostalMime.parse(data)));
+  assert.deepEqual(
+    mails.map(({ messageId, references, text }) => [messageId, references, text.split(/\r?\n/)[0]]),
+    [3, 4, 5].map((
+      n,
+    ) => [messages[n - 1].messageId, "<parent@example.org> <renamed@example.org>", `Grüße ${n}`]),
+  );
+  assert.deepEqual(server.accepted.map(({ to }) => to.length), [2, 3, 2]);
+});
+
+Deno.test("a series record of format 1 is listed and rerolled", async () => {
+  using world = new World();
+  Object.assign(world.env, {
+    GIT_AUTHOR_DATE: "2026-01-05T10:00:00Z",
+    GIT_COMMITTER_DATE: "2026-01-05T10:00:00Z",
+  });
+  world.branch(2);
+  world.commit("change 3", { file3: "3\n" });
+  world.write(RECORD, Deno.readFileSync(join(FORMATS, "series-1.json")));
+  world.editor("true");
+  assert.match((await world.ok(["--list-versions"])).stdout, /^v1 .* 2 patches .*\n +Tea für two/);
+  const [cover] = await world.send(["--reroll"]);
+  assert.equal((await PostalMime.parse(cover.raw)).subject, "[RFC PATCH v2 0/3] Tea für two");
+  assert.deepEqual(cover.to, ["list@example.org", "bo@example.org"]);
+  assert.match(cover.body, /^Why and how\.\n[^]*Range-diff against v1:\n1: .* = 1:/);
+});
+
+Deno.test("a newer format is refused, and left as it is", async () => {
+  using world = new World();
+  world.branch(1);
+  installJournal(world, "journal-1");
+  world.write(`${JOURNAL}/series.json`, '{"version":99}');
+  world.write(RECORD, '{"format":99}');
+  assertFails(await world.run(["--resume"]), 65, /has format 99/);
+  assertFails(await world.run(["--reroll"]), 65, /has format 99/);
+  assert.match(
+    (await world.ok(["--to=list@example.org", "main"])).stderr,
+    /sent, but not recorded/,
+  );
+  assert.equal(world.read(RECORD), '{"format":99}');
+});
