@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { basename, dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { bundle } from "./bundle.ts";
-import { ISOLATION, PERMISSIONS, ROOT } from "./project.ts";
+import { ISOLATION, PERMISSIONS, ROOT, runScript } from "./project.ts";
 import { isolatedGit, makeDemoRepository, rebuildsTopic } from "./demo_repository.ts";
 import { writeSelfExtracting } from "./self_extracting.ts";
 import { startSink, tlsFixture } from "./servers/sink.ts";
@@ -126,12 +126,4 @@ async function main(scratch: string): Promise<void> {
   }
 }
 
-const scratch = Deno.makeTempDirSync({ prefix: "patchpost-compile-" });
-try {
-  await main(scratch);
-} catch (error) {
-  console.error(`error: ${error instanceof Error ? error.message : error}`);
-  Deno.exitCode = 1;
-} finally {
-  Deno.removeSync(scratch, { recursive: true });
-}
+await runScript("compile", main);

@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import PostalMime from "postal-mime";
-import { PERMISSIONS, ROOT } from "./project.ts";
+import { PERMISSIONS, ROOT, runScript } from "./project.ts";
 import { isolatedGit, makeDemoRepository, rebuildsTopic } from "./demo_repository.ts";
 import { type Arrival, startSink, tlsFixture } from "./servers/sink.ts";
 
@@ -22,7 +22,7 @@ async function showThread(arrivals: readonly Arrival[]): Promise<void> {
   });
 }
 
-async function demo(folder: string): Promise<boolean> {
+async function demo(folder: string): Promise<void> {
   const git = makeDemoRepository(folder);
   await using sink = await startSink();
   git("config", "sendemail.smtpServer", "127.0.0.1");
@@ -38,7 +38,7 @@ async function demo(folder: string): Promise<boolean> {
     cwd: folder,
     env: isolatedGit(folder),
   }).spawn().status;
-  if (!success) return false;
+  if (!success) throw new Error("the series was not sent");
 
   console.log("\nThe thread that arrived:");
   await showThread(sink.arrivals);
@@ -48,13 +48,9 @@ async function demo(folder: string): Promise<boolean> {
       git("log", "--reverse", "--format=  %s (%an)", "upstream..").replace(/^/, "  ")
     }`,
   );
+  if (!isSame) throw new Error("the rebuilt tree is not the one that was sent");
   const tree = git("rev-parse", "--short", "HEAD^{tree}");
-  console.log(
-    `\nThe rebuilt tree, ${tree}, ${isSame ? "is the one" : "is NOT the one"} that was sent.`,
-  );
-  return isSame;
+  console.log(`\nThe rebuilt tree, ${tree}, is the one that was sent.`);
 }
 
-const folder = Deno.makeTempDirSync({ prefix: "patchpost-demo-" });
-const worked = await demo(folder).finally(() => Deno.removeSync(folder, { recursive: true }));
-Deno.exit(worked ? 0 : 1);
+await runScript("demo", demo);

@@ -18,3 +18,19 @@ export const PERMISSIONS = [
 
 /** Keep Deno from reading the config of whatever project the user is in, or fetching anything. */
 export const ISOLATION = ["--no-config", "--no-lock", "--no-npm", "--no-remote"];
+
+/** Runs a script's work with a scratch folder, and reports its failure without a stack trace. */
+export async function runScript(
+  name: string,
+  work: (scratch: string) => Promise<void>,
+): Promise<void> {
+  const scratch = Deno.makeTempDirSync({ prefix: `patchpost-${name}-` });
+  try {
+    await work(scratch);
+  } catch (error) {
+    console.error(`error: ${error instanceof Error ? error.message : error}`);
+    Deno.exitCode = 1;
+  } finally {
+    Deno.removeSync(scratch, { recursive: true });
+  }
+}

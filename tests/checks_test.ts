@@ -32,6 +32,7 @@ Deno.test("a file that is no patch is named, with the reason", async () => {
   for (
     const [content, reason] of [
       ["", /it is empty/],
+      [patchText().replaceAll("\n", "\r"), /end in CR alone/],
       ["Dear diary,\ntoday I wrote a patch.\n", /does not start with mail headers/],
       ["diff --git a/f b/f\n--- a/f\n", /a diff with no mail headers/],
       [Buffer.from([0x7f, 69, 76, 70, 2, 1, 0, 0]), /it is binary/],

@@ -49,3 +49,17 @@ Deno.test("a converted patch to a CRLF file keeps its CRs, or says that it canno
   const { stderr } = await world.ok([TO, world.write("p", text.replace(/\r?\n/g, "\r\n"))]);
   assert.match(stderr, /p was saved with CRLF line ends.*cannot be told apart/);
 });
+
+Deno.test("a patch or alias file saved in a legacy code page is warned about", async () => {
+  using world = new World();
+  world.branch(0);
+  world.commit("x\n\nSigned-off-by: Zoë <zoe@example.org>\n", { f: "x\n" });
+  world.write("p", Buffer.from(world.git("format-patch", "--stdout", "-1"), "latin1"));
+  world.write("aliases", Buffer.from("zoe: Zoë <zoe@example.org>\n", "latin1"));
+  world.config({ "sendemail.aliasesFile": "aliases", "sendemail.aliasFileType": "sendmail" });
+  const { stderr } = await world.ok([TO, "--dry-run", "p"]);
+  assert.match(
+    stderr,
+    /aliases is not UTF-8[^]*p says that it is UTF-8, but its commit message is not/,
+  );
+});

@@ -4,14 +4,19 @@ import { join } from "node:path";
 import { onFile, PatchpostError } from "../errors.ts";
 import { expandPath } from "../git/config.ts";
 import { Mailmap } from "../git/mailmap.ts";
+import { textLines } from "../mail/text.ts";
 import { Aliases } from "../series/aliases.ts";
 import { type Context, demandGit } from "./context.ts";
 import type { Settings } from "./options/settings.ts";
 import { demand } from "./sandbox.ts";
 
-function readSetting(path: string, origin: string): Uint8Array {
+function readSetting(path: string, origin: string, warn: (text: string) => void): Uint8Array {
   demand(origin, ["read", path]);
-  return onFile(`read ${path}`, () => Deno.readFileSync(path), `It comes from ${origin}.`);
+  const content = onFile(`read ${path}`, () => Deno.readFileSync(path), `It comes from ${origin}.`);
+  if (textLines(content).some((line) => !line.isWellFormed())) {
+    warn(`${path} is not UTF-8, so names from it may be garbled; save it as UTF-8`);
+  }
+  return content;
 }
 
 export async function loadAliases(
@@ -25,7 +30,7 @@ export async function loadAliases(
       warn(`${path} is not read, because sendemail.aliasFileType is not set`);
       continue;
     }
-    const content = readSetting(path, settings.origin("aliases-file"));
+    const content = readSetting(path, settings.origin("aliases-file"), warn);
     aliases.load(path, content, type, (text) => warn(`${path}: ${text}`));
   }
   return aliases;
@@ -64,7 +69,7 @@ export async function loadMailmap(context: Context): Promise<Mailmap | undefined
   for (const { path, blob, origin } of sources) {
     if (blob) demandGit(context, "a mailmap blob");
     try {
-      if (path) mailmap.load(readSetting(path, origin ?? "--mailmap"));
+      if (path) mailmap.load(readSetting(path, origin ?? "--mailmap", context.output.warn));
       if (blob && !await mailmap.loadBlob(blob) && origin) {
         context.output.warn(`${origin} names no blob: ${blob}`);
       }

@@ -11,11 +11,14 @@ const MAX_WORD_LENGTH = 75;
 export function encodeWords(text: string, charset = "UTF-8"): string {
   const room = MAX_WORD_LENGTH - `=?${charset}?q??=`.length;
   const words = [""];
+  const escapes = new Map<string, string>();
+  const escape = (character: string): string =>
+    toBytes(character).toHex().toUpperCase().replace(/../g, "=$&");
   for (const character of text) {
     // What RFC 2047 5(3) allows in a name, which is safe everywhere else too.
     const encoded = /[A-Za-z0-9!*+/-]/.test(character)
       ? character
-      : toBytes(character).toHex().toUpperCase().replace(/../g, "=$&");
+      : escapes.getOrInsertComputed(character, escape);
     if (words.at(-1)!.length + encoded.length > room) words.push("");
     words[words.length - 1] += encoded;
   }

@@ -67,9 +67,12 @@ export class MboxSplitter {
     const first = readHead(mbox, this.#name);
     let current = first.lines;
     let start = 0;
-    for (const { offset, lastDiff } of this.#candidates) {
+    for (const [index, { offset, lastDiff }] of this.#candidates.entries()) {
       if (offset < first.bodyStart) continue;
-      const { lines } = readHead(mbox.slice(offset), this.#name);
+      const { lines } = readHead(
+        mbox.slice(offset, this.#candidates[index + 1]?.offset),
+        this.#name,
+      );
       if (!isHeaderLine(lines[1] ?? "") || subjectOf(lines) === undefined) continue;
       const ending = toText(readAll(mbox.slice(Math.max(start, offset - 4096), offset)));
       const complete = lastDiff > start || /\n-- \r?\n/.test(ending);

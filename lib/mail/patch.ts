@@ -4,7 +4,13 @@ import { MAX_MESSAGE_BYTES } from "../limits.ts";
 import { isValidAddress, parseMailbox, splitAddresses } from "./address.ts";
 import { type Bytes, readAll, type Spool, spoolAll } from "./bytes.ts";
 import { readHead } from "./head.ts";
-import { type Header, headerValue, isHeaderLine, parseHeaders } from "./headers.ts";
+import {
+  contentParameter,
+  type Header,
+  headerValue,
+  isHeaderLine,
+  parseHeaders,
+} from "./headers.ts";
 import { commitOf, tooLarge } from "./mbox.ts";
 import { stripAddedCrs } from "./saved_forms.ts";
 import { toText } from "./text.ts";
@@ -52,6 +58,17 @@ export class NotAPatchError extends PatchpostError {
 const TRAILER = /^(?:[a-z][a-z-]*-by|cc): /i;
 const BLURB_PLACEHOLDER = /^\*\*\* BLURB HERE \*\*\*/m;
 
+/** Enough for the commit message or cover text. */
+const OPENING_BYTES = 8192;
+const latin1 = new TextDecoder("latin1");
+
+/** A diff may hold any bytes, so only what comes before it is held to the charset. */
+function hasMisdeclaredText(headers: readonly Header[], opening: Uint8Array): boolean {
+  if (!/^utf-?8$/i.test(contentParameter(headers, "charset") ?? "")) return false;
+  const end = latin1.decode(opening).search(/^(---$|diff -)/m);
+  return end > 0 && !toText(opening.subarray(0, end)).isWellFormed();
+}
+
 function isAddressLine(line: string): boolean {
   const addresses = splitAddresses(line).map((entry) => parseMailbox(entry).address);
   return addresses.length > 0 && addresses.every((one) => one.includes("@") && isValidAddress(one));
@@ -69,6 +86,7 @@ export function interpretHead(
     const isSwapFile = first.startsWith("b0VIM");
     throw new NotAPatchError(name, isSwapFile ? "it is an editor's swap file" : "it is binary");
   }
+  if (/\r[!-9;-~]+: /.test(first)) throw new NotAPatchError(name, "its lines end in CR alone");
   const hasSeparator = /^From (?!:)/i.test(first) && isHeaderLine(second ?? "");
   if (hasSeparator || isHeaderLine(first)) {
     const headerLines = lines.slice(hasSeparator ? 1 : 0);
@@ -156,6 +174,13 @@ export function parsePatch(message: Bytes, name: string, options: ParseOptions):
         "CRLF line ends, those cannot be told apart: make it again with git format-patch -o.",
     );
   }
+  const opening = readAll(body.slice(0, OPENING_BYTES));
+  if (hasMisdeclaredText(fields.headers, opening)) {
+    options.warn(
+      `${name} says that it is UTF-8, but its commit message is not. If an editor saved it in ` +
+        "another encoding, names in it will be garbled: save it as UTF-8, or make it again.",
+    );
+  }
   return {
     name,
     raw,
@@ -163,6 +188,6 @@ export function parsePatch(message: Bytes, name: string, options: ParseOptions):
     body,
     headLines: head.lines.length + 1,
     ...survey,
-    hasBlurbPlaceholder: BLURB_PLACEHOLDER.test(toText(readAll(body.slice(0, 8192)))),
+    hasBlurbPlaceholder: BLURB_PLACEHOLDER.test(latin1.decode(opening)),
   };
 }

@@ -1,7 +1,7 @@
 // RFC 2045 6.
 
 import { Encoder, type Scan } from "../../wasm/mod.ts";
-import { type Bytes, concat } from "./bytes.ts";
+import { type Bytes, memorySpool, readAll } from "./bytes.ts";
 
 /** How a body travels. `auto` is `8bit` where that is safe, and `quoted-printable` elsewhere. */
 export type TransferEncoding = "7bit" | "8bit" | "quoted-printable" | "base64" | "auto";
@@ -81,12 +81,15 @@ function decodeQuotedLines(lines: Uint8Array): Uint8Array {
 }
 
 function* decodeQuotedPrintable(chunks: Iterable<Uint8Array>): Generator<Uint8Array> {
-  let held: Uint8Array = new Uint8Array();
+  let line = memorySpool();
   for (const chunk of chunks) {
-    const data = concat(held, chunk);
-    const whole = data.lastIndexOf(LF) + 1;
-    held = data.subarray(whole);
-    yield decodeQuotedLines(data.subarray(0, whole));
+    const whole = chunk.lastIndexOf(LF) + 1;
+    if (whole > 0) {
+      line.write(chunk.subarray(0, whole));
+      yield decodeQuotedLines(readAll(line.finish()));
+      line = memorySpool();
+    }
+    line.write(chunk.subarray(whole));
   }
-  yield decodeQuotedLines(held);
+  yield decodeQuotedLines(readAll(line.finish()));
 }

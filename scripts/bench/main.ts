@@ -7,7 +7,7 @@ import { cpus } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "../build.ts";
-import { ROOT } from "../project.ts";
+import { ROOT, runScript } from "../project.ts";
 import { kernelRows } from "./kernels.ts";
 import { Bench, type Sample } from "./runner.ts";
 import { diffLines, diffText, type Workload } from "./workloads.ts";
@@ -136,12 +136,4 @@ async function main(scratch: string): Promise<void> {
   }
 }
 
-const scratch = Deno.makeTempDirSync({ prefix: "patchpost-bench-" });
-try {
-  await main(scratch);
-} catch (error) {
-  console.error(`error: ${error instanceof Error ? error.message : error}`);
-  Deno.exitCode = 1;
-} finally {
-  Deno.removeSync(scratch, { recursive: true });
-}
+await runScript("bench", main);
