@@ -85,6 +85,22 @@ Deno.test("edited text survives a failed editor, check, send and a rehearsal", a
   assert.match((await world.ok(["--list-versions"])).stdout, /^v1 /);
 });
 
+Deno.test("the kept edits of a half-sent series are refused like the series, and go on --resume", async () => {
+  using world = new World();
+  world.branch(2);
+  world.editor(sed("s/^---$/---\\nA note/"));
+  const stop = `--sendmail-cmd=[ ! -e "$OUTBOX/1.args" ] && ${world.sendmail}`;
+  const [, folder] = /kept in (\S+)/.exec(
+    (await world.run([TO, NEVER, stop, "--annotate", "main"])).stderr,
+  );
+  assertFails(await world.run([TO, NEVER, folder]), 65, /already partly sent/);
+  const mails = await world.send(["--resume", `--smtp-server=${world.sendmail}`]);
+  assert.deepEqual([mails.map(({ body }) => body.includes("A note")), world.list(folder)], [[
+    true,
+    true,
+  ], []]);
+});
+
 Deno.test("edited text survives a signal, and Ctrl-C in the editor is the editor's", async () => {
   using world = new World();
   world.editor(
@@ -181,11 +197,11 @@ Deno.test("with nobody to answer, a needed answer fails before the first mail", 
 Deno.test("it asks for recipients, a parent and a charset, with defaults at the end of input", async () => {
   using world = new World();
   world.write("p.patch", Buffer.from(patchText({ body: "caf\xe9\n" }), "latin1"));
-  const answers = "nobody\nn\nlist@example.org\nparent@example.org\nzz\nn\nISO-8859-1\n";
+  const answers = "zz\nn\nISO-8859-1\nnobody\nn\nlist@example.org\nparent@example.org\n";
   const { stdout } = await world.ok([NEVER, "p.patch"], { answers });
   assert.match(
     stdout,
-    /Are you sure you want to use <nobody>[^]*are 8bit[^]*    p.patch[^]*'zz' does not appear/,
+    /are 8bit[^]* {4}p.patch[^]*'zz' does not appear[^]*Are you sure you want to use <nobody>/,
   );
   const [mail] = world.takeMails();
   assert.deepEqual([mail.to[0], mail.header("In-Reply-To"), mail.header("Content-Type")], [

@@ -49,7 +49,7 @@ Deno.test("--check-smtp shows each setting's origin and each stage, and sends no
   assert.equal(code, 0);
   assert.match(
     stdout,
-    /^port +\d+ +\(--smtp-server-port\)\nencryption +tls.*\(sendemail.w.smtpEncryption in \S+gitconfig\)/m,
+    /^port +\d+ +\(--smtp-server-port\)\nencryption +tls.*\s+\(sendemail.w.smtpEncryption in \S+gitconfig\)/m,
   );
   assert.deepEqual(stdout.match(/(?<=^ok +)\w+/gm), ["connect", "TLS", "EHLO", "AUTH"]);
   assert.doesNotMatch(stdout, /s3cret/);

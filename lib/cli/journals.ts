@@ -67,13 +67,24 @@ export function titleOf({ ledger }: JournalView): string {
   return oneLine(decodeWords(ledger.messages[0].subject));
 }
 
+/** Whether patches with these keys, or this folder of edits, belong to the journal's series. */
+function isSameSeries(
+  { ledger, context }: JournalView,
+  keys: ReadonlySet<string>,
+  drafts?: string,
+): boolean {
+  return ledger.messages.some(({ key }) => keys.has(key)) ||
+    (drafts !== undefined && drafts === (context as JournalContext | undefined)?.drafts);
+}
+
 /** Refuses patches of a half-sent series. `keys` are theirs, from `patchKey`. */
-export function refuseHalfSent(state: string | undefined, keys: readonly string[]): void {
-  const wanted = new Set(keys);
+export function refuseHalfSent(
+  state: string | undefined,
+  keys: ReadonlySet<string>,
+  drafts?: string,
+): void {
   for (const { folder, view } of listUnfinished(state)) {
-    if (!view?.ledger.hasStarted || !view.ledger.messages.some(({ key }) => wanted.has(key))) {
-      continue;
-    }
+    if (!view?.ledger.hasStarted || !isSameSeries(view, keys, drafts)) continue;
     const which = selector(state!, folder);
     throw new PatchpostError(
       "input",
@@ -111,8 +122,8 @@ export function beginJournal(
     const subjects = new Set(series.messages.map(({ subject }) => subject));
     for (const { folder, view } of listUnfinished(state, journal.folder)) {
       const { messages = [], hasStarted } = view?.ledger ?? {};
-      if (messages.some(({ key }) => keys.has(key))) {
-        if (hasStarted && !force) refuseHalfSent(state, [...keys]);
+      if (view && isSameSeries(view, keys, context.drafts)) {
+        if (hasStarted && !force) refuseHalfSent(state, keys, context.drafts);
         Journal.discard(folder);
       } else if (!hasStarted && messages.some(({ subject }) => subjects.has(subject))) {
         discardUnlessBusy(folder);

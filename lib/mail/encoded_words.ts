@@ -1,6 +1,6 @@
 // RFC 2047.
 
-import { concat } from "./bytes.ts";
+import { readAll, spoolAll } from "./bytes.ts";
 import { isUtf8Charset, toBytes, toText } from "./text.ts";
 
 const WORD = /=\?([\w.:+-]+)(?:\*[\w-]+)?\?([bq])\?([!->@-~]*)\?=/gi;
@@ -41,14 +41,16 @@ function replaceWords(
   return text.replace(ADJACENT_WORDS, (run) => {
     try {
       // Some mailers split a character between words, so join the bytes before decoding.
-      const pieces: { charset: string; bytes: Uint8Array }[] = [];
+      const pieces: { charset: string; parts: Uint8Array[] }[] = [];
       for (const [, charset, method, payload] of run.matchAll(WORD)) {
         const bytes = payloadBytes(method, payload);
         const last = pieces.at(-1);
-        if (last?.charset === charset) last.bytes = concat(last.bytes, bytes);
-        else pieces.push({ charset, bytes });
+        if (last?.charset === charset) last.parts.push(bytes);
+        else pieces.push({ charset, parts: [bytes] });
       }
-      return pieces.map(({ bytes, charset }) => convert(bytes, charset)).join("");
+      return pieces.map(({ parts, charset }) => convert(readAll(spoolAll(parts)), charset)).join(
+        "",
+      );
     } catch {
       return run;
     }

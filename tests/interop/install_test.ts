@@ -59,6 +59,14 @@ for (const source of ["a git URL", "a tarball"]) {
       await assertSends(world, [`${prefix}/bin/${name}`], env);
     }
     await assertSends(world, ["git", "patchpost"], env);
+    // As docs/switching.md has it, for where the stock script is installed.
+    const unshadow = 'mkdir "$0"; ln -s "$(git --exec-path)"/* "$0"; rm "$0/git-send-email"';
+    await run(world.root, "sh", ["-ec", unshadow, "libexec"]);
+    const switched = {
+      command: ["git", "send-email"],
+      env: { ...env, GIT_EXEC_PATH: `${world.root}/libexec` },
+    };
+    assert.match((await world.ok(["--version"], switched)).stdout, /^patchpost /);
     const manual = await run(world.root, "man", ["--warnings", "patchpost"], {
       MANPATH: `${prefix}/share/man`,
     });

@@ -97,7 +97,9 @@ export async function checkSmtp(context: Context): Promise<void> {
   }
   for (const [setting, value, origin] of settingRows(context, route)) {
     if (!value) continue;
-    const text = `${setting.padEnd(12)}${value.padEnd(24)} (${origin})\n`;
+    const start = `${setting.padEnd(12)}${value.padEnd(18)}`;
+    const gap = start.length + origin.length > 77 ? `\n${" ".repeat(14)}` : " ";
+    const text = `${gap === " " ? start : start.trimEnd()}${gap}(${origin})\n`;
     output.record({ type: "setting", setting, value, origin }, text);
   }
   output.print("\n");

@@ -169,5 +169,5 @@ export async function resume(context: Context, commandLine: CommandLine): Promis
   const record = journal && stored.record;
   const isComplete = await dispatch(resumed, destination, { ledger, journal, record });
   const allWent = isComplete && ledger.indicesIn("skipped").length === 0;
-  if (journal && allWent && stored.drafts) removeDrafts(stored.drafts);
+  if (journal && allWent) removeDrafts(stored.drafts);
 }

@@ -22,6 +22,7 @@ import { firstNumber, renderScreen } from "./screen.ts";
 
 const PROMPT = "[s]end all, [v]iew N, [e]dit N, [a]dd ADDRESS, [d]rop ADDRESS, [q]uit: ";
 const COMMANDS = ["send", "view", "edit", "add", "drop", "list", "quit"];
+const ADDED = "added here";
 const VIEW_BYTES = 4 * 1024 ** 2;
 
 function describeDestination({ mode, route, imapFolder }: Destination, folder?: string): string {
@@ -64,7 +65,7 @@ class Review {
       const isCommand = (text: string): boolean => this.#parse(text).command !== undefined;
       const answer = await prompter.ask(PROMPT, { valid: { test: isCommand } });
       const { command, argument } = this.#parse(answer ?? "quit");
-      if (command === "quit") return void output.tell("Nothing was sent.");
+      if (command === "quit") return void output.tell(this.#farewell());
       try {
         if (command === "send" && await this.#isReady()) return this.#verdict.prepared;
         if (command === "view") await this.#view(await this.#pick(argument));
@@ -78,6 +79,17 @@ class Review {
         report.showProblems(problemsOf(error), "error");
       }
     }
+  }
+
+  /** Edited text has a file to stay in. Changes to the recipients have none. */
+  #farewell(): string {
+    const { recipients, corrections } = this.#series;
+    const changes = [
+      ...recipients.filter(({ reason }) => reason.line === ADDED).map(({ text }) => `+${text}`),
+      ...[...corrections.keys()].map((address) => `-${address}`),
+    ];
+    const lost = changes.length > 0 ? ` Next time, change these again: ${changes.join(", ")}` : "";
+    return `Nothing was sent.${lost}`;
   }
 
   #parse(text: string): { command?: string; argument: string } {
@@ -154,7 +166,7 @@ class Review {
     const [, field = "cc", list] = /^(?:(to|cc|bcc)[:\s]\s*)?(.*)/i.exec(argument)!;
     const added = this.#series.parseList(field.toLowerCase() as RecipientField, [list], {
       source: "prompt",
-      line: "added here",
+      line: ADDED,
     });
     const wrong = added.find(({ address }) => !address.includes("@") || !isValidAddress(address));
     if (wrong || added.length === 0) throw mistake(`'${wrong?.text ?? list}' is not an address`);

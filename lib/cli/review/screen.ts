@@ -90,18 +90,18 @@ function recipientLines(messages: readonly PreparedMessage[]): Line[] {
   return [...people.values()].flatMap(({ recipient, why, gets }) => {
     const named = oneLine(displayMailbox(parseMailbox(recipient.text)));
     // The address is what matters, so it is the name that gives way.
-    const who = widthOf(named) <= 42 ? named : oneLine(recipient.address);
-    const reasons = wrap(oneLine([...why].join(", ")), 19);
+    const who = widthOf(named) <= 40 ? named : oneLine(recipient.address);
+    const reasons = wrap(oneLine([...why].join(", ")), 21);
     const ranges = gets.length === messages.length
       ? ["all"]
       : wrap(formatRanges(gets).replaceAll(",", ", "), 12);
     const start = `${FIELD_NAMES[recipient.field].padStart(4)} ${who}`;
     const rows = Array.from(
       { length: Math.max(reasons.length, ranges.length) },
-      (_, row) => `${fit(reasons[row] ?? "", 19)} ${ranges[row] ?? ""}`.trimEnd(),
+      (_, row) => `${fit(reasons[row] ?? "", 21)} ${ranges[row] ?? ""}`.trimEnd(),
     );
-    const lead = widthOf(start) <= 47 ? `${fit(start, 47)} ${rows.shift()}` : start;
-    return [lead, ...rows.map((row) => " ".repeat(48) + row)].map((text) => ({ text }));
+    const lead = widthOf(start) <= 45 ? `${fit(start, 45)} ${rows.shift()}` : start;
+    return [lead, ...rows.map((row) => " ".repeat(46) + row)].map((text) => ({ text }));
   });
 }
 
@@ -128,7 +128,7 @@ export function renderScreen(overview: Overview, showsAll: boolean): Line[] {
     { text: `${plural(messages.length, "mail")}, ${formatSize(tree.total)}`, style: "bold" },
     ...tree.lines,
     { text: "" },
-    { text: `${"Recipients".padEnd(48)}${"Why".padEnd(20)}Mails`, style: "bold" },
+    { text: `${"Recipients".padEnd(46)}${"Why".padEnd(22)}Mails`, style: "bold" },
     ...recipientLines(messages),
     ...findings.length > 0 ? [{ text: "" }, ...findings] : [],
     { text: "" },

@@ -5,7 +5,7 @@ import { runEditor } from "../../git/editor.ts";
 import { writeFile } from "../../mail/bytes.ts";
 import { quoteForShell } from "../../process.ts";
 import { type Context, demandGit } from "../context.ts";
-import { demand, readWrite } from "../sandbox.ts";
+import { demand, may, readWrite } from "../sandbox.ts";
 import { stateCandidates, stateFolder } from "../state.ts";
 import type { PatchFile } from "./patch_file.ts";
 
@@ -18,9 +18,9 @@ function stamp(path: string): string {
   }
 }
 
-export function removeDrafts(folder: string): void {
+export function removeDrafts(folder: string | undefined): void {
   try {
-    Deno.removeSync(folder, { recursive: true });
+    if (folder) Deno.removeSync(folder, { recursive: true });
   } catch {
     // The mail has gone; a folder left over does no harm, and --list-unfinished shows it.
   }
@@ -44,15 +44,13 @@ export class Drafts {
     this.#stdinIsSpent = stdinIsSpent;
   }
 
-  /** Whether these are the files that an earlier run kept. Gives their folder. */
+  /** The folder that an earlier run kept, if these patches are the whole of it. */
   static origin({ repository }: Context, files: readonly PatchFile[]): string | undefined {
-    const folder = dirname(resolve(files[0]?.home ?? ""));
-    const isKept = stateCandidates(repository).some((one) =>
-      dirname(folder) === join(one, "drafts")
-    );
-    return isKept && files.every(({ home }) => home && dirname(resolve(home)) === folder)
-      ? folder
-      : undefined;
+    const homes = new Set(files.map(({ home = "" }) => resolve(home)));
+    const [folder, other] = new Set([...homes].map(dirname));
+    const isKept = !other && may(["read", folder]) &&
+      stateCandidates(repository).some((state) => dirname(folder) === join(state, "drafts"));
+    return isKept && [...Deno.readDirSync(folder)].length === homes.size ? folder : undefined;
   }
 
   path(name: string): string {
@@ -106,7 +104,12 @@ export class Drafts {
     const own = edited.filter((path) => dirname(path) !== this.folder);
     const lines = own.length > 0 ? [`Your edits are in ${own.map(quoteForShell).join(" ")}`] : [];
     if (own.length < edited.length) {
-      return [...lines, `Your edits are kept in ${quoteForShell(this.folder!)}`];
+      lines.push(`Your edits are kept in ${quoteForShell(this.folder!)}`);
+      if (this.#context.report.journal) return lines;
+      return [
+        ...lines,
+        "To send them, give patchpost that folder, with your options and recipients.",
+      ];
     }
     if (this.folder) removeDrafts(this.folder);
     return lines;

@@ -21,7 +21,7 @@ import { Drafts, removeDrafts } from "./drafts.ts";
 import { tellForgone } from "./forgone.ts";
 import { type Input, readInput } from "./input.ts";
 import { isStdin, type Operands, sortOperands } from "./operands.ts";
-import { askRecipients } from "./questions.ts";
+import { askCharset, askRecipients } from "./questions.ts";
 import { validate } from "./validate.ts";
 import { describeVersion } from "./version.ts";
 import { WorkingSeries } from "./working_series.ts";
@@ -75,6 +75,7 @@ class Sending {
   /** Gives nothing if the user quit. */
   async approve(unread: Input["problems"]): Promise<PreparedSeries | undefined> {
     const context = this.#context;
+    await askCharset(context, this.#series);
     await askRecipients(context, this.#series);
     if (context.settings.get("review")) {
       return await review(context, this.#series, this.#destination, this.#drafts);
@@ -153,11 +154,11 @@ export async function send(
   const isInteractive = settings.get("annotate") || settings.get("compose") ||
     settings.get("review");
   if (problems.length > 0 && (isInteractive || files.length === 0)) throw new CheckError(problems);
-  if (!force) refuseHalfSent(state, files.map(({ key }) => key));
+  const keptEarlier = Drafts.origin(context, files);
+  if (!force) refuseHalfSent(state, new Set(files.map(({ key }) => key)), keptEarlier);
 
   const id = newRunId(new Date());
   const drafts = new Drafts(context, id, operands.paths.some(isStdin));
-  const keptEarlier = Drafts.origin(context, files);
   const sending = new Sending(context, destination, series, drafts);
   let hasGone = false;
   try {
@@ -173,7 +174,7 @@ export async function send(
     const journal = state === undefined ? undefined : beginJournal(state, id, prepared, {
       cwd: Deno.cwd(),
       settings: settingsToRemember(settings, route),
-      drafts: drafts.folder,
+      drafts: drafts.folder ?? keptEarlier,
       record,
     }, force);
     const ledger = journal?.ledger ?? new Ledger(prepared);
@@ -186,9 +187,10 @@ export async function send(
       onlyTo,
       record,
     });
+    if (mode === "reflect") report.postscript(`These mails went to ${onlyTo} alone.`);
     hasGone = isComplete && isFinal(mode) && ledger.indicesIn("skipped").length === 0;
   } finally {
-    if (!hasGone) report.postscript(...drafts.leave());
-    else if (drafts.folder) removeDrafts(drafts.folder);
+    if (hasGone) [drafts.folder, keptEarlier].forEach(removeDrafts);
+    else report.postscript(...drafts.leave());
   }
 }

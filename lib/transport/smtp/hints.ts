@@ -27,7 +27,7 @@ export function noStarttlsHint(options: SmtpOptions): string {
 export function certificateHint(fingerprint: string | undefined): string {
   const byFile = "name its issuer's certificate with --smtp-ssl-cert-path=<file>";
   return fingerprint
-    ? `Its SHA-256 fingerprint is ${fingerprint}.\nIf you know that to be right, trust it with ` +
+    ? `Its SHA-256 fingerprint is ${fingerprint}\nIf you know that to be right, trust it with ` +
       `--smtp-fingerprint=<that>, or ${byFile}.`
     : `If you trust this server, ${byFile}.`;
 }

@@ -101,7 +101,8 @@ export async function openConnection(
     );
   }
   if (connection.tls) {
-    onStage?.("TLS", `${connection.tls.getProtocol()}, SHA-256 ${fingerprintOf(connection)}`);
+    const digits = fingerprintOf(connection)?.replaceAll(":", "");
+    onStage?.("TLS", `${connection.tls.getProtocol()}, SHA-256 ${digits}`);
   }
   onStage?.("EHLO", [...connection.extensions].map((entry) => entry.flat().join(" ")).join(", "));
   return connection;
