@@ -1,7 +1,9 @@
 #!/bin/sh
 # Starts Deno directly: going through Node first would double the time to send one patch.
 
-self=$0
+# Where npm usually puts a global package. Finding it there saves running readlink.
+self=${0%/*}/../lib/node_modules/patchpost/dist/patchpost
+[ "$self" -ef "$0" ] || self=$0
 while [ -h "$self" ]; do
   target=$(readlink "$self")
   case $target in /*) self=$target ;; *) self=${self%/*}/$target ;; esac

@@ -10,13 +10,13 @@ export function wrap(text: string, width: number): string[] {
   return lines;
 }
 
-const WIDE = /[\p{sc=Han}\p{sc=Hangul}\p{sc=Hiragana}\p{sc=Katakana}\p{Emoji_Presentation}]/u;
-
 /** The columns that `text` takes. */
 export function widthOf(text: string): number {
+  // Not at the top of the file, where every start would pay for it.
+  const wide = /[\p{sc=Han}\p{sc=Hangul}\p{sc=Hiragana}\p{sc=Katakana}\p{Emoji_Presentation}]/u;
   let width = 0;
   for (const character of text) {
-    width += /\p{M}/u.test(character) ? 0 : WIDE.test(character) ? 2 : 1;
+    width += /\p{M}/u.test(character) ? 0 : wide.test(character) ? 2 : 1;
   }
   return width;
 }
