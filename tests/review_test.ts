@@ -22,7 +22,7 @@ Deno.test("--review shows the tree, the server and each recipient's reason and m
       new RegExp(`^Via +127.0.0.1:${server.port}, no encryption$`, "m"),
       /^ +1 \[PATCH 1\/3\] change 1 +\d+ B\n +2 ├ \[PATCH 2\/3\].*\n +3 └ \[PATCH 3\/3\]/m,
       /^ +To list@example.org +--to +all$/m,
-      /^ +Cc Bo <bo@example.org> +Acked-by, Cc +2-3$/m,
+      /^ +Cc Bo <bo@example.org> +Acked-by, Cc trailer +2-3$/m,
       /^warning +out\/0001.patch still has the template text/m,
       /^Subject: \[PATCH 2\/3\] change 2\n[^]*^\+b$/m,
     ]

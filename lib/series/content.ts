@@ -1,12 +1,12 @@
 import { type Scan, scan } from "../../wasm/mod.ts";
 import { MAX_LINE_BYTES } from "../limits.ts";
 import { displayMailbox, isSameMailbox, type Mailbox, parseMailbox } from "../mail/address.ts";
-import { type Bytes, joinBytes, memoryBytes } from "../mail/bytes.ts";
+import { type Bytes, joinBytes, memoryBytes, readAll } from "../mail/bytes.ts";
 import { encodeWords, splitLongWords } from "../mail/encoded_words.ts";
 import { contentParameter, type Header, headerValue } from "../mail/headers.ts";
 import { boundaryOf, editParts } from "../mail/multipart.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
-import { isAscii, isUtf8Charset, toBytes } from "../mail/text.ts";
+import { isAscii, isUtf8Charset, toBytes, toText } from "../mail/text.ts";
 import { isIdentity, type WireEncoding } from "../mail/transfer_encoding.ts";
 
 /** Headers that are made anew for each mail, or read for their addresses. */
@@ -34,6 +34,11 @@ function authorLine(author: Mailbox, charset = "UTF-8"): Bytes {
   return memoryBytes(toBytes(`From: ${plain ? displayMailbox(author) : author.text}\n\n`));
 }
 
+/** A second line above one from `format-patch --from` would take the patch away from its author. */
+function namesAuthor(body: Bytes): boolean {
+  return /^From: .*<\S+@\S+>\r?\n/.test(toText(readAll(body.slice(0, 1000))));
+}
+
 function withAuthor(
   patch: ParsedPatch,
   author: Mailbox,
@@ -41,6 +46,7 @@ function withAuthor(
 ): { body: Bytes; scan: Scan } {
   const boundary = boundaryOf(patch.headers);
   if (!boundary) {
+    if (namesAuthor(patch.body)) return patch;
     const line = authorLine(author, charset);
     const added = scan(line.chunks());
     return {
@@ -59,6 +65,7 @@ function withAuthor(
   const body = editParts(patch.body, boundary, (content, headers, was) => {
     if (!isFirst) return undefined;
     isFirst = false;
+    if (namesAuthor(content)) return undefined;
     return {
       content: joinBytes([authorLine(author, contentParameter(headers, "charset")), content]),
       encoding: isIdentity(was) ? "8bit" : was as WireEncoding,
