@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { connect, createServer } from "node:net";
+import { bundle } from "../scripts/bundle.ts";
+import { ISOLATION, PERMISSIONS } from "../scripts/project.ts";
 import { ScriptedServer } from "../scripts/servers/scripted.ts";
 import { startSink, tlsFixture } from "../scripts/servers/sink.ts";
 import { assertFails, TO, World } from "./support/world.ts";
@@ -95,4 +97,15 @@ Deno.test("with encryption unset, a password leaves loopback only through STARTT
   assert.ok(!server.commands.some((line) => line.startsWith("AUTH")));
   await world.ok([...args, "--smtp-encryption=none"]);
   assert.equal(server.accepted.length, 1);
+});
+
+Deno.test("the bundle loads the SOCKS library too", async () => {
+  using world = new World();
+  await using sink = await startSink();
+  using proxy = await startProxy(sink.port, PROXIES.socks5);
+  await bundle(world.path("bundle"));
+  const command = [Deno.execPath(), "run", ...ISOLATION, ...PERMISSIONS, "bundle/cli.js"];
+  const through = `--smtp-proxy=socks5://a:b@127.0.0.1:${proxy.port}`;
+  await world.ok([TO, "--smtp-server=mail.example.org", through, world.patches(1)], { command });
+  assert.deepEqual([proxy.requests, sink.arrivals.length], [["a:b mail.example.org:25"], 1]);
 });
