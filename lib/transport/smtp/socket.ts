@@ -30,7 +30,8 @@ async function throughProxy(proxy: string, options: SmtpOptions): Promise<net.So
       });
     });
   }
-  const { SocksClient } = await import("npm:socks@2.8.11");
+  // It is CommonJS, which in the bundle has only a default export.
+  const { SocksClient } = (await import("npm:socks@2.8.11")).default;
   const [userId, password] = [url.username, url.password].map(decodeURIComponent);
   const { socket } = await SocksClient.createConnection({
     command: "connect",
