@@ -60,6 +60,14 @@ Deno.test("a long series starts no more git processes than a short one", async (
   assert.equal(starts[1], starts[0]);
 });
 
+Deno.test("a commit that changes nothing is refused, and goes with --always", async () => {
+  using world = new World();
+  world.branch(1);
+  world.git("commit", "--quiet", "--allow-empty", "-m", "nothing");
+  assertFails(await world.run([TO, "main"]), 65, /0002-nothing.patch is empty/, /--always/);
+  assert.equal((await world.send([TO, "--always", "main"]))[1].subject, "[PATCH 2/2] nothing");
+});
+
 Deno.test("7bit and 8bit refuse what they would mangle", async () => {
   using world = new World();
   const run = (body, ...args) => world.run([TO, ...args, world.write("p", patchText({ body }))]);

@@ -111,7 +111,12 @@ export async function generate(context: Context, args: readonly string[]): Promi
   const areKept = namesOutputFolder(args);
   return paths.map((path) => {
     const name = areKept ? path : basename(path);
-    const [patch] = readBytes(openBytes(path), name, { ...options, single: true });
+    const bytes = openBytes(path);
+    if (bytes.size === 0) {
+      const hint = "Drop that commit, or pass --always to send it all the same.";
+      throw new PatchpostError("input", `${name} is empty, as its commit changes nothing`, hint);
+    }
+    const [patch] = readBytes(bytes, name, { ...options, single: true });
     return new PatchFile(patch, { exact: path, home: areKept ? path : undefined }, options);
   });
 }
