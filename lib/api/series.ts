@@ -4,14 +4,14 @@
 import { PatchpostError } from "../errors.ts";
 import { memorySpool } from "../mail/bytes.ts";
 import { decodeWords } from "../mail/encoded_words.ts";
-import { headerValue, isCharsetName, singleLine } from "../mail/headers.ts";
-import type { ParsedPatch } from "../mail/patch.ts";
+import { isCharsetName, singleLine } from "../mail/headers.ts";
+import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { readStream } from "../mail/read.ts";
 import { TRANSFER_ENCODINGS, type TransferEncoding } from "../mail/transfer_encoding.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { tooMany } from "../mail/mbox.ts";
 import { CheckError, checkSeries } from "../series/checks.ts";
-import type { PreparedSeries, Recipient } from "../series/message.ts";
+import { FIELDS, type PreparedSeries, type Recipient } from "../series/message.ts";
 import {
   MAILER,
   messageIds,
@@ -121,8 +121,7 @@ export async function readPatches(
   const warnings: string[] = [];
   const warn = (text: string): void => void warnings.push(text);
   return (await readStream(stream, name, { createSpool: memorySpool, warn })).map((parsed) => {
-    const subject = decodeWords(headerValue(parsed.headers, "Subject") ?? "");
-    const patch = { name: parsed.name, subject, warnings };
+    const patch = { name: parsed.name, subject: decodedSubject(parsed), warnings };
     parsedPatches.set(patch, parsed);
     return patch;
   });
@@ -161,7 +160,7 @@ export function prepareSeries(patches: readonly Patch[], options: SeriesOptions)
     {
       sender,
       envelopeFrom: parseSender(options.envelopeFrom ?? options.from, "envelopeFrom").address,
-      recipients: (["to", "cc", "bcc"] as const).flatMap((field) =>
+      recipients: FIELDS.flatMap((field) =>
         listRecipients(field, options[field] ?? [], { source: "option", line: field })
       ),
       replyTo: singleLine(options.replyTo ?? "", "replyTo"),

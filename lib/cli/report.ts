@@ -1,10 +1,10 @@
 // How a run ends: its error, what the user should do next, and for --json its summary.
 
-import { reportAll, SendError } from "../delivery/events.ts";
-import type { Ledger } from "../delivery/ledger.ts";
+import { SendError } from "../delivery/events.ts";
+import type { Ledger, MessageState } from "../delivery/ledger.ts";
 import { PatchpostError } from "../errors.ts";
 import { CheckError, type Problem } from "../series/checks.ts";
-import { DeliveryError } from "../transport/transport.ts";
+import { type DeliveryDetails, DeliveryError } from "../transport/transport.ts";
 import { EXIT_CODES } from "./exit_codes.ts";
 import type { Mode } from "./mode.ts";
 import type { Output } from "./output.ts";
@@ -16,6 +16,12 @@ const MAX_PROBLEMS_SHOWN = 100;
 function rootOf(error: unknown): unknown {
   if (error instanceof Deno.errors.NotCapable) return explainRefusal(error);
   return error instanceof SendError ? error.cause : error;
+}
+
+/** What a transport said of a failure, whether that is the error or its cause. */
+export function deliveryDetails(error: unknown): DeliveryDetails {
+  return [error, (error as Error)?.cause].find((one) => one instanceof DeliveryError)?.details ??
+    {};
 }
 
 export function problemsOf(error: PatchpostError): readonly Problem[] {
@@ -70,21 +76,19 @@ export class Report {
     }];
     this.showProblems(problems);
     if (error instanceof CheckError && !this.ledger) this.#output.warn("no patches were sent");
-    const delivery = [error, (error as Error).cause].find((one) => one instanceof DeliveryError);
-    const { stage, reply } = delivery?.details ?? {};
+    const { stage, reply } = deliveryDetails(error);
     const message = problems.map((problem) => problem.message).join("\n");
     this.#output.record({ type: "failed", kind, message, problems, stage, reply });
     return EXIT_CODES[kind][0];
   }
 
   #summarize(exitCode: number): void {
-    const states = this.ledger ? reportAll(this.ledger).map(({ state }) => state) : [];
-    const count = (state: string): number => states.filter((one) => one === state).length;
+    const count = (state: MessageState): number => this.ledger?.indicesIn(state).length ?? 0;
     const isRehearsal = this.mode === "dry-run" || this.mode === "save";
     this.#output.record({
       type: "summary",
       mode: this.mode,
-      total: states.length,
+      total: this.ledger?.messages.length ?? 0,
       sent: isRehearsal ? 0 : count("sent"),
       skipped: count("skipped"),
       inDoubt: count("in-doubt"),

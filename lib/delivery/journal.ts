@@ -2,7 +2,7 @@
 
 import { dirname, join } from "node:path";
 import { causeOf, onFile, PatchpostError } from "../errors.ts";
-import { fileBytes, writeAll } from "../mail/bytes.ts";
+import { fileBytes, replaceFile, writeAll } from "../mail/bytes.ts";
 import { toBytes, toText } from "../mail/text.ts";
 import type { PreparedMessage, PreparedSeries, Threading } from "../series/message.ts";
 import { type Change, type ChangeLog, Ledger } from "./ledger.ts";
@@ -172,13 +172,7 @@ export class Journal implements JournalView, ChangeLog {
         const { threading } = series;
         const created = now.toISOString();
         const manifest: Manifest = { version: VERSION, created, threading, context, messages };
-        const draft = join(folder, `${MANIFEST}.new`);
-        {
-          using file = openPrivate(draft, { write: true, create: true, truncate: true });
-          writeAll(file, toBytes(JSON.stringify(manifest)));
-          file.syncDataSync();
-        }
-        Deno.renameSync(draft, join(folder, MANIFEST));
+        replaceFile(join(folder, MANIFEST), toBytes(JSON.stringify(manifest)));
         syncFolder(folder);
         syncFolder(dirname(folder));
         const ledger = new Ledger({

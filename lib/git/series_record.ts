@@ -2,7 +2,7 @@
 
 import { dirname, join } from "node:path";
 import { causeOf, onFile, PatchpostError } from "../errors.ts";
-import { writeAll } from "../mail/bytes.ts";
+import { replaceFile } from "../mail/bytes.ts";
 import { toBytes } from "../mail/text.ts";
 import { keepCommit } from "./history.ts";
 import type { Repository } from "./repository.ts";
@@ -81,12 +81,6 @@ export async function recordVersion(
   const path = recordPath(repository, branch);
   onFile(`write the series record ${path}`, () => {
     Deno.mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-    {
-      const options = { write: true, create: true, truncate: true, mode: 0o600 };
-      using file = Deno.openSync(`${path}.new`, options);
-      writeAll(file, toBytes(`${JSON.stringify(record, null, 2)}\n`));
-      file.syncDataSync();
-    }
-    Deno.renameSync(`${path}.new`, path);
+    replaceFile(path, toBytes(`${JSON.stringify(record, null, 2)}\n`));
   });
 }

@@ -101,6 +101,17 @@ export function writeFile(path: string, chunks: Iterable<Uint8Array>): void {
   });
 }
 
+/** Writes a private file beside `path`, syncs it and renames it, so that no crash leaves a part. */
+export function replaceFile(path: string, data: Uint8Array): void {
+  {
+    const options = { write: true, create: true, truncate: true, mode: 0o600 };
+    using file = Deno.openSync(`${path}.new`, options);
+    writeAll(file, data);
+    file.syncDataSync();
+  }
+  Deno.renameSync(`${path}.new`, path);
+}
+
 export function toStream(chunks: Iterable<Uint8Array>): ReadableStream<Uint8Array> {
   return ReadableStream.from(Iterator.from(chunks).map((chunk) => new Uint8Array(chunk)));
 }

@@ -3,6 +3,7 @@ import { PatchpostError } from "../errors.ts";
 import { MAX_MESSAGE_BYTES } from "../limits.ts";
 import { isValidAddress, parseMailbox, splitAddresses } from "./address.ts";
 import { type Bytes, readAll, type Spool, spoolAll } from "./bytes.ts";
+import { decodeWords } from "./encoded_words.ts";
 import { readHead } from "./head.ts";
 import {
   contentParameter,
@@ -53,6 +54,10 @@ export class NotAPatchError extends PatchpostError {
       "Leave it out, or make the patch with git format-patch.",
     );
   }
+}
+
+export function decodedSubject({ headers }: ParsedPatch): string {
+  return decodeWords(headerValue(headers, "Subject") ?? "");
 }
 
 const TRAILER = /^(?:[a-z][a-z-]*-by|cc): /i;

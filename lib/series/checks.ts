@@ -1,9 +1,7 @@
 import { PatchpostError } from "../errors.ts";
 import { MAX_LINE_BYTES, MAX_RECIPIENTS } from "../limits.ts";
 import { isValidAddress } from "../mail/address.ts";
-import { decodeWords } from "../mail/encoded_words.ts";
-import { headerValue } from "../mail/headers.ts";
-import type { ParsedPatch } from "../mail/patch.ts";
+import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { toBytes } from "../mail/text.ts";
 import type { PreparedMessage, Recipient } from "./message.ts";
@@ -45,10 +43,6 @@ export interface CheckOptions {
   rehearsal?: boolean;
 }
 
-function subjectOf(patch: ParsedPatch): string {
-  return decodeWords(headerValue(patch.headers, "Subject") ?? "");
-}
-
 export function describeOrigin(recipient: Recipient, message: PreparedMessage): string {
   return `${message.name}, from '${recipient.reason.line}'`;
 }
@@ -56,7 +50,7 @@ export function describeOrigin(recipient: Recipient, message: PreparedMessage): 
 function mixedVersions(patches: readonly ParsedPatch[]): Problem[] {
   const seen = new Map<number | string, { name: string; version: number }>();
   return patches.flatMap((patch) => {
-    const { version, number, title } = parseSubject(subjectOf(patch));
+    const { version, number, title } = parseSubject(decodedSubject(patch));
     // Unnumbered patches are versions of one another only if they share a title.
     const key = number ?? title;
     const other = seen.get(key);
@@ -164,7 +158,7 @@ export function checkSeries(
     warnings: [],
   };
   patches.forEach((patch, index) => {
-    if (!options.force && subjectOf(patch).includes("*** SUBJECT HERE ***")) {
+    if (!options.force && decodedSubject(patch).includes("*** SUBJECT HERE ***")) {
       findings.problems.push({
         message: `${patch.name} has the template subject '*** SUBJECT HERE ***'`,
         hint: "Write the cover letter, or pass --force if you really want to send it.",

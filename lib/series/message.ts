@@ -6,6 +6,9 @@ import type { TransferEncoding } from "../mail/transfer_encoding.ts";
 /** The header that names a recipient. Bcc recipients are in the envelope only. */
 export type RecipientField = "to" | "cc" | "bcc";
 
+export const FIELDS: readonly RecipientField[] = ["to", "cc", "bcc"];
+export const HEADER_NAMES: Record<RecipientField, string> = { to: "To", cc: "Cc", bcc: "Bcc" };
+
 /** Why someone gets a message. */
 export interface Reason {
   /**

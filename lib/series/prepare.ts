@@ -88,11 +88,12 @@ function rewriteAll(recipients: readonly Recipient[], { rewrite }: Addressing): 
 function prepareMessage(draft: Draft, addressing: Addressing, format: Format): PreparedMessage {
   const { commands = {} } = draft;
   const patch = { ...draft.patch, headers: [...draft.patch.headers, ...commands.headers ?? []] };
-  const found = findRecipients(patch, commands, addressing);
-  const kept = found.filter(({ recipients }) =>
-    recipients.length === 0 || rewriteAll(recipients, addressing).length > 0
-  );
-  const recipients = rewriteAll(kept.flatMap((one) => one.recipients), addressing);
+  // An entry whose people were all left out loses its log line too.
+  const kept = findRecipients(patch, commands, addressing).flatMap((found) => {
+    const recipients = rewriteAll(found.recipients, addressing);
+    return recipients.length > 0 || found.recipients.length === 0 ? [{ ...found, recipients }] : [];
+  });
+  const recipients = kept.flatMap((one) => one.recipients);
   const content = buildContent(patch, addressing.sender, format.assumedCharset);
   const replyTo = splitAddresses(headerValue(patch.headers, "Reply-To") ?? addressing.replyTo ?? "")
     .flatMap(addressing.expand).map((entry) => parseMailbox(entry).text).join(", ");

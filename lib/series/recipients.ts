@@ -1,7 +1,7 @@
 import { isSameMailbox, type Mailbox, parseMailbox, splitAddresses } from "../mail/address.ts";
 import { singleLine } from "../mail/headers.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
-import type { Reason, Recipient, RecipientField } from "./message.ts";
+import { FIELDS, type Reason, type Recipient, type RecipientField } from "./message.ts";
 
 /** A source of automatic Cc addresses, as `--suppress-cc` names it. */
 export type SuppressCategory =
@@ -133,7 +133,7 @@ export function findRecipients(
 /** To, then Cc, then Bcc, with each address once whatever its letter case. */
 export function uniqueRecipients(recipients: readonly Recipient[]): Recipient[] {
   const seen = new Set<string>();
-  return (["to", "cc", "bcc"] as const).flatMap((field) =>
+  return FIELDS.flatMap((field) =>
     recipients.filter((recipient) => {
       const key = recipient.address.toLowerCase();
       if (recipient.field !== field || seen.has(key)) return false;

@@ -8,8 +8,6 @@ import { SMTPServer, type SMTPServerOptions } from "smtp-server";
 export interface Arrival {
   from: string;
   to: string[];
-  /** The parameters of MAIL FROM. */
-  parameters: object;
   secure: boolean;
   user?: unknown;
   /** As on the wire, but with dots undoubled. */
@@ -43,7 +41,6 @@ export async function startSink(options: SMTPServerOptions = {}): Promise<Sink> 
         arrivals.push({
           from: mailFrom ? mailFrom.address : "",
           to: rcptTo.map(({ address }) => address),
-          parameters: (mailFrom && mailFrom.args) || {},
           secure,
           user,
           raw: Buffer.concat(chunks),

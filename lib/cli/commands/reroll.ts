@@ -16,6 +16,7 @@ import { headerValue } from "../../mail/headers.ts";
 import { parseSubject } from "../../mail/subject.ts";
 import { toBytes, toText } from "../../mail/text.ts";
 import { addNotes, fillCover, isCover, withChangeNotes } from "../../series/cover.ts";
+import { FIELDS } from "../../series/message.ts";
 import { type Context, demandRepository } from "../context.ts";
 import { formatTime, plural } from "../layout.ts";
 import type { Operand } from "../options/parse.ts";
@@ -25,7 +26,9 @@ import { generate, type Input } from "../send/input.ts";
 import type { Operands } from "../send/operands.ts";
 import { send } from "../send/send.ts";
 import { commitsOf } from "../send/version.ts";
-import { FIELDS } from "../send/working_series.ts";
+
+/** A line of a range-diff that pairs two equal commits at the same place in the series. */
+const UNCHANGED = /^ *(\d+): +\w+ = +\1: /;
 
 async function versionsOfBranch(
   context: Context,
@@ -98,7 +101,7 @@ async function nextVersion(
   const base = await resolveCommit(`${commits[0]}^`);
   const changes = await rangeDiff(rangeOf(last.base, last.tip), rangeOf(base, tip));
   const isSame = (tip === last.tip && base === last.base) ||
-    changes?.split("\n").every((line) => /^ *\d+: +\w+ = +\d+: /.test(line) && isInPlace(line));
+    changes?.split("\n").every((line) => UNCHANGED.test(line));
   if (isSame && !context.settings.get("force")) {
     throw new PatchpostError(
       "input",
@@ -125,12 +128,6 @@ async function nextVersion(
   writeFile(path, [toBytes(filled)]);
   first.reload(path);
   return { files, problems: [] };
-}
-
-/** Whether a line of a range-diff pairs two commits at the same place in the series. */
-function isInPlace(line: string): boolean {
-  const [before, after] = Array.from(line.matchAll(/(\d+): /g), ([, place]) => place);
-  return before === after;
 }
 
 export async function reroll(context: Context, operands: readonly Operand[]): Promise<void> {

@@ -9,7 +9,7 @@ import { DeliveryError } from "../../transport/transport.ts";
 import { type Context, demandGit } from "../context.ts";
 import { wrap } from "../layout.ts";
 import type { CommandLine } from "../options/parse.ts";
-import { Settings } from "../options/settings.ts";
+import { identityKey, Settings } from "../options/settings.ts";
 import { type Name, OPTIONS, type Value } from "../options/table.ts";
 import type { Prompter, Question } from "../prompt.ts";
 import { problemsOf } from "../report.ts";
@@ -127,7 +127,7 @@ async function workingAnswers(
 
 function keyOf(name: Name, identity: string | undefined): string {
   const [key] = OPTIONS[name].config!;
-  return identity ? key.replace(".", () => `.${identity}.`) : key;
+  return identity ? identityKey(key, identity) : key;
 }
 
 async function warnOfLeftovers(context: Context, answers: Answers): Promise<void> {

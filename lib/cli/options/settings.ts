@@ -20,6 +20,11 @@ interface Found {
   source: "flag" | "remembered" | "config";
 }
 
+/** "sendemail.to" for the identity "work" is "sendemail.work.to". */
+export function identityKey(key: string, identity: string): string {
+  return key.replace(".", () => `.${identity}.`);
+}
+
 function convert(entries: readonly ConfigEntry[], key: string, { kind }: Option): Value {
   const { value, origin } = entries.at(-1)!;
   const what = `${key} in ${origin}`;
@@ -102,7 +107,7 @@ export class Settings {
     const option = OPTIONS[name];
     const keys = option.config ?? [];
     const identity = name === "identity" || keys.length === 0 ? "" : this.get("identity");
-    const own = identity ? keys.map((key) => key.replace(".", () => `.${identity}.`)) : [];
+    const own = identity ? keys.map((key) => identityKey(key, identity)) : [];
     for (const key of [...own, ...keys]) {
       const entries = this.#config.all(key);
       if (entries.length === 0) continue;

@@ -5,7 +5,13 @@ import { bindings } from "../../delivery/plan.ts";
 import { displayMailbox, parseMailbox } from "../../mail/address.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
 import { parseSubject } from "../../mail/subject.ts";
-import type { PreparedMessage, PreparedSeries, Recipient } from "../../series/message.ts";
+import {
+  FIELDS,
+  HEADER_NAMES,
+  type PreparedMessage,
+  type PreparedSeries,
+  type Recipient,
+} from "../../series/message.ts";
 import { wireSize } from "../../series/render.ts";
 import { fit, formatRanges, formatSize, plural, widthOf, wrap } from "../layout.ts";
 import { oneLine, type Style } from "../output.ts";
@@ -28,7 +34,6 @@ const WIDTH = 80;
 const MAX_TREE_ROWS = 12;
 /** A chain deeper than this is drawn no further to the right. */
 const MAX_DEPTH = 6;
-const FIELD_NAMES = { to: "To", cc: "Cc", bcc: "Bcc" };
 
 /** Mails are numbered as in their subjects: from 0 if there is a cover. */
 export function firstNumber(messages: readonly PreparedMessage[]): number {
@@ -77,7 +82,7 @@ function shortReason({ reason: { source, line } }: Recipient): string {
 function recipientLines(messages: readonly PreparedMessage[]): Line[] {
   const first = firstNumber(messages);
   const people = new Map<string, { recipient: Recipient; why: Set<string>; gets: number[] }>();
-  for (const field of ["to", "cc", "bcc"]) {
+  for (const field of FIELDS) {
     messages.forEach(({ recipients }, index) => {
       for (const recipient of recipients.filter((one) => one.field === field)) {
         const key = `${field} ${recipient.address.toLowerCase()}`;
@@ -95,7 +100,7 @@ function recipientLines(messages: readonly PreparedMessage[]): Line[] {
     const ranges = gets.length === messages.length
       ? ["all"]
       : wrap(formatRanges(gets).replaceAll(",", ", "), 12);
-    const start = `${FIELD_NAMES[recipient.field].padStart(4)} ${who}`;
+    const start = `${HEADER_NAMES[recipient.field].padStart(4)} ${who}`;
     const rows = Array.from(
       { length: Math.max(reasons.length, ranges.length) },
       (_, row) => `${fit(reasons[row] ?? "", 21)} ${ranges[row] ?? ""}`.trimEnd(),

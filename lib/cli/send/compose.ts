@@ -12,19 +12,19 @@ import {
 } from "../../mail/headers.ts";
 import { readBytes } from "../../mail/read.ts";
 import { isAscii, textLines, toBytes } from "../../mail/text.ts";
+import { FIELDS, HEADER_NAMES, type RecipientField } from "../../series/message.ts";
 import { normalizeMessageId, parseSender, randomToken } from "../../series/prepare.ts";
 import type { Context } from "../context.ts";
 import type { Drafts } from "./drafts.ts";
 import { parseOptions } from "./input.ts";
 import { openBytes, PatchFile } from "./patch_file.ts";
 import { checkCharset } from "./questions.ts";
-import { FIELDS, type WorkingSeries } from "./working_series.ts";
+import type { WorkingSeries } from "./working_series.ts";
 
-const HEADER_NAMES = { to: "To", cc: "Cc", bcc: "Bcc" };
 /** These hold for the whole series, not for the introduction alone. */
 const SERIES_HEADERS = ["From", "To", "Cc", "Bcc", "Reply-To", "In-Reply-To"];
 
-function listOf(series: WorkingSeries, field: typeof FIELDS[number]): string {
+function listOf(series: WorkingSeries, field: RecipientField): string {
   return series.recipients.filter((recipient) => recipient.field === field)
     .map(({ text }) => displayMailbox(parseMailbox(text))).join(", ");
 }

@@ -7,11 +7,12 @@ import type { Ledger } from "../../delivery/ledger.ts";
 import { causeOf, PatchpostError } from "../../errors.ts";
 import { describeKey } from "../../git/credential.ts";
 import { createFolderTransport } from "../../transport/folder.ts";
-import { DeliveryError, type Transport } from "../../transport/transport.ts";
+import type { Transport } from "../../transport/transport.ts";
 import { type Context, demandGit } from "../context.ts";
 import { type JournalContext, selector } from "../journals.ts";
 import { isFinal, type Mode, travels } from "../mode.ts";
 import type { Settings } from "../options/settings.ts";
+import { deliveryDetails } from "../report.ts";
 import type { Route } from "../route.ts";
 import { demand, giveUp, readWrite } from "../sandbox.ts";
 import { credentialKey, givenPassword, NO_TRANSPORT, openTransport } from "../transports.ts";
@@ -75,8 +76,7 @@ export async function openDestination(
 
 /** A refused password is easier to mend for knowing where it came from. */
 export function describePasswordSource(context: Context, route: Route, error: unknown): string[] {
-  const failure = [error, (error as Error)?.cause].find((one) => one instanceof DeliveryError);
-  const { stage, reply } = failure?.details ?? {};
+  const { stage, reply } = deliveryDetails(error);
   if (route.kind !== "smtp" || stage !== "AUTH" || !reply?.startsWith("5")) return [];
   const given = givenPassword(context);
   return [

@@ -6,15 +6,14 @@ import { branchAt, resolveCommit, startingRef } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
 import { recordFolder, recordVersion, type SentVersion } from "../../git/series_record.ts";
 import { parseMailbox } from "../../mail/address.ts";
-import { decodeWords } from "../../mail/encoded_words.ts";
-import { headerValue } from "../../mail/headers.ts";
-import type { ParsedPatch } from "../../mail/patch.ts";
-import { parseSubject, type SubjectParts } from "../../mail/subject.ts";
+import { decodedSubject, type ParsedPatch } from "../../mail/patch.ts";
+import { parseSubject } from "../../mail/subject.ts";
 import { coverText, isCover, notesOf } from "../../series/cover.ts";
+import { FIELDS } from "../../series/message.ts";
 import type { Context } from "../context.ts";
 import type { JournalContext } from "../journals.ts";
 import { may, readWrite } from "../sandbox.ts";
-import { FIELDS, type WorkingSeries } from "./working_series.ts";
+import type { WorkingSeries } from "./working_series.ts";
 
 type PendingRecord = NonNullable<JournalContext["record"]>;
 
@@ -23,10 +22,6 @@ const CARRIED_FLAGS = [
   ...["identity", "from", "reply-to", "to-cmd", "cc-cmd", "to-cover", "cc-cover"] as const,
   ...["unite-cc", "suppress-cc", "suppress-from", "signed-off-by-cc", "mailmap"] as const,
 ];
-
-function subjectOf({ headers }: ParsedPatch): SubjectParts {
-  return parseSubject(decodeWords(headerValue(headers, "Subject") ?? ""));
-}
 
 /** The commits that these patches were made from. */
 export function commitsOf(patches: readonly ParsedPatch[]): string[] {
@@ -65,9 +60,9 @@ export async function describeVersion(
   ]);
   if (branch === undefined) return undefined;
   const [first] = patches;
-  const { version, prefix } = subjectOf(patches.at(-1)!);
+  const { version, prefix } = parseSubject(decodedSubject(patches.at(-1)!));
   const cover = !isCover(first) ? undefined : {
-    subject: subjectOf(first).title,
+    subject: parseSubject(decodedSubject(first)).title,
     text: coverText(first),
     headers: first.headers.filter(({ name }) => name === "To" || name === "Cc")
       .map(({ name, value }) => `${name}: ${value}`),

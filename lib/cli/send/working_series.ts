@@ -5,7 +5,13 @@ import { type Mailbox, parseMailbox } from "../../mail/address.ts";
 import { singleLine } from "../../mail/headers.ts";
 import type { TransferEncoding } from "../../mail/transfer_encoding.ts";
 import type { Aliases } from "../../series/aliases.ts";
-import type { PreparedSeries, Reason, Recipient, RecipientField } from "../../series/message.ts";
+import {
+  FIELDS,
+  type PreparedSeries,
+  type Reason,
+  type Recipient,
+  type RecipientField,
+} from "../../series/message.ts";
 import {
   type Addressing,
   type Draft,
@@ -29,8 +35,6 @@ import type { Settings } from "../options/settings.ts";
 import { may, variable } from "../sandbox.ts";
 import { runPatchCommands } from "./patch_commands.ts";
 import type { PatchFile } from "./patch_file.ts";
-
-export const FIELDS = ["to", "cc", "bcc"] as const;
 
 function suppressions(settings: Settings): Set<SuppressCategory> {
   const named = (settings.choice("suppress-cc") ?? []) as SuppressCategory[];

@@ -13,7 +13,6 @@ import { tlsOptions } from "./tls.ts";
 export interface Loss extends Error {
   code?: string;
   originalCode?: string;
-  command?: string;
   response?: string;
 }
 
