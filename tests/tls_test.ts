@@ -129,7 +129,7 @@ Deno.test("HTTPS keeps the system's roots after SMTP has used others, and no var
   const options = { ...LOGIN, ...server.reach(), encryption: "starttls", trust: [good.trusted] };
   world.write(
     "program.ts",
-    `import { httpsFetch } from "${ROOT}lib/account/system_roots.ts";
+    `import { httpsFetch } from "${ROOT}lib/account/https.ts";
     import { createSmtpTransport } from "${ROOT}lib/transport/smtp/mod.ts";
     import { claimRootStore } from "${ROOT}lib/transport/tls/root_store.ts";
     claimRootStore();

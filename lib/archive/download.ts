@@ -1,7 +1,7 @@
 // Requests to an archive, which may be slow, broken, hostile, or no archive at all.
 
 import { throwIfAborted } from "../abort.ts";
-import { httpsFetch } from "../account/system_roots.ts";
+import { httpsFetch } from "../account/https.ts";
 import { causeOf, PatchpostError } from "../errors.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { type Bytes, memorySpool } from "../mail/bytes.ts";

@@ -1,6 +1,6 @@
 // Where a thread is read from.
 
-import { httpsGrants } from "../account/system_roots.ts";
+import { httpsGrants } from "../account/https.ts";
 import { PatchpostError } from "../errors.ts";
 import type { Settings } from "../settings/settings.ts";
 import { demand, type Grant } from "../system/sandbox.ts";

@@ -2,7 +2,7 @@
 
 import type { Grant } from "../../system/sandbox.ts";
 import { userFolderGrants } from "../../system/user_folder.ts";
-import { httpsGrants } from "../system_roots.ts";
+import { httpsGrants } from "../https.ts";
 import type { MailAccount } from "./client.ts";
 import { endpointGrant } from "./endpoints.ts";
 import { readSignIn } from "./vault.ts";

@@ -4,7 +4,7 @@ import * as oauth from "npm:oauth4webapi@3.8.9";
 import { throwIfAborted } from "../../abort.ts";
 import { causeOf } from "../../errors.ts";
 import { demand } from "../../system/sandbox.ts";
-import { httpsFetch } from "../system_roots.ts";
+import { httpsFetch } from "../https.ts";
 import { endpointGrant, secureUrl } from "./endpoints.ts";
 import { OAuthError } from "./error.ts";
 import type { Registration } from "./vault.ts";
