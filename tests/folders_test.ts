@@ -3,7 +3,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
-import { assertFails, assertOneThread, patchText, TO, World } from "./support/world.ts";
+import { startSink } from "../scripts/servers/sink.ts";
+import { assertFails, assertOneThread, patchText, smtp, TO, World } from "./support/world.ts";
 
 function shell(world, script) {
   assert.ok(new Deno.Command("sh", { args: ["-c", script], cwd: world.cwd }).outputSync().success);
@@ -160,4 +161,12 @@ Deno.test("an option of format-patch beside files alone gets a warning", async (
   world.git("format-patch", "-o", "p", "main");
   assert.match((await world.ok([TO, "--rfc", "p"])).stderr, /'--rfc' has no effect/);
   assert.equal((await world.ok([TO, "--rfc", "main"])).stderr, "");
+});
+
+Deno.test("an :(optional) with no path is unset, and does not turn verification off", async () => {
+  using world = new World();
+  await using sink = await startSink();
+  world.config({ "sendemail.smtpSSLCertPath": ":(optional)" });
+  const args = [TO, ...smtp(sink), "--smtp-encryption=tls", world.patches(1)];
+  assertFails(await world.run(args), 69, /is not trusted/);
 });

@@ -24,6 +24,8 @@ const OPTIONAL = ":(optional)";
 const OWN_SECTIONS = /^(sendemail|patchpost|mailmap)\./;
 
 async function isMissing(written: string): Promise<boolean> {
+  // Taken as a value, an empty path would turn the verification of certificates off.
+  if (written === "") return true;
   try {
     const path = await expandPath(written);
     // Whoever reads the file will ask for the permission, or say what else is wrong.
