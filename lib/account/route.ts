@@ -3,10 +3,17 @@
 import { delimiter, isAbsolute, join } from "node:path";
 import { PatchpostError } from "../errors.ts";
 import { singleLine } from "../mail/headers.ts";
+import { asciiDomain } from "../transport/punycode.ts";
 import type { SendmailOptions } from "../transport/sendmail.ts";
 import { INSTALL_GSASL } from "../transport/smtp/hints.ts";
 import { isBuiltIn } from "../transport/smtp/mechanisms.ts";
-import { isFingerprint, isLoopback, logsIn, type SmtpOptions } from "../transport/smtp/options.ts";
+import {
+  isFingerprint,
+  isLoopback,
+  logsIn,
+  proxyEndpoint,
+  type SmtpOptions,
+} from "../transport/smtp/options.ts";
 import type { Settings, Values } from "../settings/settings.ts";
 import { FOR_A_COMMAND } from "./hints.ts";
 import { absolute } from "../system/paths.ts";
@@ -117,9 +124,10 @@ function loginSettings(settings: Settings): Pick<SmtpOptions, "user" | "mechanis
 
 function proxySetting(settings: Settings): string | undefined {
   const proxy = settings.get("smtp-proxy");
-  const url = URL.parse(proxy ?? "");
-  if (!proxy || (url?.hostname && /^(socks5h?|http):$/.test(url.protocol))) {
-    return proxy || undefined;
+  if (!proxy) return undefined;
+  const url = URL.parse(proxy);
+  if (url && /^(socks5h?|http):$/.test(url.protocol) && isHost(proxyEndpoint(proxy).host)) {
+    return proxy;
   }
   // The value is not shown, as it may hold a password.
   throw new PatchpostError(
@@ -141,6 +149,12 @@ function fingerprintSetting(settings: Settings): string | undefined {
   throw new PatchpostError("usage", `${origin} needs encryption`, "Use tls or ssl, not none.");
 }
 
+function isHost(host: string): boolean {
+  // An IPv6 address may name its zone.
+  if (host.includes(":")) return URL.canParse(`http://[${host.replace(/%[\w.-]+$/, "")}]`);
+  return /^([\w-]+\.)*[\w-]+\.?$/.test(host);
+}
+
 function smtpRoute(
   server: string,
   configuredPort: number | undefined,
@@ -148,12 +162,15 @@ function smtpRoute(
   warn: (text: string) => void,
 ): SmtpRoute {
   const origin = settings.origin("smtp-server");
-  const { host, port } = splitHost(server);
-  if (!/^[\w\xc0-\uffff.:%-]+$/.test(host)) {
+  const { host: written, port } = splitHost(server);
+  const host = asciiDomain(written);
+  if (!isHost(host)) {
     throw new PatchpostError(
       "usage",
       `${origin} is neither a host nor an absolute path: ${server}`,
-      FOR_A_COMMAND,
+      /[\s/]/.test(server)
+        ? FOR_A_COMMAND
+        : "Write it as smtp.example.org or smtp.example.org:587.",
     );
   }
   const timeout = settings.get("smtp-timeout");

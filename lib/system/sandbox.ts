@@ -38,8 +38,19 @@ export function variables(...names: string[]): Grant[] {
   return names.filter(variable).map((name) => ["env", name]);
 }
 
+function isGranted(grant: Grant, how: "querySync" | "requestSync"): boolean {
+  try {
+    return Deno.permissions[how](descriptor(grant)).state === "granted";
+  } catch (error) {
+    // A URL takes names that Deno does not, such as one with two dots in a row.
+    if (!(error instanceof URIError)) throw error;
+    const host = grant[1].replace(/:\d+$/, "");
+    throw new PatchpostError("usage", `'${host}' is no host name`, "Check its spelling.");
+  }
+}
+
 export function may(...grants: Grant[]): boolean {
-  return grants.every((grant) => Deno.permissions.querySync(descriptor(grant)).state === "granted");
+  return grants.every((grant) => isGranted(grant, "querySync"));
 }
 
 /** As Deno's flags, on one line that a shell can take. */
@@ -55,9 +66,7 @@ export function formatGrants(grants: readonly Grant[]): string {
 
 /** Lets Deno ask for what is missing, where it may ask, and otherwise names the flags to add. */
 export function demand(purpose: string, ...grants: Grant[]): void {
-  const missing = grants.filter((grant) =>
-    Deno.permissions.requestSync(descriptor(grant)).state !== "granted"
-  );
+  const missing = grants.filter((grant) => !isGranted(grant, "requestSync"));
   if (missing.length === 0) return;
   throw new PatchpostError(
     "permission",

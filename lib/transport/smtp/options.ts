@@ -102,5 +102,7 @@ export function waitLimit({ timeout }: SmtpOptions, wait: Wait): number {
 export function proxyEndpoint(proxy: string): { host: string; port: number; url: URL } {
   const url = new URL(proxy);
   const port = Number(url.port) || (url.protocol === "http:" ? 80 : 1080);
-  return { host: url.hostname.replace(/^\[|\]$/g, ""), port, url };
+  // Only in a URL of http is a name beyond ASCII turned into punycode.
+  const { hostname } = URL.parse(`http://${url.hostname}`) ?? url;
+  return { host: hostname.replace(/^\[|\]$/g, ""), port, url };
 }
