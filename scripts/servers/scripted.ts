@@ -137,7 +137,7 @@ class Session {
     const reply = given ?? (then || step === "body" ? "" : usual);
     if (reply) this.#replies += `${reply}\r\n`;
     this.#ending = then;
-    return { isPositive: /^[23]/.test(reply), keep };
+    return { isPositive: /^[23]/.test(reply.split("\n").at(-1)!), keep };
   }
 
   #flush(): void {

@@ -4,7 +4,7 @@ import { toBytes } from "../../mail/text.ts";
 import { type Channel, shut } from "../tls/channel.ts";
 import { DeliveryError } from "../transport.ts";
 import { type SmtpOptions, type Wait, waitLimit } from "./options.ts";
-import { parseReply, refused, type Reply, ReplySplitter } from "./reply.ts";
+import { isPositive, parseReply, refused, type Reply, ReplySplitter } from "./reply.ts";
 import { TimeoutError, Watchdog } from "./watchdog.ts";
 
 /** The reply to a command that has been queued. It is undefined if the connection ends first. */
@@ -61,8 +61,9 @@ export class Connection {
       if (!value) throw new Error(CLOSED);
       for (const raw of this.#splitter.push(value)) {
         // The code stays whole even if a password is a few digits.
-        const reply = parseReply(raw.slice(0, 4) + this.#mask(raw.slice(4)));
-        this.#options.onTranscript?.("server", reply.text);
+        const masked = raw.replace(/(?<=^.{4}).+/gm, (words) => this.#mask(words));
+        this.#options.onTranscript?.("server", masked);
+        const reply = parseReply(masked);
         const resolve = this.#expected.shift();
         if (!resolve) return this.destroy(reply);
         resolve(reply);
@@ -151,7 +152,7 @@ export class Connection {
   async leaveForTls(signal?: AbortSignal): Promise<void> {
     this.#isLeaving = true;
     const reply = await this.ask("STARTTLS", "STARTTLS", signal);
-    if (reply.code !== 220) throw refused("STARTTLS", reply);
+    if (!isPositive(reply)) throw refused("STARTTLS", reply);
     await Promise.all([this.#reading, this.#written]);
     // RFC 3207 6: it could have been put there by anyone on the way.
     if (this.#loss || this.#splitter.holdsPart) {

@@ -67,7 +67,7 @@ class Handshake {
     const connection = new Connection(channel, this.#options, isEncrypted);
     const wait = !isEncrypted && portOf(this.#options) === 465 ? "unlikely greeting" : "reply";
     const reply = await connection.reply(connection.expect(), "greeting", wait, this.#signal);
-    if (reply.code !== 220) throw refused("greeting", reply);
+    if (!isPositive(reply)) throw refused("greeting", reply);
     return connection;
   }
 

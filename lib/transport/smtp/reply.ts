@@ -9,8 +9,13 @@ export interface Reply {
   text: string;
 }
 
+/**
+ * The last line's code counts, as in git. Filters such as postscreen begin with "220-" or "250-"
+ * and only then decide, so the earlier lines are given that code too.
+ */
 export function parseReply(text: string): Reply {
-  return { code: Number(/^[2-5]\d\d(?=[ -]|$)/.exec(text)?.[0] ?? 0), text };
+  const code = /^[2-5]\d\d/.exec(text.slice(text.lastIndexOf("\n") + 1))?.[0];
+  return { code: Number(code ?? 0), text: code ? text.replace(/^\d{3}(?=-)/gm, code) : text };
 }
 
 /** Cuts what a server sends into replies, each with its lines joined by LF. */
@@ -72,14 +77,15 @@ function wording({ text }: Reply): string {
 /** Whether a reply to RCPT may mean "too many recipients" (RFC 5321 4.5.3.1.10). */
 export function limitsRecipients({ text }: Reply): boolean {
   // The enhanced codes x.1 to x.3 are about an address, a mailbox and the server's disk.
-  return /^[45]52(?![ -][45]\.[123]\.)|^[45]\d\d[ -]([45]\.5\.3|.*too many recipients)/i.test(text);
+  return /^[45]\d\d[ -]([45]\.5\.3|.*too many recipients)/im.test(text) ||
+    (/^[45]52/.test(text) && !/^\d{3}[ -][45]\.[123]\./m.test(text));
 }
 
 /** Postfix and Exim say only at RCPT what they have against the sender. */
 export function refusesSender(reply: Reply): boolean {
   const text = wording(reply);
   return !/recipient address rejected/i.test(text) &&
-    /^\d{3}[ -]\d\.1\.[78] |\bsender\b|\bfrom address|SendAs/i.test(text);
+    /^\d{3}[ -]\d\.1\.[78] |\bsender\b|\bfrom address|SendAs/im.test(text);
 }
 
 /** Whether a reply to RCPT is about the address, and for good. */

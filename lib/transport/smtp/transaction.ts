@@ -97,7 +97,7 @@ export async function finishEnvelope(
   if (failures.length > 0) throw recipientFailure(failures, envelope, options);
 
   const data = await connection.reply(replies(envelope.to.length + 1), "DATA", "DATA", signal);
-  if (data.code !== 354) throw refused("DATA", data);
+  if (data.code < 300 || data.code >= 400) throw refused("DATA", data);
 }
 
 /** MAIL, RCPT and RSET, with no DATA. Anything short of a definite refusal is left to the send. */
