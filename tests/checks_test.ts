@@ -192,3 +192,26 @@ Deno.test("the probe finds a refused recipient of a later mail, and only a 5xx s
   await world.ok(args);
   assert.ok(!server.commands.includes("RSET"));
 });
+
+Deno.test("a trailer that is not one whole address copies nobody, with a warning", async () => {
+  using world = new World();
+  const broken = [
+    "Acked-by: Bo <bo@example.orgReviewed-by: Cy <cy@example.org>",
+    "Acked-by: bo@example.orgCc: <cy@example.org>",
+    "Acked-by: Bo <bo@example.org Reviewed-by: Cy <cy@example.org>",
+    "Cc: Bo <bo chen@example.org>",
+    "Cc: Bo <bo@example.o rg>",
+  ];
+  const body = `${
+    broken.join("\n")
+  }\nCc: Di <di@example.org\nCc: <ed@example.org> # see: a@b.c: d\n`;
+  const { stderr } = await world.ok([TO, world.write("p", patchText({ body }))]);
+  assert.deepEqual(
+    Array.from(stderr.matchAll(/nobody is copied for '(.*)',/g), ([, one]) => one),
+    broken,
+  );
+  assert.deepEqual(
+    world.takeMails()[0].to,
+    ["list", "ann", "di", "ed"].map((one) => `${one}@example.org`),
+  );
+});
