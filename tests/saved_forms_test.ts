@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { TO, World } from "./support/world.ts";
+import { patchText, TO, World } from "./support/world.ts";
 
 const crlf = (text) => text.replaceAll("\n", "\r\n");
 const FORMS = {
@@ -62,4 +62,32 @@ Deno.test("a patch or alias file saved in a legacy code page is warned about", a
     stderr,
     /aliases is not UTF-8[^]*p says that it is UTF-8, but its commit message is not/,
   );
+});
+
+Deno.test("any mail that is not in the charset of its label is warned about", async () => {
+  using world = new World();
+  const typed = (charset) => `Content-Type: text/plain; charset=${charset}\n`;
+  const warning = async (parts, encoding, ...args) => {
+    const text = patchText(parts).replace("+b", parts.line ?? "+b");
+    const { stderr } = await world.ok([TO, ...args, world.write("p", Buffer.from(text, encoding))]);
+    return /says that it is (.*?) not\./.exec(stderr)?.[1];
+  };
+  const body = "Süß.\n";
+  assert.equal(await warning({ body }, "latin1"), "UTF-8, but its commit message is");
+  assert.equal(await warning({ line: "+ü" }, "latin1"), "UTF-8, but its diff or its remarks are");
+  assert.equal(await warning({ subject: "[PATCH] ü" }, "latin1"), "UTF-8, but its subject is");
+  for (const charset of ["us-ascii", "ISO-8859-1"]) {
+    const expected = `${charset}, but its commit message is`;
+    assert.equal(await warning({ body, headers: typed(charset) }, "utf8"), expected);
+  }
+  assert.equal(await warning({ body, headers: typed("ISO-8859-1") }, "latin1"), undefined);
+  assert.equal(await warning({ body }, "latin1", "--8bit-encoding=ISO-8859-1"), undefined);
+  assert.equal(await warning({ body }, "utf8"), undefined);
+
+  world.branch(1);
+  world.editor(
+    `LC_ALL=C sed -i 's/\\*\\*\\* SUBJECT.*/Tea/; s/\\*\\*\\* BLURB.*/S\\xfc\\xdf/' "$1"`,
+  );
+  const { stderr } = await world.ok([TO, "--cover-letter", "--annotate", "main"]);
+  assert.match(stderr, /cover-letter.patch says that it is UTF-8, but its text is not/);
 });

@@ -6,7 +6,8 @@ import { PatchpostError } from "../errors.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { memorySpool } from "../mail/bytes.ts";
 import { decodeWords } from "../mail/encoded_words.ts";
-import { isCharsetName, singleLine } from "../mail/headers.ts";
+import { charsetWarning } from "../mail/charset.ts";
+import { contentParameter, isCharsetName, singleLine } from "../mail/headers.ts";
 import { tooMany } from "../mail/mbox.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { readStream } from "../mail/read.ts";
@@ -124,6 +125,9 @@ export async function readPatches(
   const warnings: string[] = [];
   const warn = (text: string): void => void warnings.push(text);
   return (await readStream(stream, name, { createSpool: memorySpool, warn })).map((parsed) => {
+    const isDeclared = contentParameter(parsed.headers, "charset") && parsed.scan.eightBit;
+    const mislabelled = isDeclared && charsetWarning(parsed.name, parsed.headers, parsed.body);
+    if (mislabelled) warn(mislabelled);
     const patch = { name: parsed.name, subject: decodedSubject(parsed), warnings };
     parsedPatches.set(patch, parsed);
     return patch;
@@ -190,7 +194,7 @@ export function prepareSeries(patches: readonly Patch[], options: SeriesOptions)
       messageId,
       recipients: structuredClone(recipients),
     })),
-    warnings: [...new Set(patches.flatMap((patch) => patch.warnings)), ...warnings],
+    warnings: [...new Set([...patches.flatMap((patch) => patch.warnings), ...warnings])],
   };
   preparedSeries.set(series, {
     messages,

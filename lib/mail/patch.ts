@@ -53,15 +53,6 @@ const BLURB_PLACEHOLDER = /^\*\*\* BLURB HERE \*\*\*/m;
 const OPENING_BYTES = 65536;
 const latin1 = new TextDecoder("latin1");
 
-/** A diff may hold any bytes, so only what comes before it is held to the charset. */
-function hasMisdeclaredText(headers: readonly Header[], opening: Uint8Array): boolean {
-  if (!/^utf-?8$/i.test(contentParameter(headers, "charset") ?? "")) return false;
-  const end = latin1.decode(opening).search(/^(---$|diff -)/m);
-  // A text that goes on may have been cut inside a character.
-  const whole = opening.length < OPENING_BYTES ? opening.length : opening.lastIndexOf(10) + 1;
-  return !toText(opening.subarray(0, end < 0 ? whole : end)).isWellFormed();
-}
-
 /** One pass gives the scan, the trailers and whether there is a diff. */
 function surveyText(
   body: Bytes,
@@ -152,13 +143,6 @@ export function parsePatch(message: Bytes, name: string, options: ParseOptions):
     );
   }
   const opening = readAll(text.slice(0, OPENING_BYTES));
-  if (hasMisdeclaredText(fields.headers, opening)) {
-    options.warn(
-      `${name} says that it is UTF-8, but its ${hasDiff ? "commit message" : "text"} is not. ` +
-        "If an editor saved it in another encoding, names in it will be garbled: save it as " +
-        "UTF-8, or make it again.",
-    );
-  }
   return {
     name,
     raw,

@@ -1,9 +1,11 @@
 import { PatchpostError } from "../errors.ts";
 import { MAX_LINE_BYTES } from "../limits.ts";
-import { fold, headerValue } from "../mail/headers.ts";
+import { charsetWarning } from "../mail/charset.ts";
+import { contentParameter, fold, headerValue } from "../mail/headers.ts";
+import { boundaryOf } from "../mail/multipart.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { findAll } from "../mail/search.ts";
-import { toBytes } from "../mail/text.ts";
+import { isUtf8Charset, toBytes } from "../mail/text.ts";
 import { checkAddresses } from "./address_checks.ts";
 import { hasArrived } from "./carried_headers.ts";
 import { disorder, mixedVersions } from "./copies.ts";
@@ -82,6 +84,20 @@ function checkEncoding(
   }
 }
 
+function charsetWarnings(
+  patch: ParsedPatch,
+  { name, headers, body, scan }: PreparedMessage,
+): string[] {
+  const ofBody = scan.eightBit || boundaryOf(headers)
+    ? charsetWarning(name, headers, body)
+    : undefined;
+  const subject = headerValue(patch.headers, "Subject") ?? "";
+  const charset = contentParameter(headers, "charset") ?? "UTF-8";
+  const ofSubject = !subject.isWellFormed() && isUtf8Charset(charset) &&
+    `${name} says that it is ${charset}, but its subject is not. Save it as UTF-8.`;
+  return [ofSubject, ofBody].flatMap((warning) => warning || []);
+}
+
 function headerProblems(message: PreparedMessage): Problem[] {
   const { from, subject, messageId, inReplyTo = "", references = "" } = message;
   const own = { From: from, Subject: subject, "Message-ID": messageId, "In-Reply-To": inReplyTo };
@@ -150,6 +166,7 @@ export function checkSeries(
     for (const line of mistypedTrailers(messages[index].notes)) {
       warnings.push(`${name}: nobody is copied for ${line}, as that is no whole address`);
     }
+    warnings.push(...charsetWarnings(patch, messages[index]));
     checkEncoding(patch, messages[index], options, findings);
     problems.push(...headerProblems(messages[index]));
   });

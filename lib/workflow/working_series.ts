@@ -1,3 +1,4 @@
+import { isUtf8 } from "../mail/charset.ts";
 import { headerValue } from "../mail/headers.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import type { Audience } from "../people/audience.ts";
@@ -10,14 +11,8 @@ import { isCover } from "../versions/typed.ts";
 import type { PatchFile } from "./patch_file.ts";
 import type { Writing } from "./request.ts";
 
-function isUtf8({ body, headers }: ParsedPatch): boolean {
-  const decoder = new TextDecoder("utf-8", { fatal: true });
-  try {
-    for (const chunk of body.chunks()) decoder.decode(chunk, { stream: true });
-    return headers.every(({ value }) => value.isWellFormed());
-  } catch {
-    return false;
-  }
+function isAllUtf8({ body, headers }: ParsedPatch): boolean {
+  return isUtf8(body) && headers.every(({ value }) => value.isWellFormed());
 }
 
 /** The series while it can still change: its patches, and what holds for all of them. */
@@ -89,7 +84,7 @@ export class WorkingSeries {
     this.#found.delete(file);
     const wasPlain = this.#typedUtf8.delete(file) || !hasUndeclared8Bit(file.patch);
     file.reload(file.home!);
-    if (wasPlain && isUtf8(file.patch)) this.#typedUtf8.add(file);
+    if (wasPlain && isAllUtf8(file.patch)) this.#typedUtf8.add(file);
   }
 
   /** A file that holds exactly the patch at `index`, for hooks and commands. */
