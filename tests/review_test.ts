@@ -114,8 +114,30 @@ Deno.test("--reflect sends the real headers to the sender alone, and is no versi
     /^To: list@example.org\nCc: bo@example.org/m,
   );
   assert.equal((await world.ok(["--list-versions"])).stdout, "");
-  const readsHeaders = `--sendmail-cmd=${world.sendmail} -t`;
-  assertFails(await world.run([TO, "--reflect", readsHeaders, "main"]), 64, /would reach everyone/);
+});
+
+Deno.test("in a rehearsal through sendmail, no header that a mailer obeys names anyone else", async () => {
+  using world = new World();
+  world.branch(1);
+  const extra = ["Resent-To: di@example.org", "apparently-to: ed", "X-Receiver: fe@example.org"];
+  const [{ head, to }] = await world.send([
+    ...[TO, "--cc=bo@example.org", "--bcc=cy@example.org", "--reply-to=ann@example.net"],
+    `--header-cmd=printf '${extra.join("\\n")}\\nX-Note: kept\\n'; :`,
+    ...["--reflect", "main"],
+  ]);
+  assert.deepEqual(to, ["ann@example.org"]);
+  assert.deepEqual(
+    head.split("\n").filter((line) => /@|\bed$|kept/.test(line) && !/^Message-ID/.test(line)),
+    [
+      "From: Ann Lee <ann@example.org>",
+      "To: ann@example.org",
+      "X-Rehearsal-To: list@example.org",
+      "X-Rehearsal-Cc: bo@example.org, Ann Lee <ann@example.org>",
+      "Reply-To: ann@example.net",
+      ...extra.map((line) => `X-Rehearsal-${line}`),
+      "X-Note: kept",
+    ],
+  );
 });
 
 Deno.test("--save-to writes mails that git am applies, sends nothing, and overwrites nothing", async () => {

@@ -9,6 +9,7 @@ import { withAsciiDomain } from "../transport/punycode.ts";
 import type { Capabilities, Envelope, Refusal } from "../transport/transport.ts";
 import { inPunycode } from "./international.ts";
 import type { Ledger } from "./ledger.ts";
+import { addressedOnlyTo, type Rehearsal } from "./rehearsal.ts";
 import { Size } from "./size.ts";
 
 /** How one message will go to one server. */
@@ -94,13 +95,16 @@ function planMessage(
 export function planMessages(
   ledger: Ledger,
   capabilities: Capabilities,
-  onlyTo?: string,
+  rehearsal?: Rehearsal,
 ): Map<number, Plan> {
   const plans = new Map<number, Plan>();
   for (const [index, binding] of bindings(ledger, 0, capabilities.eightBit)) {
     if (ledger.progress[index].state !== "unsent") continue;
-    const addresses = onlyTo ? [onlyTo] : ledger.owed(index);
-    plans.set(index, planMessage(ledger.messages[index], binding, addresses, capabilities));
+    const addresses = rehearsal ? [rehearsal.address] : ledger.owed(index);
+    const message = rehearsal?.mayReadHeaders
+      ? addressedOnlyTo(rehearsal.address, ledger.messages[index])
+      : ledger.messages[index];
+    plans.set(index, planMessage(message, binding, addresses, capabilities));
   }
   return plans;
 }

@@ -1,11 +1,11 @@
 import type { Capabilities, Refusal, Transport } from "../transport/transport.ts";
 import type { Ledger } from "./ledger.ts";
 import { capabilityProblems, type Plan, planMessages, RefusalError, refusalError } from "./plan.ts";
+import type { Rehearsal } from "./rehearsal.ts";
 
 export interface PlanOptions {
   preflight?: boolean;
-  /** Delivers to this address alone, whatever the headers say. */
-  onlyTo?: string;
+  rehearsal?: Rehearsal;
   signal?: AbortSignal;
 }
 
@@ -48,9 +48,9 @@ export class Planner {
   }
 
   async #preflight(capabilities: Capabilities): Promise<Map<number, Plan>> {
-    const { preflight = true, onlyTo, signal } = this.#options;
+    const { preflight = true, rehearsal, signal } = this.#options;
     const maxRecipients = this.#maxRecipients ?? capabilities.maxRecipients;
-    const plans = planMessages(this.#ledger, { ...capabilities, maxRecipients }, onlyTo);
+    const plans = planMessages(this.#ledger, { ...capabilities, maxRecipients }, rehearsal);
     const problems = capabilityProblems(this.#ledger, plans, capabilities);
     if (problems.length > 0) throw new RefusalError(problems);
 

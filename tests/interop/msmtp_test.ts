@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { ScriptedServer } from "../../scripts/servers/scripted.ts";
 import { startSink, tlsFixture } from "../../scripts/servers/sink.ts";
 import { assertRebuilds, AWKWARD_COUNT, commitAwkwardSeries } from "../support/awkward_series.ts";
+import { mboxrd } from "../support/mails.ts";
 import { assertFails, assertOneThread, TO, World } from "../support/world.ts";
 
 /** With --host, msmtp reads no file of settings. */
@@ -38,3 +39,22 @@ for (
     assertOneThread(server.accepted.map(({ data }) => data), 3);
   });
 }
+
+Deno.test("a rehearsal through a script that runs msmtp -t reaches only the sender", async () => {
+  using world = new World();
+  await using sink = await startSink();
+  const script = world.script("send", `exec ${msmtp(sink, "-t").replace("--sendmail-cmd=", "")}`);
+  const resent =
+    "--header-cmd=echo Resent-From: ann@example.org; echo Resent-To: di@example.org; :";
+  await world.ok([
+    TO,
+    "--cc=bo@example.org",
+    resent,
+    `--sendmail-cmd=${script}`,
+    "--reflect",
+    world.patches(2),
+  ]);
+  assert.deepEqual(sink.arrivals.map(({ to }) => to), Array(2).fill(["ann@example.org"]));
+  world.write("inbox", mboxrd(sink.arrivals.map(({ raw }) => `${raw}`.replaceAll("\r\n", "\n"))));
+  assert.match((await world.ok(["--status", "--reflect", "--mailbox=inbox"])).stdout, /2 intact/);
+});

@@ -47,17 +47,6 @@ function paceOf(settings: Settings, mode: Mode): Destination["pace"] {
   };
 }
 
-function refuseUnsafeReflection(route: Route): void {
-  if (route.kind !== "sendmail") return;
-  const words = [...route.options.command.split(/\s+/), ...route.options.args ?? []];
-  if (!words.some((word) => /^(-i?ti?|--read-recipients)$/.test(word))) return;
-  throw new PatchpostError(
-    "usage",
-    "the rehearsal would reach everyone: the sendmail command reads recipients from the headers",
-    "Take -t out of that command.",
-  );
-}
-
 function imapFolderOf(settings: Settings, mode: Mode): string | undefined {
   return isFinal(mode) ? settings.get("imap-sent-folder") || undefined : undefined;
 }
@@ -82,7 +71,6 @@ export async function openDestination(session: Session, cwd?: string): Promise<D
   const { settings, surroundings, scratch, signal, user } = session;
   const mode = modeOf(settings);
   const route = chooseRoute(settings, user.warn);
-  if (mode === "reflect") refuseUnsafeReflection(route);
   const pace = paceOf(settings, mode);
   const imapFolder = imapFolderOf(settings, mode);
   if (imapFolder) demandGit(surroundings, "the IMAP copy");

@@ -5,6 +5,7 @@ import { deliver, type Gate } from "../../delivery/deliver.ts";
 import { SEND_THE_REST } from "../../delivery/hints.ts";
 import type { Journal } from "../../delivery/journal.ts";
 import type { Ledger } from "../../delivery/ledger.ts";
+import type { Rehearsal } from "../../delivery/rehearsal.ts";
 import { causeOf, type Warn } from "../../errors.ts";
 import type { Recording } from "../record.ts";
 import type { User } from "../user.ts";
@@ -16,8 +17,7 @@ export interface Job {
   ledger: Ledger;
   journal?: Journal;
   gate?: Gate;
-  /** Delivers to this address alone, whatever the headers say. */
-  onlyTo?: string;
+  rehearsal?: Rehearsal;
   record?: Recording;
 }
 
@@ -78,14 +78,14 @@ export async function dispatch(
   signal: AbortSignal,
 ): Promise<boolean> {
   const { transport, imapFolder, pace } = destination;
-  const { ledger, journal, gate, onlyTo, record } = job;
+  const { ledger, journal, gate, rehearsal, record } = job;
   const needsPrograms = runsPrograms(destination.route) || !!imapFolder || !!record?.pending ||
     (!!gate && user.isPresent);
   user.tell({ type: "delivering", ledger, destination, needsPrograms });
 
   let failure: unknown;
   await deliver(ledger, transport, {
-    ...{ ...pace, gate, onlyTo, signal },
+    ...{ ...pace, gate, rehearsal, signal },
     now: () => new Date(),
     onEvent: (event) => user.tell(event),
     onSent: (index, header, envelope, receipt) =>
@@ -101,6 +101,6 @@ export async function dispatch(
   }
   const version = await keepRecord(job, user.warn);
   journal?.remove();
-  user.tell({ type: "complete", onlyTo, version });
+  user.tell({ type: "complete", onlyTo: rehearsal?.address, version });
   return ledger.indicesIn("skipped").length === 0;
 }

@@ -42,7 +42,10 @@ export function startJob(
     ledger,
     journal,
     gate: confirmation?.gate(ledger),
-    onlyTo: settings.get("reflect") ? parseMailbox(prepared.messages[0].from).address : undefined,
+    rehearsal: !settings.get("reflect") ? undefined : {
+      address: parseMailbox(prepared.messages[0].from).address,
+      mayReadHeaders: route.kind === "sendmail",
+    },
     record,
   };
 }
