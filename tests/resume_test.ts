@@ -1,9 +1,10 @@
 // What --resume makes of all that has changed since the first run.
 
 import assert from "node:assert/strict";
+import { X509Certificate } from "node:crypto";
 import { ScriptedServer } from "../scripts/servers/scripted.ts";
-import { startSink, tlsFixture } from "../scripts/servers/sink.ts";
-import { assertFails, assertOneThread, patchText, TO, World } from "./support/world.ts";
+import { keyPair, startSink, tlsFixture } from "../scripts/servers/sink.ts";
+import { assertFails, assertOneThread, patchText, smtp, TO, World } from "./support/world.ts";
 
 /** Notes each login, and refuses every mail after the first `room`. */
 async function startAccount(room = Infinity) {
@@ -139,4 +140,82 @@ Deno.test("--resume may name the user that the first run lacked", async () => {
   await world.run([TO, `--smtp-server=${server.address}`, world.patches(1)], { env });
   await world.run(["--resume", "--smtp-user=ann"], { env });
   assert.deepEqual(server.logins, ["ann:secret"]);
+});
+
+/** A server whose certificate no system trusts, and the logins that it was given. */
+async function startStranger() {
+  const logins = [];
+  const sink = await startSink({
+    allowInsecureAuth: true,
+    onAuth: ({ password }, _, done) => (logins.push(password), done(null, { user: "ann" })),
+  });
+  return Object.assign(sink, { logins });
+}
+
+const LOGIN = ["--smtp-user=ann", "--smtp-pass=secret"];
+const PIN = new X509Certificate(keyPair("server").cert).fingerprint256;
+const WEAKENINGS = [
+  ["smtp-ssl-cert-path", "sendemail.smtpSSLCertPath", ""],
+  ["smtp-ssl-cert-path", "sendemail.smtpSSLCertPath", tlsFixture("ca.pem")],
+  ["smtp-fingerprint", "patchpost.smtpFingerprint", PIN],
+];
+
+Deno.test("what weakens a connection does not follow --resume to another server", async () => {
+  await using other = await startStranger();
+  for (const [flag, key, value] of WEAKENINGS) {
+    for (const isConfigured of [false, true]) {
+      using world = new World();
+      await using first = await startAccount(0);
+      const own = `--${flag}=${value}`;
+      world.config({ "sendemail.smtpServer": first.address, ...isConfigured && { [key]: value } });
+      await world.run([
+        TO,
+        "--smtp-encryption=tls",
+        ...isConfigured ? [] : [own],
+        world.patches(1),
+      ]);
+      const resume = ["--resume", `--smtp-server=localhost:${other.port}`, ...LOGIN];
+      assertFails(await world.run(resume), 69, /was given for 127.0.0.1/, /is not trusted/);
+      assert.deepEqual(other.logins, []);
+      await world.ok([...resume, own]);
+      assert.deepEqual(other.logins.splice(0), ["secret"]);
+    }
+  }
+});
+
+Deno.test("no encryption holds for its own server, and a corrected port is that server", async () => {
+  using world = new World();
+  await using first = await startAccount(0);
+  await using other = await startStranger();
+  const start = [TO, "--smtp-server=127.0.0.1", `--smtp-server-port=${first.port}`];
+  await world.run([...start, "--smtp-encryption=none", world.patches(1)]);
+  // Only by a name that is not loopback's does a login need STARTTLS.
+  const resume = ["--resume", `--smtp-server=[::ffff:127.0.0.1]:${other.port}`, ...LOGIN];
+  assertFails(await world.run(resume), 69, /smtp-encryption=none .* not used/, /is not trusted/);
+  assert.deepEqual(other.logins, []);
+
+  await world.run([...start, "--smtp-encryption=tls", "--smtp-ssl-cert-path=", "out"]);
+  assertFails(await world.run(["--resume", ...smtp(other)]), 69, /is not trusted/);
+  await world.ok(["--resume", `--smtp-server-port=${other.port}`]);
+});
+
+Deno.test("config that verifies nothing for one server gives no password to another", async () => {
+  using world = new World();
+  await using other = await startStranger();
+  const server = `localhost:${other.port}`;
+  world.config({
+    "sendemail.smtpServer": "127.0.0.1:1",
+    "sendemail.smtpEncryption": "tls",
+    "sendemail.smtpSSLCertPath": "",
+    "sendemail.work.smtpServer": server,
+  });
+  for (const way of [`--smtp-server=${server}`, "--identity=work"]) {
+    for (const command of [[TO, world.patches(1)], ["--check-smtp"]]) {
+      assertFails(await world.run([way, ...LOGIN, ...command]), 69, /given for 127.0.0.1/);
+    }
+    await world.ok([way, TO, "out"]);
+  }
+  assert.deepEqual(other.logins, []);
+  world.config({ "sendemail.work.smtpSSLCertPath": "" });
+  await world.ok(["--identity=work", ...LOGIN, TO, "out"]);
 });

@@ -5,6 +5,7 @@ import type { Settings, Values } from "../settings/settings.ts";
 import type { Name } from "../settings/table.ts";
 import { quoteForShell } from "../system/process.ts";
 import { GIVE_ITS_PASSWORD } from "./hints.ts";
+import { journalValuesFor, withOwnServerConfig } from "./own_server.ts";
 import { splitHost, withoutCredentials } from "./route.ts";
 import { type Account, givenPassword } from "./secret.ts";
 
@@ -83,8 +84,16 @@ function fitsConfig(resumed: Settings, { settings = {}, configured }: StoredAcco
     (!!isUnchanged && leadsTo(first));
 }
 
-/** A password from config or the environment goes only to the server and user that it is for. */
 export function restoreAccount(account: Account, stored: StoredAccount, warn?: Warn): Account {
+  if (!stored.settings || switchesIdentity(account.settings, stored.settings)) {
+    return withOwnServerConfig(restoreLogin(account, stored, warn), "first", warn);
+  }
+  const settings = journalValuesFor(account.settings, stored.settings, warn);
+  return withOwnServerConfig(restoreLogin(account, { ...stored, settings }, warn), "resumed", warn);
+}
+
+/** A password from config or the environment goes only to the server and user that it is for. */
+function restoreLogin(account: Account, stored: StoredAccount, warn?: Warn): Account {
   const { settings } = account;
   if (!stored.settings) return account;
   if (switchesIdentity(settings, stored.settings)) {

@@ -72,6 +72,12 @@ export class Settings {
     return new Settings(this.#flags, this.#config, this.#spell, { values, origin, hidden });
   }
 
+  /** The same, as if config did not set these. */
+  ignoringConfig(names: readonly Name[]): Settings {
+    const { values = {}, origin = "", hidden = [] } = this.#remembered ?? {};
+    return this.remembering(values, origin, [...hidden, ...names]);
+  }
+
   /** What config alone says, for the same identity. */
   configured(): Settings {
     const identity = this.get("identity") ?? "";

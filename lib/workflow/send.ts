@@ -1,5 +1,6 @@
 // The one path from operands to a finished series.
 
+import { withOwnServerConfig } from "../account/own_server.ts";
 import type { Ledger } from "../delivery/ledger.ts";
 import { askCharset, askRecipients } from "./address.ts";
 import { approve } from "./check/approve.ts";
@@ -25,7 +26,11 @@ export async function send(
   operands: readonly Operand[],
 ): Promise<Ledger | undefined> {
   const source = await chooseSource(given, operands);
-  const session = { ...given, settings: source.settings };
+  const session = withOwnServerConfig(
+    { ...given, settings: source.settings },
+    "first",
+    given.user.warn,
+  );
   const { surroundings, user, signal } = session;
   await using outset = await setOut(source, session);
   const { request, destination, audience, state, id } = outset;

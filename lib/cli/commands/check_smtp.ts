@@ -1,6 +1,7 @@
 // --check-smtp: every stage short of sending.
 
 import { usesOAuth } from "../../account/oauth/client.ts";
+import { withOwnServerConfig } from "../../account/own_server.ts";
 import { PatchpostError } from "../../errors.ts";
 import { describeKey } from "../../git/credential.ts";
 import { parseMailbox } from "../../mail/address.ts";
@@ -96,7 +97,8 @@ export async function tryConnection(
   }
 }
 
-export async function checkSmtp(context: Context): Promise<void> {
+export async function checkSmtp(given: Context): Promise<void> {
+  const context = withOwnServerConfig(given, "first", given.output.warn);
   const { settings, output, report } = context;
   const route = chooseRoute(settings, output.warn);
   if (route.kind === "sendmail") {

@@ -1,5 +1,6 @@
 // --print-permissions: the least that lets a command line do all that it would do unconfined.
 
+import { withOwnServerConfig } from "../../account/own_server.ts";
 import { chooseRoute } from "../../account/route.ts";
 import { transportGrants } from "../../account/transport.ts";
 import { sourceGrants, sourceOf } from "../../archive/source.ts";
@@ -26,7 +27,10 @@ async function grantsFor(context: Context, { flags, operands }: CommandLine): Pr
     throw new PatchpostError("usage", "--setup learns which host it needs only as it runs", hint);
   }
   if (has("login", "logout")) return await loginGrants(context);
-  if (has("check-smtp")) return await transportGrants(context, chooseRoute(settings, output.warn));
+  const account = withOwnServerConfig(context, "first");
+  if (has("check-smtp")) {
+    return await transportGrants(account, chooseRoute(account.settings, output.warn));
+  }
   if (has("list-unfinished", "discard")) return stateGrants(repository);
   if (has("edit-cover")) {
     return [
@@ -46,7 +50,7 @@ async function grantsFor(context: Context, { flags, operands }: CommandLine): Pr
   if (has("list-versions")) return repository ? recordGrants(repository) : [];
   if (has("dump-aliases", "translate-aliases")) return await aliasGrants(settings);
   if (has("resume")) return await resumeGrants(context, settings.get("resume"));
-  return await sendGrants(context, operands);
+  return await sendGrants(account, operands);
 }
 
 export async function printPermissions(context: Context, commandLine: CommandLine): Promise<void> {
