@@ -168,3 +168,27 @@ Deno.test("a reset onto a ref that holds a commit as it was sent stops it", asyn
   amend(world);
   await assertStops(world, /another ref holds "change 1"/);
 });
+
+Deno.test("a branch's old name, once another branch has it, brings none of that branch's series", async () => {
+  using world = await sentOnce();
+  // The reflog dates the renaming by this.
+  world.env.GIT_COMMITTER_DATE = "2020-01-01T00:00:00Z";
+  world.git("branch", "-m", "renamed");
+  world.git("switch", "--quiet", "-c", "topic", "main");
+  world.commit("other work", { other: "x\n" });
+  const [other] = await world.send(["--to=other@example.org", "main"]);
+  world.git("switch", "--quiet", "renamed");
+  assert.ok(!(await world.ok(["--list-versions"])).stdout.includes(other.header("Message-ID")));
+});
+
+Deno.test("a patch that is split into small ones, under new subjects, is still known", async () => {
+  using world = new World();
+  const lines = (count) => Array.from({ length: count }, (_, n) => `line ${n}\n`).join("");
+  world.branch(0);
+  world.commit("all at once", { file: lines(9) });
+  world.editor("true");
+  await world.send([TO, "main"]);
+  world.git("reset", "--quiet", "--hard", "main");
+  for (const n of [1, 2, 3]) world.commit(`step ${n}`, { file: lines(3 * n) });
+  assert.deepEqual(titles(await world.send(["--reroll"])), ["step 1", "step 2", "step 3"]);
+});

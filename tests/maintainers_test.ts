@@ -213,6 +213,19 @@ Deno.test("the signers of a fixed commit are mailed, but for those who opted out
   ]);
 });
 
+Deno.test("someone who opted out under an old address is not mailed at the new one", async () => {
+  using world = new World();
+  world.commit("first\n\nAcked-by: <di@example.org>\nAcked-by: <bo@example.org>\n", { f: "1" });
+  const { maintainers } = await open(world, {
+    "MAINTAINERS": section("kettle", "F:\tkettle/"),
+    ".get_maintainer.ignore": "Di Park <di@old.example.org>\n",
+    ".mailmap": "<di@example.org> <di@old.example.org>\n",
+  });
+  const fixes = `Fixes: ${world.git("log", "--format=%h")} ("first")`;
+  const [found] = await maintainers.recipientsOf([parse(mail(change("f"), fixes))]);
+  assert.deepEqual(found.map(({ address }) => address), ["bo@example.org"]);
+});
+
 Deno.test("a partial clone does not fetch a fixed commit that it lacks", async () => {
   using origin = new World();
   origin.git("config", "uploadpack.allowFilter", "true");

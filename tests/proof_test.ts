@@ -305,3 +305,18 @@ Deno.test("prefixes that plain git am misreads get a warning, and no refusal", a
   assert.match((await world.ok([TO, "--no-prefix", "main"])).stderr, /may need -p0/);
   assert.equal((await world.ok([TO, "--src-prefix=old/", "main"])).stderr, "");
 });
+
+Deno.test("a series with prerequisites is not held to its base-commit alone", async () => {
+  using world = new World();
+  world.branch(1);
+  world.commit("on top", { file1: "line 1\nmore\n" });
+  world.git("format-patch", "-o", "out", "--zero-commit", "--base=main", "-1");
+  const [path] = world.list("out").map((name) => `out/${name}`);
+  await world.ok([TO, path]);
+  world.write(
+    path,
+    world.read(path).replace(/^prerequisite-.*\n/m, "").replace("file1 b/file1", "base b/base")
+      .replaceAll("/file1", "/base"),
+  );
+  assertFails(await world.run([TO, path]), 65, /does not apply on/);
+});
