@@ -65,6 +65,27 @@ export function pathsOf({ names, moved }: FileDiff, { strip, folder }: Rooting):
   return [...new Set(paths)].filter(Boolean).map((path) => folder + path);
 }
 
+function withoutPrefix(name: string): string {
+  return name.slice(name.indexOf("/") + 1);
+}
+
+/** The path in `diff --git a/x b/x`. It may hold spaces, and the prefixes may be absent. */
+function sharedPath(names: string): string | undefined {
+  for (const { index } of names.matchAll(/ /g)) {
+    const [before, after] = [names.slice(0, index), names.slice(index + 1)]
+      .map((name) => name.startsWith('"') ? plainName(name) : name);
+    if (before === after) return before;
+    if (withoutPrefix(before) === withoutPrefix(after)) return withoutPrefix(before);
+  }
+}
+
+/** The file's path, or for a rename or copy its old and its new one. */
+export function changedPaths({ header, names, moved }: FileDiff): string[] {
+  if (moved.length > 0) return moved;
+  const shared = sharedPath(/^diff --git (.{0,8192}?)\r?$/s.exec(header[0])?.[1] ?? "");
+  return shared ? [shared] : [...new Set(names.slice(-2).map(withoutPrefix))];
+}
+
 /** A path that a commit changes, with its blob before and after. */
 export interface Change {
   path: string;

@@ -22,6 +22,7 @@ import { MAKE_WITH_OPTIONS, NAME_PATCHES } from "../hints.ts";
 import { openBytes, PatchFile } from "../patch_file.ts";
 import type { Session } from "../user.ts";
 import { SEND_EMPTY_COMMIT } from "./hints.ts";
+import { asksForLess, configAsksForLess, warnOfLeftOut } from "./left_out.ts";
 import { isStdin, type Operands } from "./operands.ts";
 import { autosavedFile, backupSuffix, type Origin, originsOf } from "./origins.ts";
 import { cutOffPatches } from "./shallow.ts";
@@ -119,6 +120,7 @@ export async function generate(how: Reading, args: readonly string[]): Promise<P
   });
   const problems = await spoilt(how, files, true);
   if (problems.length > 0) throw new CheckError(problems);
+  if (!asksForLess(args)) await warnOfLeftOut(files.map(({ patch }) => patch), user.warn);
   return files;
 }
 
@@ -200,6 +202,9 @@ export async function readInput(how: Reading, operands: Operands): Promise<Input
     await readOrigins(how, group, input);
   }
   input.problems.push(...await spoilt(how, input.files, false));
+  if (how.surroundings.repository && configAsksForLess(how.surroundings.config)) {
+    await warnOfLeftOut(input.files.map(({ patch }) => patch), how.user.warn);
+  }
   if (operands.formatPatch.length > 0) {
     const made = await generate(how, operands.formatPatch);
     if (made.length === 0 && input.files.length > 0 && operands.revisions.length === 0) {
