@@ -2,7 +2,7 @@
 
 import { parseMailbox } from "../mail/address.ts";
 import { contentParameter } from "../mail/headers.ts";
-import { inBodyHeaders } from "../mail/in_body.ts";
+import { takeInBodyFrom } from "../mail/in_body.ts";
 import { endsMessage } from "../proof/outline.ts";
 import type { Part } from "./parts.ts";
 
@@ -76,27 +76,15 @@ function* diffLines(lines: readonly string[]): Generator<[at: number, line: stri
   }
 }
 
-/** Takes out an in-body From, and gives its address. Any other such header stays with the text. */
-function splitAuthor(whole: string): [author: string | undefined, lines: string[]] {
-  const { start, lines } = inBodyHeaders(whole);
-  const headers = lines.join("\n").replace(/\n(?=[ \t])/g, "").split("\n");
-  const from = headers.find((line) => /^from:/i.test(line));
-  return [
-    from && parseMailbox(from.slice(5)).address.toLowerCase(),
-    headers.filter((line) => line !== from).concat(
-      whole.slice(start).split("\n").slice(lines.length),
-    ),
-  ];
-}
-
 export function applyMail(parts: readonly Part[]): Applied {
-  const [author, text] = splitAuthor(parts.map((part) => decode(part)).join("\n"));
+  const { from, rest } = takeInBodyFrom(parts.map((part) => decode(part)).join("\n"));
+  const text = rest.split("\n");
   const end = text.findIndex(endsMessage);
   const lines = parts.map((part) => decode(part, "latin1")).join("\n").split("\n");
   const heeded = [...diffLines(lines)];
   const [first, last] = [heeded[0]?.[0] ?? lines.length, heeded.at(-1)?.[0] ?? 0];
   return {
-    author,
+    author: from && parseMailbox(from).address.toLowerCase(),
     text: tidy(text),
     message: tidy(end < 0 ? text : text.slice(0, end)),
     diff: heeded.map(([, line]) => line).join("\n"),

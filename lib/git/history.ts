@@ -141,15 +141,3 @@ export async function committerAddress(): Promise<string | undefined> {
 export async function keepCommit(commit: string): Promise<void> {
   await gitText(["update-ref", `refs/patchpost/sent/${commit}`, commit]);
 }
-
-/** Gives nothing where the old commits are gone. `pathspec` starts with "--". */
-export async function rangeDiff(
-  before: string,
-  after: string,
-  pathspec: readonly string[],
-): Promise<string | undefined> {
-  // Notes may be private. The factor is format-patch's: two versions are known to be related.
-  const options = ["--no-color", "--no-notes", "--creation-factor=999"];
-  const { code, text } = await git(["range-diff", ...options, before, after, ...pathspec]);
-  return code === 0 ? text : undefined;
-}

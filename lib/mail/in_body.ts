@@ -32,3 +32,15 @@ export function inBodyHeaders(text: string): InBodyHeaders {
   }
   return { start, lines };
 }
+
+/** Takes the value of an in-body From out of a text. Any other such header stays. */
+export function takeInBodyFrom(text: string): { from?: string; rest: string } {
+  const { start, lines } = inBodyHeaders(text);
+  const headers = lines.join("\n").replace(/\n(?=[ \t])/g, "").split("\n").filter(Boolean);
+  const from = headers.find((line) => /^from:/i.test(line));
+  const below = text.slice(start).split("\n").slice(lines.length);
+  return {
+    from: from?.slice("from:".length).trim(),
+    rest: [...headers.filter((line) => line !== from), ...below].join("\n"),
+  };
+}

@@ -2,10 +2,11 @@
 
 import { type Commit, listCommits } from "../git/history.ts";
 import { parseMailbox, splitAddresses } from "../mail/address.ts";
+import type { ParsedPatch } from "../mail/patch.ts";
 import type { Earlier } from "./find.ts";
 import { likenessesOf, likenessOf, plainTitle } from "./likeness.ts";
 import type { SentVersion, Typed } from "./record.ts";
-import { type Generation, withoutCommitList, withoutNotes } from "./typed.ts";
+import { type Generation, typedIn, withoutCommitList, withoutNotes } from "./typed.ts";
 
 /** Its commits that still exist, oldest first. */
 export function commitsOfVersion({ mails, base, tip, patches }: SentVersion): Promise<Commit[]> {
@@ -36,9 +37,20 @@ export async function titlesOf(version: SentVersion): Promise<string[]> {
   return patches.map(({ subject }) => plainTitle(subject));
 }
 
-/** Format 1 kept some generated text along with the typed. */
-export async function typedOf(version: SentVersion, how: Generation): Promise<Typed> {
-  const { cover, notes, remarks, mails } = version;
+/**
+ * `sent` are its mails, which may have been edited or left out since the record's text was taken.
+ * Format 1 has none, and kept some generated text along with the typed.
+ */
+export async function typedOf(
+  version: SentVersion,
+  how: Generation,
+  sent?: readonly ParsedPatch[],
+): Promise<Typed> {
+  const { cover, notes, remarks, mails, mailFile } = version;
+  if (mailFile && sent) {
+    const typed = typedIn(sent, how);
+    return { ...typed, cover: typed.cover && { ...typed.cover, headers: cover?.headers ?? [] } };
+  }
   if (mails) return { cover, notes, remarks };
   const patches = (await commitsOfVersion(version)).map(({ id, subject }) => ({
     title: subject,

@@ -30,6 +30,17 @@ export function withChangeNotes(text: string, version: number, previous?: string
   return parts.filter(Boolean).join("\n\n");
 }
 
+/** A draft may name the version with `messageId` by its id or by a link. Puts `link` there. */
+export function withLink(text: string, messageId: string, link: string): string {
+  const isOfIt = (name: string): boolean =>
+    name === messageId ||
+    name.endsWith(`/${encodeURIComponent(messageId.slice(1, -1)).replaceAll("%40", "@")}/`);
+  return text.replace(
+    new RegExp(`(?<=^${PREVIOUS})\\S+`, "gm"),
+    (name) => isOfIt(name) ? link : name,
+  );
+}
+
 /**
  * Where the numbers start again, as after an RFC, the notes up to version `last` must not pass for
  * those of the new versions.
@@ -51,7 +62,7 @@ export function lacksChangeNotes(text: string, version: number): boolean {
   return block.split("\n").every((line) => line.startsWith(PREVIOUS) || /^[-*\s]*$/.test(line));
 }
 
-function declaringUtf8(mail: string): string {
+export function declaringUtf8(mail: string): string {
   const end = mail.indexOf("\n\n");
   if (isAscii(mail) || /^Content-Type:/im.test(mail.slice(0, end))) return mail;
   const mime = "MIME-Version: 1.0\nContent-Type: text/plain; charset=UTF-8\n" +

@@ -67,6 +67,26 @@ export function resemblance(a: Likeness, b: Likeness, trustsDates = true): numbe
   return trustsDates && a.stamp !== undefined && a.stamp === b.stamp ? ENOUGH / 2 : 0;
 }
 
+/** For each of `now`, the index of the one of `before` that it has come from, or -1. */
+export function pairUp(before: readonly Likeness[], now: readonly Likeness[]): number[] {
+  const candidates = now.flatMap((one, at) =>
+    before.flatMap((other, from) => {
+      // A patch that was written anew still changes the same files.
+      const score = resemblance(one, other) ||
+        (one.files.isDisjointFrom(other.files) ? 0 : ENOUGH / 4);
+      return score > 0 ? [{ at, from, score }] : [];
+    })
+  ).sort((a, b) => b.score - a.score || Math.abs(a.at - a.from) - Math.abs(b.at - b.from));
+  const origins = now.map(() => -1);
+  const taken = new Set<number>();
+  for (const { at, from } of candidates) {
+    if (origins[at] >= 0 || taken.has(from)) continue;
+    origins[at] = from;
+    taken.add(from);
+  }
+  return origins;
+}
+
 /** The index of the most alike of `candidates`, or -1. */
 export function bestMatch(
   one: Likeness,

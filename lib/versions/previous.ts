@@ -7,8 +7,8 @@ import { listCommits, readReflog } from "../git/history.ts";
 import { readCommits } from "../git/reword.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { parseMailbox } from "../mail/address.ts";
-import { type Bytes, memorySpool } from "../mail/bytes.ts";
-import { headerValue } from "../mail/headers.ts";
+import { type Bytes, memorySpool, readAll } from "../mail/bytes.ts";
+import { contentParameter, headerValue } from "../mail/headers.ts";
 import { inBodyHeaders } from "../mail/in_body.ts";
 import { splitMailbox } from "../mail/mailbox.ts";
 import { listMaildir } from "../mail/maildir.ts";
@@ -16,11 +16,13 @@ import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { readBytes } from "../mail/read.ts";
 import { byteText } from "../mail/search.ts";
 import { parseSubject } from "../mail/subject.ts";
+import { recode, toText } from "../mail/text.ts";
 import { FIELDS, type RecipientField } from "../series/message.ts";
 import { normalizeMessageId } from "../series/prepare.ts";
 import { demand } from "../system/sandbox.ts";
 import { inEveryHeader, versionOf } from "./describe.ts";
 import type { Earlier } from "./find.ts";
+import { withoutFooters } from "./footers.ts";
 import { NAME_PREVIOUS } from "./hints.ts";
 import {
   isSameChange,
@@ -29,7 +31,6 @@ import {
   likenessOfPatch,
   plainTitle,
 } from "./likeness.ts";
-import { saidIn } from "./range_diff.ts";
 import type { SentVersion } from "./record.ts";
 
 /** Only the text above a diff is looked at, and no mailbox of one series is larger. */
@@ -93,15 +94,12 @@ function latestPosting(mails: readonly Bytes[], name: string): ParsedPatch[] {
   return [...byNumber].sort(([a], [b]) => a - b).map(([, [{ patch }]]) => patch);
 }
 
-/** What a list adds below a mail. */
-function withoutFooter(text: string): string {
-  return text.replace(/\n(_{20,}|-- )\n[^]*$/, "").trimEnd();
-}
-
 export interface Previous {
   version: SentVersion;
   earlier: Earlier;
   patches: ParsedPatch[];
+  /** Lines at the end of its cover that are not carried over, and may be the user's own. */
+  leftOut: string[];
 }
 
 export async function readPrevious(
@@ -109,7 +107,7 @@ export async function readPrevious(
   name: string,
   config: Config,
 ): Promise<Previous> {
-  const patches = latestPosting(mails, name);
+  const { mails: patches, unsure: leftOut } = withoutFooters(latestPosting(mails, name));
   if (patches.length === 0) {
     throw new PatchpostError("input", `${name} holds no patch`, NAME_PREVIOUS);
   }
@@ -128,8 +126,7 @@ export async function readPrevious(
     date: new Date(date).toISOString(),
     messageId: normalizeMessageId(headerValue(first.headers, "Message-ID"), name) ?? "",
     formatPatch: [],
-    cover: described.cover &&
-      { ...described.cover, text: withoutFooter(described.cover.text), headers: [] },
+    cover: described.cover && { ...described.cover, headers: [] },
     mails: described.mails!.map((mail, at) => ({
       ...mail,
       messageId: normalizeMessageId(headerValue(patches[at].headers, "Message-ID"), name),
@@ -145,6 +142,7 @@ export async function readPrevious(
   const likenesses = diffs.map(likenessOfPatch);
   return {
     patches,
+    leftOut,
     version: { ...version, ...await localRange(diffs, likenesses) },
     earlier: {
       date: version.date,
@@ -155,8 +153,20 @@ export async function readPrevious(
   };
 }
 
+/** Gives whether a line of a commit is in one of the mails. Blanks do not count. */
+function saidIn(mails: readonly ParsedPatch[]): (line: string) => boolean {
+  const flat = (text: string): string => text.replace(/\s+/g, " ").trim();
+  const titles = mails.map((mail) => flat(decodedSubject(mail)));
+  const lines = new Set(mails.flatMap(({ text, headers }) =>
+    toText(readAll(text)).split("\n")
+      .map((line) => flat(recode(line, contentParameter(headers, "charset"))))
+  ));
+  return (line) =>
+    lines.has(flat(line)) || titles.some((title) => title.includes(plainTitle(line)));
+}
+
 /**
- * The commits that the patches were made from, if the reflog still has them, for the range-diff.
+ * The commits that the patches were made from, if the reflog still has them.
  * Of those with the same diffs, these have the most of the mails' messages, and nothing else.
  */
 async function localRange(

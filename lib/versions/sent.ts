@@ -62,9 +62,10 @@ export function sentPatches(repository: Repository, sent: SentVersion): ParsedPa
   const options = { createSpool: memorySpool, warn() {}, single: true };
   try {
     return sent.mails &&
-      storedMails(repository, sent).flatMap(({ bytes, subject }) =>
-        readBytes(bytes, subject, options)
-      );
+      storedMails(repository, sent).map(({ bytes, subject, commit }) => ({
+        ...readBytes(bytes, subject, options)[0],
+        commit,
+      }));
   } catch (error) {
     if (error instanceof PatchpostError) return undefined;
     throw error;

@@ -28,7 +28,7 @@ const SHAPING = new RegExp(
   "s",
 );
 const BASE_COMMIT =
-  /\nbase-commit: ([0-9a-f]{40,64})\n(?:prerequisite-patch-id: \w+\n)*(?:-- \n|\s*$)/;
+  /\nbase-commit: ([0-9a-f]{40,64})\n(?:prerequisite-patch-id: \w+\n)*(?:-- ?\n|\s*$)/;
 
 /** `args` are format-patch's, with a value that stood apart still behind its option. */
 export function shapingOf(args: readonly string[], patches: readonly ParsedPatch[]): Shaping {

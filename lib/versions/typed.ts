@@ -4,6 +4,7 @@
 import type { Config } from "../git/config.ts";
 import { readAll } from "../mail/bytes.ts";
 import { contentParameter } from "../mail/headers.ts";
+import { takeInBodyFrom } from "../mail/in_body.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
 import { parseSubject } from "../mail/subject.ts";
@@ -23,7 +24,8 @@ export interface Generation {
 
 export const SUBJECT_PLACEHOLDER = "*** SUBJECT HERE ***";
 export const BLURB_PLACEHOLDER = "*** BLURB HERE ***";
-export const NOTES_BLOCK = /^Notes(?: \((.*)\))?:\n(?: {4}.*\n)+/gm;
+// In all that git generates, an editor may have stripped the spaces of a line that has nothing else.
+export const NOTES_BLOCK = /^Notes(?: \((.*)\))?:\n(?:\n* {4}.*\n)+/gm;
 export const CHANGES_HEADING = /^Changes (in|since|from) ((old )?v\d|(the )?RFC)/im;
 
 /** Nobody writes more, and it spares reading a huge diff. */
@@ -31,14 +33,16 @@ const PROSE_BYTES = 1024 ** 2;
 const DIFFSTAT =
   /^(?: \S.* \| +(?:\d+|Bin)\b.*\n)+(?: \.\.\.\n)? \d+ files? changed.*\n(?: (?:create|delete|rename|copy|rewrite|mode) .*\n)*/gm;
 const COMPARISONS = [
-  /^Range-diff(?: against v\d+)?:\n(?:(?: *(?:\d+|-): .*| {4}.*|(?=\n {4}))\n)*/gm,
-  /^Interdiff(?: against v\d+)?:\n(?:(?:[-+ @\\]|diff |index |new |old |deleted |rename |similarity |Binary ).*\n)*/gm,
+  /^Range-diff(?: against v\d+)?:\n(?:\n*(?: *(?:\d+|-): +[-\w]+ [<>=!] | {4}).*\n)*/gm,
+  /^Interdiff(?: against v\d+)?:\n(?:\n*(?!-- ?\n)(?:[-+ @\\]|diff |index |new |old |deleted |rename |similarity |Binary ).*\n)*/gm,
 ];
 const COMMIT_LISTS = [
   /^(?:\S.* \(\d+\):\n(?: {2}.*\n)+\n?)+/gm,
   /^(?: *\[\d+\/\d+\] .*\n(?: {4}.*\n)*)+/gm,
 ];
-const BASE_INFO = /^base-commit: [0-9a-f]{40,64}\n(?:prerequisite-patch-id: \w+\n)*/gm;
+const BASE_INFO = /^base-commit: [0-9a-f]{40,64}\n(?:(?:change-id|prerequisite-[\w-]+): .*\n)*/gm;
+/** Without its space, the line is git's only above git's version or just below what git generated. */
+const SIGNATURE = /^(?:-- |--(?=\n\d+\.\d+))\n/gm;
 
 function decoded(bytes: Uint8Array, { headers }: ParsedPatch): string {
   return recode(toText(bytes), contentParameter(headers, "charset"));
@@ -118,8 +122,33 @@ export function withoutCommitList(text: string, patches: Listed, hasOwnList: boo
   return first < 0 ? text : paragraphs.slice(0, first).join("\n\n");
 }
 
+function endOfGenerated(text: string): number | undefined {
+  const ends = [DIFFSTAT, BASE_INFO, ...COMPARISONS].flatMap((pattern) =>
+    Array.from(text.matchAll(pattern), (match) => match.index + match[0].length)
+  );
+  return ends.length > 0 ? Math.max(...ends) : undefined;
+}
+
+/** How many lines of a cover come before the end of what git generated, if git made it. */
+export function generatedEnd(text: string): number | undefined {
+  const end = endOfGenerated(text);
+  return end && text.slice(0, end).split("\n").length - 1;
+}
+
+/** Text that was added below the signature is kept, if the signature is only git's version. */
+function splitAtSignature(text: string): [above: string, below: string] {
+  const generated = endOfGenerated(text) ?? 0;
+  const tail = text.slice(generated);
+  const at = [...tail.matchAll(SIGNATURE)].at(-1)?.index ?? tail.search(/(?<=^\n*)--\n/);
+  if (at < 0) return [text, ""];
+  return [
+    text.slice(0, generated + at),
+    /^-- ?\n\d+\.\d+.*\n([^]*)/.exec(tail.slice(at))?.[1] ?? "",
+  ];
+}
+
 function coverText(cover: ParsedPatch, patches: readonly ParsedPatch[], how: Generation): string {
-  const whole = prose(cover);
+  const whole = takeInBodyFrom(prose(cover)).rest;
   if (how.isCoverBare) return tidy(whole);
   const listed = patches.map((patch) => ({ title: titleOfPatch(patch), commit: patch.commit }));
   // git generates nothing above its list of commits, whatever that text quotes.
@@ -127,12 +156,10 @@ function coverText(cover: ParsedPatch, patches: readonly ParsedPatch[], how: Gen
     ? undefined
     : listsIn(whole).find((match) => countNamed(listed, match[0]) > 0);
   const blurb = whole.slice(0, list?.index ?? 0);
-  let text = whole.slice(blurb.length);
-  // Text that was added below the signature is kept, if the signature is only git's version.
-  const signature = cover.commit ? text.lastIndexOf("\n-- \n") : -1;
-  const below = /^\n-- \n\d+\.\d+.*\n([^]*)/.exec(text.slice(signature))?.[1] ?? "";
-  if (signature >= 0) text = text.slice(0, signature + 1);
-  text = [BASE_INFO, ...COMPARISONS].reduce(withoutLast, text);
+  const rest = whole.slice(blurb.length);
+  const isGits = cover.commit || list || endOfGenerated(rest) !== undefined;
+  const [signed, below] = isGits ? splitAtSignature(rest) : [rest, ""];
+  const text = [BASE_INFO, ...COMPARISONS].reduce(withoutLast, signed);
   const diffstat = [...text.matchAll(DIFFSTAT)].at(-1);
   const isQuoted = diffstat && /^\ndiff /.test(text.slice(diffstat.index + diffstat[0].length));
   const [start, length] = diffstat && !isQuoted

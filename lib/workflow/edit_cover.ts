@@ -13,7 +13,7 @@ import { fillCover, withChangeNotes } from "../versions/fill.ts";
 import { newRecord, recordGrants, type SeriesRecord, writeRecord } from "../versions/record.ts";
 import { BLURB_PLACEHOLDER, SUBJECT_PLACEHOLDER } from "../versions/typed.ts";
 import { EDITOR_GRANTS, makeEditsFolder } from "./edit/edits.ts";
-import { linkTo, textToCarry } from "./sources/reroll.ts";
+import { textToCarry } from "./sources/reroll.ts";
 import { newRunId } from "./state.ts";
 import type { Session } from "./user.ts";
 
@@ -45,7 +45,7 @@ async function startingText(
   const old = cover ??
     { text: [BLURB_PLACEHOLDER, notes].filter(Boolean).join("\n\n"), headers: [] };
   const version = last.version + 1;
-  const text = withChangeNotes(old.text, version, linkTo(last, session.settings));
+  const text = withChangeNotes(old.text, version, last.messageId);
   return fillCover(template(version, last.prefix), { ...old, text });
 }
 

@@ -5,6 +5,7 @@ import { headerValue } from "../mail/headers.ts";
 import type { ParsedPatch, ParseOptions } from "../mail/patch.ts";
 import { readBytes } from "../mail/read.ts";
 import { parseSubject } from "../mail/subject.ts";
+import { toBytes, toText } from "../mail/text.ts";
 import { patchKey } from "../series/prepare.ts";
 import type { Scratch } from "../system/scratch.ts";
 
@@ -82,6 +83,12 @@ export class PatchFile {
     const path = join(scratch.folder("a hook or command"), this.fileName(position));
     writeFile(path, this.patch.raw.chunks());
     return this.#exact = path;
+  }
+
+  rewrite(change: (mail: string) => string, scratch: Scratch, position: number): void {
+    const path = this.exactPath(scratch, position);
+    writeFile(path, [toBytes(change(toText(readAll(this.patch.raw))))]);
+    this.reload(path);
   }
 
   /** Makes `path` its home. */

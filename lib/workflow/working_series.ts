@@ -8,6 +8,7 @@ import type { PreparedSeries } from "../series/message.ts";
 import { type Draft, messageIds, prepareMessages, randomToken } from "../series/prepare.ts";
 import type { Scratch } from "../system/scratch.ts";
 import { isCover } from "../versions/typed.ts";
+import type { AddedRangeDiff } from "./edit/added_range_diff.ts";
 import type { PatchFile } from "./patch_file.ts";
 import type { Writing } from "./request.ts";
 
@@ -27,6 +28,7 @@ export class WorkingSeries {
   /** Patches that were ASCII until UTF-8 was typed into them. */
   readonly #typedUtf8 = new Set<PatchFile>();
   #writing: Writing;
+  #rangeDiff?: { rangeDiff: AddedRangeDiff; holder: PatchFile };
   #nextId?: () => string;
   #hasIntroduction = false;
 
@@ -69,6 +71,15 @@ export class WorkingSeries {
   introduce(file: PatchFile): void {
     this.#files.unshift(file);
     this.#hasIntroduction = true;
+  }
+
+  /** Notes that the first mail, as it is now, holds a range-diff of the patches. */
+  keepCurrent(rangeDiff: AddedRangeDiff): void {
+    this.#rangeDiff = { rangeDiff, holder: this.#files[0] };
+  }
+
+  async updateRangeDiff(): Promise<void> {
+    await this.#rangeDiff?.rangeDiff.update(this.#files, this.#rangeDiff.holder);
   }
 
   replyTo(inReplyTo: string | undefined): void {

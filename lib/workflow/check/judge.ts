@@ -67,12 +67,14 @@ export async function judge(
   standards: Standards,
   only?: readonly PatchFile[],
 ): Promise<Verdict> {
+  await series.updateRangeDiff();
   if (standards.hooks && only?.length !== 0) {
     const verdict = await inspect(series, standards);
     const problems = verdict.problems.length > 0
       ? []
       : await runHooks(standards.hooks, series, verdict.prepared, standards, only);
     if (problems.length > 0) return { ...verdict, problems };
+    await series.updateRangeDiff();
   }
   return await inspectAndProve(series, standards);
 }

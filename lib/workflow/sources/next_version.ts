@@ -2,8 +2,6 @@ import { dirname } from "node:path";
 import type { Warn } from "../../errors.ts";
 import { diffsOf } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
-import { readAll, writeFile } from "../../mail/bytes.ts";
-import { toBytes, toText } from "../../mail/text.ts";
 import type { Scratch } from "../../system/scratch.ts";
 import { pointToDraft, type VersionDraft } from "../../versions/draft.ts";
 import { addRemark, fillCover } from "../../versions/fill.ts";
@@ -17,17 +15,6 @@ import type { WorkingSeries } from "../working_series.ts";
 
 /** The branch's description would take the place of the placeholders. */
 export const WITH_COVER = ["--cover-letter", "--cover-from-description=none"];
-
-export function rewrite(
-  file: PatchFile,
-  index: number,
-  scratch: Scratch,
-  change: (mail: string) => string,
-): void {
-  const path = file.exactPath(scratch, index + 1);
-  writeFile(path, [toBytes(change(toText(readAll(file.patch.raw))))]);
-  file.reload(path);
-}
 
 /** The remarks, by the index of the file that its patch has become, or -1. */
 async function placeRemarks(
@@ -81,17 +68,13 @@ export class NextVersion {
       if (isCover(file.patch)) {
         const text = cover ??
           { text: [BLURB_PLACEHOLDER, notes].filter(Boolean).join("\n\n"), headers: [] };
-        return rewrite(
-          file,
-          index,
-          scratch,
-          (mail) => fillCover(mail, text, appendix && `${appendix}\n`),
-        );
+        const fill = (mail: string): string => fillCover(mail, text, appendix && `${appendix}\n`);
+        return file.rewrite(fill, scratch, index + 1);
       }
       const own = (placed.get(index) ?? []).map(({ text }) => text);
       const text = [...own, ...index === 0 ? [cover?.text ?? notes, appendix] : []].filter(Boolean)
         .join("\n\n");
-      if (text) rewrite(file, index, scratch, (mail) => addRemark(mail, text));
+      if (text) file.rewrite((mail) => addRemark(mail, text), scratch, index + 1);
     });
     const where = this.#draft ? `in ${this.#draft.folder}` : "in the version that was sent";
     for (const { title } of placed.get(-1) ?? []) {

@@ -1,27 +1,36 @@
 // The next version of the branch's series: to the same people, with the same text.
 
-import { throwIfAborted } from "../../abort.ts";
-import { COLLECT_FIRST, COLLECT_PREVIOUS } from "../../archive/hints.ts";
-import { archiveOf, messageUrl, namedSource } from "../../archive/source.ts";
+import { CHECK_THE_URL, COLLECT_FIRST, COLLECT_PREVIOUS } from "../../archive/hints.ts";
+import { messageUrl, namedSource } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
-import { type Commit, rangeDiff } from "../../git/history.ts";
+import { git } from "../../git/git.ts";
+import type { Commit } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
+import { readCommits } from "../../git/reword.ts";
+import { memoryBytes, memorySpool } from "../../mail/bytes.ts";
 import { decodedSubject } from "../../mail/patch.ts";
+import { readBytes } from "../../mail/read.ts";
 import { parseSubject } from "../../mail/subject.ts";
 import type { Audience } from "../../people/audience.ts";
 import { toRecipient } from "../../series/recipients.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { readDraft, type VersionDraft, withoutBlankCover } from "../../versions/draft.ts";
-import { addresseesOf, typedOf } from "../../versions/earlier.ts";
-import { lacksChangeNotes, withChangeNotes, withOldNumbers } from "../../versions/fill.ts";
+import { addresseesOf, commitsOfVersion, typedOf } from "../../versions/earlier.ts";
+import {
+  lacksChangeNotes,
+  withChangeNotes,
+  withLink,
+  withOldNumbers,
+} from "../../versions/fill.ts";
 import { COMMIT_OR_RESEND } from "../../versions/hints.ts";
 import { trackedUpstream } from "../../versions/holders.ts";
-import { showsNoChange, unsentLineIn } from "../../versions/range_diff.ts";
+import type { EarlierPatches } from "../../versions/range_diff.ts";
 import type { SentVersion, SeriesRecord, Typed } from "../../versions/record.ts";
-import { asSentSeries } from "../../versions/sent.ts";
+import { asSentSeries, sentPatches } from "../../versions/sent.ts";
 import { sentElsewhere } from "../../versions/sent_elsewhere.ts";
 import { baseOption, choosePrefix } from "../../versions/shaping.ts";
-import { generationOf, typedIn } from "../../versions/typed.ts";
+import { generationOf, isCover, typedIn } from "../../versions/typed.ts";
+import { AddedRangeDiff } from "../edit/added_range_diff.ts";
 import { FOLLOW_FILES, SHOW_THE_RANGE } from "../hints.ts";
 import { generate } from "../read/input.ts";
 import type { Operands } from "../read/operands.ts";
@@ -32,12 +41,6 @@ import { findPredecessor, namedCommits, type Predecessor } from "./predecessor.t
 import type { Qualm, Source } from "./source.ts";
 import { qualmsAboutUpstream } from "./upstreamed.ts";
 
-/** How the next version names the last: by its page in the archive, if there is one. */
-export function linkTo({ messageId }: SentVersion, settings: Settings): string | undefined {
-  const archive = archiveOf(settings);
-  return messageId ? archive ? messageUrl(archive, messageId) : messageId : undefined;
-}
-
 /** The draft if there is one, and else the text of the last version. */
 export async function textToCarry(
   repository: Repository,
@@ -47,44 +50,48 @@ export async function textToCarry(
 ): Promise<{ typed: Typed; draft?: VersionDraft }> {
   const how = generationOf(last.formatPatch, config);
   const draft = readDraft(repository, record, last.messageId, how, user.warn);
-  const sent = await typedOf(last, how);
+  const sent = await typedOf(last, how, last.mailFile ? sentPatches(repository, last) : undefined);
   if (!draft) return { typed: sent };
   const typed = { ...draft.typed, remarks: draft.typed.remarks ?? sent.remarks };
   return { draft, typed: draft.isCoverAdded && !sent.cover ? withoutBlankCover(typed) : typed };
 }
 
-/** Gives the range-diff, or stops if it shows nothing to send. */
-async function compare(
-  { branch, last, sent }: Predecessor,
+/** The patches of the last version. Where its mails were not kept, they are made again. */
+async function earlierPatches({ last, sent }: Predecessor): Promise<EarlierPatches | undefined> {
+  const mailed = sent()?.filter((patch) => !isCover(patch));
+  if (mailed) return { patches: mailed, areAsMailed: true };
+  if (!last.tip) return undefined;
+  const range = last.base ? [`${last.base}..${last.tip}`] : ["--root", last.tip];
+  const { code, stdout } = await git(["format-patch", "--stdout", "--no-cover-letter", ...range]);
+  if (code !== 0 || stdout.length === 0) return undefined;
+  const options = { createSpool: memorySpool, warn() {} };
+  return {
+    patches: readBytes(memoryBytes(stdout), `v${last.version}`, options),
+    areAsMailed: false,
+  };
+}
+
+/** A mail may have been edited, so its commit says what has changed. Nothing if that is gone. */
+async function haveSameMessages(
+  last: SentVersion,
   commits: readonly Commit[],
-  pathspec: readonly string[],
-  mustDiffer: boolean,
-  { signal, user: { warn } }: Session,
-): Promise<string> {
-  const [base, tip] = [commits[0].parents[0], commits.at(-1)!.id];
-  const changes = last.base && base
-    ? await rangeDiff(`${last.base}..${last.tip}`, `${base}..${tip}`, pathspec)
-    : undefined;
-  throwIfAborted(signal);
-  const isSame = (tip === last.tip && base === last.base) ||
-    (changes !== undefined && showsNoChange(changes));
-  if (isSame && mustDiffer) {
-    const message = `no change on ${branch} since v${last.version}, so nothing was sent`;
-    throw new PatchpostError("input", message, COMMIT_OR_RESEND);
-  }
-  if (changes === undefined) warn(`no range-diff against v${last.version} can be made`);
-  const mails = changes ? sent() : undefined;
-  const unsent = mails && unsentLineIn(changes!, mails);
-  if (unsent !== undefined) {
-    warn(`the range-diff is left out: it would show "${unsent}", which v${last.version} did not`);
-    return "";
-  }
-  return changes ? `Range-diff against v${last.version}:\n${changes}` : "";
+): Promise<boolean | undefined> {
+  const before = await commitsOfVersion(last);
+  if (before.length !== commits.length) return undefined;
+  const all = await readCommits([...before, ...commits].map(({ id }) => id));
+  return before.every(({ author }, at) =>
+    author === commits[at].author && all[at].message === all[before.length + at].message
+  );
+}
+
+/** The user may want none, or git's own against other commits. */
+function wantsRangeDiff({ formatPatch }: Operands): boolean {
+  return !formatPatch.some((arg) => /^--(no-)?range(-diff?)?(=|$)/.test(arg));
 }
 
 /**
- * Copies those who replied, and gives the id under which the version was found. An archive that
- * cannot be read stops nothing.
+ * Copies those who replied, and gives the link or id under which the version was found. An archive
+ * that cannot be read stops nothing.
  */
 async function heedReplies(
   { branch, last, elsewhere }: Predecessor,
@@ -116,7 +123,12 @@ async function heedReplies(
     for (const { subject, tags } of uncollected) {
       user.warn(`"${subject}" lacks tags that it was given: ${tags.join(", ")}`, hint);
     }
-    return foundAs;
+    if (!("url" in source)) return foundAs;
+    if (foundAs) return messageUrl(source, foundAs);
+    user.warn(
+      `the archive ${source.url} does not have v${last.version}, so its Message-ID stands in place of a link`,
+      CHECK_THE_URL,
+    );
   } catch (error) {
     if (!(error instanceof PatchpostError) || error.kind === "interrupted") throw error;
     user.warn(`the replies to v${last.version} could not be read: ${error.message}`, error.hint);
@@ -153,12 +165,11 @@ function withNotesFor(
   settings: Settings,
 ): Typed {
   const { cover, notes = "" } = typed;
-  const recorded = linkTo(last, settings);
-  const link = foundAs ? linkTo({ ...last, messageId: foundAs }, settings) : recorded;
+  const link = foundAs ?? (last.messageId || undefined);
   const startsAgain = version <= last.version && prefix !== last.prefix;
   const noted = (drafted: string): string => {
     // A draft may have been begun before the archive was read.
-    const text = recorded ? drafted.replaceAll(recorded, () => link!) : drafted;
+    const text = link ? withLink(drafted, last.messageId, link) : drafted;
     return withChangeNotes(
       startsAgain ? withOldNumbers(text, last.version, /\bRFC\b/.test(last.prefix), link) : text,
       version,
@@ -213,9 +224,18 @@ export async function reroll(given: Session, operands: Operands): Promise<Source
     !!typed.cover,
     commits[0].parents[0],
   );
-  const pathspec = args.includes("--") ? args.slice(args.indexOf("--")) : [];
-  const mustDiffer = !settings.get("force") && prefix === last.prefix;
-  const changes = await compare(predecessor, commits, pathspec, mustDiffer, session);
+  const earlier = await earlierPatches(predecessor);
+  const added = earlier && new AddedRangeDiff(earlier, session.scratch, session.signal);
+  const showsRangeDiff = wantsRangeDiff(operands);
+  if (!added && showsRangeDiff) user.warn(`no range-diff against v${last.version} can be made`);
+  const leftOut = predecessor.elsewhere?.leftOut ?? [];
+  if (leftOut.length > 0 && !draft) {
+    user.warn(
+      `this text at the end of v${last.version} may be a list's footer, so it is not carried over:\n` +
+        leftOut.map((line) => `  ${line}`).join("\n"),
+      "If it is yours, write it again.",
+    );
+  }
   const applied = await qualmsAboutUpstream(commits, last, branch);
   let version = last.version + 1;
 
@@ -232,11 +252,22 @@ export async function reroll(given: Session, operands: Operands): Promise<Source
       if (files.length === 0) throw new PatchpostError("input", "that range holds no commits");
       version = parseSubject(decodedSubject(files[0].patch)).version;
       const noted = withNotesFor(typed, { version, prefix }, last, foundAs, settings);
-      await writing.fill(files, noted, how.scratch, changes);
+      const changes = await added?.make(files);
+      const isSame = (commits.at(-1)!.id === last.tip && commits[0].parents[0] === last.base) ||
+        (changes?.hasSameDiffs && (await haveSameMessages(last, commits) ?? changes.showsNoChange));
+      if (isSame && !settings.get("force") && prefix === last.prefix) {
+        const message = `no change on ${branch} since v${last.version}, so nothing was sent`;
+        throw new PatchpostError("input", message, COMMIT_OR_RESEND);
+      }
+      const appendix = changes && showsRangeDiff
+        ? `Range-diff against v${last.version}:\n${changes.text}`
+        : "";
+      await writing.fill(files, noted, how.scratch, appendix);
       return { files, problems: [] };
     },
     open(series, edits) {
       writing.open(series, edits);
+      if (added && showsRangeDiff) series.keepCurrent(added);
       return series.files.slice(0, 1);
     },
     qualms({ patches }) {

@@ -20,7 +20,7 @@ import { generate, parseOptions, type Reading } from "../read/input.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
 import { followingSettings, isOverridden, keepDropped } from "./following.ts";
-import { rewrite, WITH_COVER } from "./next_version.ts";
+import { WITH_COVER } from "./next_version.ts";
 import type { Source } from "./source.ts";
 import { qualmsAboutUpstream } from "./upstreamed.ts";
 
@@ -56,13 +56,9 @@ async function remade(how: Reading, sent: SentVersion, settings: Settings): Prom
     ...sent.base ? [`${sent.base}..${sent.tip}`] : ["--root", sent.tip!],
   ]);
   const headers = cover?.headers.filter((line) => !isOverridden(line, settings)) ?? [];
-  rewrite(
-    files[0],
-    0,
-    how.scratch,
-    (mail) =>
-      cover ? fillCover(mail, { ...cover, headers }) : notes ? addRemark(mail, notes) : mail,
-  );
+  const fill = (mail: string): string =>
+    cover ? fillCover(mail, { ...cover, headers }) : notes ? addRemark(mail, notes) : mail;
+  files[0].rewrite(fill, how.scratch, 1);
   return files;
 }
 
