@@ -55,6 +55,13 @@ function selfSigned(changes) {
 const respelt = (spell) => () =>
   changed({}, ({ server }) => ({ shown: [spell(server)], key: newKey(), pinned: server.bytes }));
 
+/** A server called `host`, below an intermediate with a constraint on `domain`. */
+const constrained = (kind, domain, host) => () =>
+  changed({
+    middle: authorityWith(constraint(kind, dns(domain))),
+    server: serverWith(altNames(dns(host))),
+  }, () => ({ host }));
+
 const rsa = (modulusLength) => newKey("rsa", { modulusLength });
 
 export const TRUSTED = {
@@ -78,6 +85,12 @@ export const TRUSTED = {
   "a root of version 1": () => chain({ root: V1 }),
   "a permitted name": () =>
     chain({ middle: authorityWith(constraint("permit", dns("localhost"))) }),
+  "a name below a permitted one": constrained("permit", "example.org", "mail.example.org"),
+  "a name that only ends like an excluded one": constrained(
+    "exclude",
+    "example.org",
+    "myexample.org",
+  ),
   "signed by RSA, and by RSA-PSS": () => {
     const key = rsa(2048);
     return chain({ root: { key }, middle: { key }, server: { digest: "pss" } });
@@ -139,6 +152,11 @@ export const UNTRUSTED = {
   "the intermediate: for clients only": () => chain({ middle: authorityWith(clientsOnly()) }),
   "the intermediate: excludes the name": () =>
     chain({ middle: authorityWith(constraint("exclude", dns("localhost"))) }),
+  "the intermediate: permits a name that the server's only ends like": constrained(
+    "permit",
+    "example.org",
+    "evilexample.org",
+  ),
   "the intermediate: permits other names than the CN": () =>
     changed({ middle: authorityWith(constraint("permit", dns("example.org"))) }, ({ middle }) => {
       const { bytes, key } = issue("mail.example.net", { issuer: middle, ...serverWith() });
