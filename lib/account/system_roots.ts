@@ -61,16 +61,21 @@ function namedFolders(): string[] | undefined {
 }
 
 /** As PEM texts. Undefined where none can be had, so that Deno's own must do. */
-export async function systemRoots(): Promise<string[] | undefined> {
-  const bundle = readableBundle();
-  const texts = readTexts(bundle ? [bundle] : []);
+export function systemRoots(): Promise<string[] | undefined> {
+  return rootsIn(readableBundle(), FOLDER);
+}
+
+/** The same for a system that has its bundle and its usual folder in these places. */
+export async function rootsIn(
+  bundle: string | undefined,
+  usualFolder: string,
+): Promise<string[] | undefined> {
   const folders = namedFolders();
-  const files = (folders ?? [FOLDER]).flatMap((folder) => ifReadable(folder, hashedFiles) ?? []);
-  // The usual folder repeats the usual bundle, unless someone has added to it by hand.
-  const [usual = ""] = BUNDLES.includes(bundle!) ? texts : folders ? [] : readTexts([BUNDLES[0]]);
-  const isRepeat = !folders && files.length <= usual.split("-----BEGIN").length - 1 &&
-    texts[0]?.includes(usual);
-  if (!isRepeat) texts.push(...readTexts(files));
+  // The usual folder mostly repeats the bundle, but only its files can tell whether it does.
+  const files = (folders ?? [usualFolder]).flatMap((folder) =>
+    ifReadable(folder, hashedFiles) ?? []
+  );
+  const texts = readTexts(bundle ? [bundle, ...files] : files);
   if (folders || variable("SSL_CERT_FILE")) return texts;
   // macOS and Windows keep what the user has added outside any file.
   if (Deno.build.os !== "linux" || texts.length === 0) texts.push(...await askSystem());
