@@ -8,7 +8,7 @@ import { parseCertificate } from "../lib/transport/tls/certificate.ts";
 import { tryParsing } from "../lib/transport/tls/der.ts";
 import { pathFault } from "../lib/transport/tls/path.ts";
 import { addressOf, namesHost } from "../lib/transport/tls/names.ts";
-import { readCertificates, toPem } from "../lib/transport/tls/pem.ts";
+import { readCertificates, readTrustStore, toPem } from "../lib/transport/tls/pem.ts";
 import { ROOT } from "../scripts/project.ts";
 import { ScriptedServer } from "../scripts/servers/scripted.ts";
 import { keyPair, startSink, tlsFixture } from "../scripts/servers/sink.ts";
@@ -20,8 +20,18 @@ import {
   dns,
   fingerprintOf,
   issue,
+  withMark,
 } from "./support/certificates.ts";
-import { chain, KEYLESS, MISISSUED, TRUSTED, UNTRUSTED, UNVERIFIABLE } from "./support/chains.ts";
+import {
+  chain,
+  KEYLESS,
+  MISISSUED,
+  REJECTED,
+  REJECTED_IN_VAIN,
+  TRUSTED,
+  UNTRUSTED,
+  UNVERIFIABLE,
+} from "./support/chains.ts";
 import { startShowing } from "./support/showing_server.ts";
 import { assertFails, patchText, smtp, TO, World } from "./support/world.ts";
 
@@ -64,7 +74,7 @@ Deno.test("the guard's own check of the path needs no help from node:tls, nor ov
   for (const [name, make] of Object.entries({ ...UNTRUSTED, ...MISISSUED })) {
     const { shown, trusted, host = "localhost" } = make();
     const parsed = tryParsing(() => shown.map(parseCertificate));
-    assert.ok(!parsed || pathFault(parsed, readCertificates([trusted]), host, Date.now()), name);
+    assert.ok(!parsed || pathFault(parsed, readTrustStore([trusted]), host, Date.now()), name);
   }
   const asAuthority = () =>
     chain({ server: { extensions: [authority(), altNames(dns("localhost"))] } });
@@ -199,6 +209,39 @@ Deno.test("readCertificates takes each of OpenSSL's labels, and heeds its marks 
     ),
     1,
   );
+});
+
+Deno.test("a rejection holds wherever OpenSSL meets it, and nowhere else", async () => {
+  await assertLogins(REJECTED_IN_VAIN, true);
+  for (const [name, make] of Object.entries(REJECTED)) {
+    const made = make();
+    using server = startShowing("implicit", made);
+    const options = { ...LOGIN, ...server.reach(), encryption: "implicit", trust: [made.trusted] };
+    const error = await failureOf(options);
+    assert.match(`${error?.message}`, /marked as rejected/, name);
+    assert.doesNotMatch(error.hint, /issuer/);
+  }
+});
+
+Deno.test("the command heeds a rejection in every place that roots come from", async () => {
+  using world = new World();
+  const made = chain({ middle: {} });
+  using server = startShowing("starttls", made);
+  const [root, middle] = [made.root.pem, withMark(made.middle, "reject")];
+  world.write("both.pem", root + middle);
+  world.write("plain.pem", root + made.middle.pem);
+  world.write("both/0a1b2c3d.0", root);
+  world.write("both/1a1b2c3d.0", middle);
+  for (
+    const [args, env] of [
+      [["--smtp-ssl-cert-path=both.pem"]],
+      [["--smtp-ssl-cert-path=both"]],
+      [[], { SSL_CERT_FILE: "both.pem" }],
+      [[], { SSL_CERT_DIR: "both" }],
+      [[], { SSL_CERT_FILE: "plain.pem", SSL_CERT_DIR: "both" }],
+    ]
+  ) assertFails(await check(world, server, args, env), 69, /marked as rejected/);
+  assert.equal(server.logins, 0);
 });
 
 Deno.test("namesHost: a wildcard is one label, and an address is never a name", () => {

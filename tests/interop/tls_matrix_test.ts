@@ -6,7 +6,16 @@ import { spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import { ROOT } from "../../scripts/project.ts";
 import { fingerprintOf, newKey } from "../support/certificates.ts";
-import { chain, KEYLESS, MISISSUED, TRUSTED, UNTRUSTED, UNVERIFIABLE } from "../support/chains.ts";
+import {
+  chain,
+  KEYLESS,
+  MISISSUED,
+  REJECTED,
+  REJECTED_IN_VAIN,
+  TRUSTED,
+  UNTRUSTED,
+  UNVERIFIABLE,
+} from "../support/chains.ts";
 import { seeded } from "../support/random.ts";
 import { startShowing } from "../support/showing_server.ts";
 import { World } from "../support/world.ts";
@@ -103,6 +112,12 @@ Deno.test("each chain, under each trust mode, by STARTTLS and implicit TLS", asy
   await each(UNTRUSTED, ({ verifies, logins }, name) => {
     assert.deepEqual([verifies, ...byRoots(logins)], [false, false, false, false]);
     assert.equal(!!logins.off, !name.includes("unknown critical"));
+  });
+  await each(REJECTED, ({ verifies, logins }) => {
+    assert.deepEqual([verifies, ...byRoots(logins)], [false, false, false, false]);
+  });
+  await each(REJECTED_IN_VAIN, ({ verifies, logins }) => {
+    assert.ok(verifies && byRoots(logins).every(Boolean), JSON.stringify({ verifies, logins }));
   });
   await each(KEYLESS, ({ verifies, hasKey, logins: { off: _, ...verified } }) => {
     assert.deepEqual([verifies, hasKey, ...Object.values(verified)].filter(Boolean), []);

@@ -94,3 +94,18 @@ export function issue(
 export function fingerprintOf(bytes) {
   return createHash("sha256").update(bytes).digest("hex");
 }
+
+export const keyId = (id) => extension("551d0e", der(4, id));
+export const issuerKeyId = (id) => extension("551d23", sequence(der(0x80, id)));
+
+const MARKS = {
+  "reject": der(0xa0, oid("2b06010505070301")),
+  "reject all": der(0xa0, oid("551d2500")),
+  "reject for mail": der(0xa0, oid("2b06010505070304")),
+  "trust for mail": sequence(oid("2b06010505070304")),
+};
+
+/** As PEM, after `openssl x509 -addreject` or `-addtrust`. */
+export function withMark({ bytes }, mark) {
+  return toPem(Buffer.concat([bytes, sequence(MARKS[mark])]), "TRUSTED CERTIFICATE");
+}

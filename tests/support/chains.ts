@@ -11,9 +11,12 @@ import {
   dns,
   extension,
   issue,
+  issuerKeyId,
+  keyId,
   keyUsage,
   newKey,
   notAuthority,
+  withMark,
 } from "./certificates.ts";
 
 const PAST = { days: [-4, -2] };
@@ -234,4 +237,65 @@ export const MISISSUED = {
     chain({ server: serverWith(LOCALHOST, keyUsage("0204")) }),
   "the intermediate: may not sign certificates": () =>
     chain({ middle: authorityWith(keyUsage("0780")) }),
+};
+
+/** A chain with an intermediate, and the parts of its trust file. */
+const trusting = (parts, changes) => () =>
+  changed({ middle: {}, ...changes }, (made) => ({ trusted: parts(made).join("") }));
+const rejected = (certificate) => withMark(certificate, "reject");
+const reissued = (subject, { root, middle }) =>
+  issue(subject, { issuer: root, key: middle.key, ...authorityWith() });
+
+/** OpenSSL refuses these for a mark in the trust file. */
+export const REJECTED = {
+  "the root": trusting(({ root }) => [rejected(root)]),
+  "the root, and then plain": trusting(({ root }) => [rejected(root), root.pem]),
+  "the root, above a trusted server": trusting(({ root, server }) => [server.pem, rejected(root)]),
+  "the intermediate": trusting(({ root, middle }) => [root.pem, rejected(middle)]),
+  "the intermediate, for all": trusting((
+    { root, middle },
+  ) => [root.pem, withMark(middle, "reject all")]),
+  "the intermediate, trusted for mail": trusting((
+    { root, middle },
+  ) => [root.pem, withMark(middle, "trust for mail")]),
+  "the intermediate, and then plain": trusting((
+    { root, middle },
+  ) => [root.pem, rejected(middle), middle.pem]),
+  "the intermediate, issued anew": trusting((
+    made,
+  ) => [made.root.pem, rejected(reissued("middle", made))]),
+  "the intermediate, in other case": trusting((
+    made,
+  ) => [made.root.pem, rejected(reissued("MIDDLE", made))]),
+  "a root that is shown cross-signed": trusting((
+    { root, middle },
+  ) => [root.pem, rejected(issue("middle", { key: middle.key, ...authorityWith() }))]),
+  "the server's, and then plain": trusting(({ server }) => [rejected(server), server.pem]),
+  "self-signed, and then plain": () => {
+    const made = selfSigned();
+    return { ...made, trusted: rejected({ bytes: made.shown[0] }) + made.trusted };
+  },
+};
+
+/** OpenSSL accepts these in spite of a mark. */
+export const REJECTED_IN_VAIN = {
+  "another chain's root": trusting((
+    { root },
+  ) => [root.pem, rejected(issue("other", authorityWith()))]),
+  "the intermediate, for mail": trusting((
+    { root, middle },
+  ) => [root.pem, withMark(middle, "reject for mail")]),
+  "the root, after it came plain": trusting(({ root }) => [root.pem, rejected(root)]),
+  "the root, above a trusted intermediate": trusting((
+    { root, middle },
+  ) => [rejected(root), middle.pem]),
+  "the server's, below a trusted root": trusting((
+    { root, server },
+  ) => [rejected(server), root.pem]),
+  "an intermediate of the same name, with another key identifier": trusting(
+    (
+      { root },
+    ) => [root.pem, rejected(issue("middle", { issuer: root, ...authorityWith(keyId("old")) }))],
+    { middle: authorityWith(keyId("new")), server: serverWith(LOCALHOST, issuerKeyId("new")) },
+  ),
 };

@@ -58,6 +58,8 @@ export function certificateHint(reason: string, fingerprint: string | undefined)
     ? "Check this machine's clock. If that is right, the server's owner must renew the certificate."
     : /is not for |not valid for name/.test(reason)
     ? "Call the server by the name that its provider gives, which the certificate is for."
+    : /marked as rejected/.test(reason)
+    ? "The mark is in the trusted certificates. Take it off only if you know it to be a mistake."
     : undefined;
   if (advice) {
     return fingerprint

@@ -2,7 +2,7 @@
 
 import { throwIfAborted } from "../../abort.ts";
 import { UntrustedError } from "../tls/channel.ts";
-import { readCertificates } from "../tls/pem.ts";
+import { readTrustStore } from "../tls/pem.ts";
 import { askSystem, type Policy, strictOptions } from "../tls/policy.ts";
 import { DeliveryError } from "../transport.ts";
 import type { Connection } from "./connection.ts";
@@ -17,9 +17,9 @@ async function policyOf({ host, trust, fingerprint, client }: SmtpOptions): Prom
   if (fingerprint !== undefined) {
     return { ...policy, pin: fingerprint.replaceAll(":", "").toUpperCase() };
   }
-  if (trust === false) return { ...policy, roots: false };
+  if (trust === false) return { ...policy, trust: false };
   const texts = trust ?? await askSystem();
-  return trust || texts.length > 0 ? { ...policy, roots: readCertificates(texts) } : policy;
+  return trust || texts.length > 0 ? { ...policy, trust: readTrustStore(texts) } : policy;
 }
 
 /** The strict stack has found the chain good, and then no host name where it looks for one. */
@@ -41,7 +41,7 @@ async function secondLook(
   } catch (error) {
     if (error instanceof UntrustedError) {
       // Without roots, the guard's reason says nothing.
-      const isTelling = policy.roots || error.kind === "unverifiable";
+      const isTelling = policy.trust || error.kind === "unverifiable";
       return isTelling ? error : new UntrustedError(error.kind, refusal.message, error.fingerprint);
     }
   }
@@ -70,7 +70,7 @@ export async function openSecure(options: SmtpOptions, signal?: AbortSignal): Pr
   try {
     return await shakeHands(options, { policy, strict }, signal).catch(async (error) => {
       if (!strict || !(error instanceof UntrustedError)) throw error;
-      if (!policy.roots || !lacksHostNames(error)) {
+      if (!policy.trust || !lacksHostNames(error)) {
         throw await secondLook(error, options, policy, signal);
       }
       // The name may be in the CN. The guard repeats every other check, and adds its own.

@@ -73,11 +73,11 @@ function verifiable(der: Uint8Array, whose: string, fingerprint: string): Certif
 }
 
 /** Throws unless the policy trusts the server. Gives the fingerprint of its certificate. */
-function judge(socket: TLSSocket, { host, pin, roots, now }: Policy): string {
+function judge(socket: TLSSocket, { host, pin, trust, now }: Policy): string {
   // These are the bytes as they came. getPeerX509Certificate would take PEM hidden inside them.
   const { raw, fingerprint256: fingerprint } = socket.getPeerCertificate();
   if (!raw) throw new UntrustedError("unverifiable", "it cannot be read");
-  if (pin === undefined && roots === false) return fingerprint;
+  if (pin === undefined && trust === false) return fingerprint;
   if (pin !== undefined && fingerprint.replaceAll(":", "") !== pin) {
     throw new UntrustedError("not pinned", "it is not the pinned one", fingerprint);
   }
@@ -85,11 +85,11 @@ function judge(socket: TLSSocket, { host, pin, roots, now }: Policy): string {
   const server = verifiable(raw, "it", fingerprint);
   if (pin !== undefined) return fingerprint;
 
-  const trusted = roots || [];
-  const isRoot = (der: Uint8Array): boolean => trusted.some((root) => sameBytes(root.der, der));
+  const store = trust || { roots: [], rejected: [] };
+  const isRoot = (der: Uint8Array): boolean => store.roots.some((root) => sameBytes(root.der, der));
   const issuers = chainShown(socket).filter((der) => !isRoot(der) && !sameBytes(der, raw))
     .map((der) => verifiable(der, "a certificate in its chain", fingerprint));
-  const fault = tryParsing(() => pathFault([server, ...issuers], trusted, host, now) ?? "") ??
+  const fault = tryParsing(() => pathFault([server, ...issuers], store, host, now) ?? "") ??
     "a name in its chain is malformed";
   // node:tls knows no way to trust a server's certificate by itself.
   const reason = fault || (socket.authorized || isRoot(raw) ? "" : `${socket.authorizationError}`);
@@ -98,12 +98,12 @@ function judge(socket: TLSSocket, { host, pin, roots, now }: Policy): string {
 }
 
 export async function startGuarded(plain: Deno.Conn, policy: Policy): Promise<Secured> {
-  const { host, roots, client } = policy;
+  const { host, trust, client } = policy;
   const socket = connect({
     ...client,
     socket: toDuplex(plain),
     servername: addressOf(host) ? undefined : host,
-    ca: (roots || []).map(({ der }) => toPem(der)),
+    ca: (trust ? trust.roots : []).map(({ der }) => toPem(der)),
     rejectUnauthorized: false,
     checkServerIdentity: () => undefined,
   });

@@ -6,6 +6,8 @@ import { type Certificate, sameBytes } from "./certificate.ts";
 import { context, Der, TAG } from "./der.ts";
 import { issuerFault, serverFault } from "./fitness.ts";
 import { admits, namesHost } from "./names.ts";
+import type { TrustStore } from "./pem.ts";
+import { meetsRejection } from "./rejection.ts";
 
 /** The type of key and the digest of each signature algorithm. SHA-1 is not among them. */
 const ALGORITHMS: Record<string, [keyType: string, digest: string | null]> = {
@@ -68,10 +70,14 @@ function linkFault(issuer: Certificate, below: Certificate[], now: number): stri
 /** Why `server` is not to be trusted as `host`. It throws for malformed names. */
 export function pathFault(
   [server, ...shown]: readonly Certificate[],
-  roots: readonly Certificate[],
+  store: TrustStore,
   host: string,
   now: number,
 ): string | undefined {
+  if (meetsRejection([server, ...shown], store)) {
+    return "a certificate in its chain is marked as rejected for servers";
+  }
+  const { roots } = store;
   let fault = sameBytes(server.issuer, server.subject)
     ? "it is self-signed"
     : "its issuer is unknown";

@@ -5,6 +5,13 @@ import { context, Der, insist, TAG, tryParsing } from "./der.ts";
 const BLOCK = /-----BEGIN (X509 |TRUSTED |)CERTIFICATE-----([^-]+)-----END \1CERTIFICATE-----/g;
 const ANY_PURPOSE = "551d2500";
 
+/** What trust files say about servers. */
+export interface TrustStore {
+  roots: readonly Certificate[];
+  /** Marked as not for servers, or as only for other purposes. */
+  rejected: readonly Certificate[];
+}
+
 /** The certificates in a text, each as PEM. */
 export function certificateBlocks(text: string): string[] {
   return text.match(BLOCK) ?? [];
@@ -31,14 +38,48 @@ function decode(base64: string): Der {
   }
 }
 
+interface Entry {
+  certificate: Certificate;
+  /** The certificate in base64, without its marks. */
+  id: string;
+  isTrusted: boolean;
+}
+
+function readEntry(base64: string): Entry | undefined {
+  return tryParsing(() => {
+    const content = decode(base64);
+    const certificate = parseCertificate(content.whole(TAG.sequence));
+    const isTrusted = trustsServers(content.optional(TAG.sequence));
+    return { certificate, id: certificate.der.toBase64(), isTrusted };
+  });
+}
+
+/**
+ * Of a certificate that one text has twice, the first counts, as in OpenSSL. Between texts a
+ * rejection wins, as their order is chance. Malformed certificates are left out.
+ */
+export function readTrustStore(texts: readonly string[]): TrustStore {
+  // A system's folder repeats its bundle.
+  const parsed = new Map<string, Entry | undefined>();
+  const entries = new Map<string, Entry>();
+  for (const text of texts) {
+    const seen = new Set<string>();
+    for (const [, , base64] of text.matchAll(BLOCK)) {
+      if (!parsed.has(base64)) parsed.set(base64, readEntry(base64));
+      const entry = parsed.get(base64);
+      if (!entry || seen.has(entry.id)) continue;
+      seen.add(entry.id);
+      if (!entry.isTrusted || !entries.has(entry.id)) entries.set(entry.id, entry);
+    }
+  }
+  const those = (isTrusted: boolean): Certificate[] =>
+    [...entries.values()].filter((one) => one.isTrusted === isTrusted).map((one) =>
+      one.certificate
+    );
+  return { roots: those(true), rejected: those(false) };
+}
+
 /** The certificates in PEM texts, without those that are malformed or marked as not for servers. */
 export function readCertificates(texts: readonly string[]): Certificate[] {
-  const blocks = new Set(Array.from(texts.join("\n").matchAll(BLOCK), ([, , base64]) => base64));
-  return [...blocks].flatMap((base64) =>
-    tryParsing(() => {
-      const content = decode(base64);
-      const certificate = parseCertificate(content.whole(TAG.sequence));
-      return trustsServers(content.optional(TAG.sequence)) ? certificate : undefined;
-    }) ?? []
-  );
+  return [...readTrustStore(texts).roots];
 }

@@ -4,13 +4,13 @@ import type { Certificate } from "./certificate.ts";
 import { tryParsing } from "./der.ts";
 import { issuerFault } from "./fitness.ts";
 import { namesHost } from "./names.ts";
-import { readCertificates, toPem } from "./pem.ts";
+import { readCertificates, toPem, type TrustStore } from "./pem.ts";
 import { emptyRootStore } from "./root_store.ts";
 
 export interface Policy {
   host: string;
   /** False to verify nothing. Absent where no roots but Deno's own can be had. */
-  roots?: readonly Certificate[] | false;
+  trust?: TrustStore | false;
   /** A SHA-256 fingerprint in upper-case hex, which stands in for the roots. */
   pin?: string;
   client?: { cert: string; key: string };
@@ -41,13 +41,16 @@ export function usableRoots(roots: readonly Certificate[], now: number): string[
 
 /** The options with which Deno's strict stack holds to `policy`, if it can. */
 export function strictOptions(
-  { host, roots, pin, client, now }: Policy,
+  { host, trust, pin, client, now }: Policy,
   isDirect: boolean,
 ): (Deno.StartTlsOptions & Partial<Deno.TlsCertifiedKeyPem>) | undefined {
-  if (pin !== undefined || roots === false) return undefined;
+  if (pin !== undefined || trust === false) return undefined;
   // Only Deno.connectTls shows a client certificate, and none of version 1.
   if (client && !(isDirect && readCertificates([client.cert])[0]?.version === 3)) return undefined;
-  if (!roots) return { ...client, hostname: host };
+  if (!trust) return { ...client, hostname: host };
+  const { roots, rejected } = trust;
+  // It shows no chain, so nothing could tell whether that passes through a rejected certificate.
+  if (rejected.length > 0) return undefined;
   // It refuses a server's certificate that is a root itself, and overlooks a root's path length.
   const isForHost = namesHost(host);
   const needsGuard = roots.some((root) => tryParsing(() => isForHost(root))) ||
