@@ -12,27 +12,23 @@ export function httpsGrants(): Grant[] {
   return [...systemRootGrants(), ...ROOT_STORE_GRANTS];
 }
 
-/** A plain request to this machine may hold a token, which no proxy in the environment must see. */
-function proxyFor(url: URL, proxy?: string): Deno.Proxy | undefined {
-  const hostname = url.hostname.replace(/^\[|\]$/g, "");
-  if (url.protocol === "http:" && isLoopback(hostname)) {
-    return { transport: "tcp", hostname, port: Number(url.port) || 80 };
-  }
-  // As for SMTP, the proxy looks the name up.
-  return proxy ? { url: proxy.replace(/^socks5:/, "socks5h:") } : undefined;
-}
-
 /** `fetch` with the system's roots. The command must use no other, as it empties Deno's store. */
 export async function httpsFetch(
   input: string | URL,
   init?: RequestInit,
   proxy?: string,
 ): Promise<Response> {
+  const url = new URL(input);
+  if (url.protocol === "http:" && isLoopback(url.hostname.replace(/^\[|\]$/g, ""))) {
+    const { loopbackFetch } = await import("./loopback_http.ts");
+    return await loopbackFetch(url, init);
+  }
   const roots = await systemRoots();
   if (roots) emptyRootStore();
   using client = Deno.createHttpClient({
     caCerts: usableRoots(readCertificates(roots ?? []), Date.now()),
-    proxy: proxyFor(new URL(input), proxy),
+    // As for SMTP, the proxy looks the name up.
+    proxy: proxy ? { url: proxy.replace(/^socks5:/, "socks5h:") } : undefined,
   });
   return await fetch(input, { ...init, client });
 }
