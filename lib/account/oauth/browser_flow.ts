@@ -9,6 +9,7 @@ import { OAuthError } from "./error.ts";
 import { REDIRECT_GRANT } from "./grants.ts";
 import { SIGN_IN_AGAIN } from "./hints.ts";
 import { partiesOf, requestOptions } from "./requests.ts";
+import { isTenantOf } from "./tenant.ts";
 
 const PATIENCE_MS = 15 * 60_000;
 
@@ -70,11 +71,14 @@ export async function browserFlow(
     throw new OAuthError("permanent", message, SIGN_IN_AGAIN);
   }
   const [, client, authentication] = partiesOf(registration);
+  // Where the issuer stands for many tenants, the answer names the user's own (RFC 9207).
+  const named = answer.get("iss") ?? "";
+  const issuer = isTenantOf(server.issuer, named) ? named : server.issuer;
   const response = await oauth.authorizationCodeGrantRequest(
     server,
     client,
     authentication,
-    oauth.validateAuthResponse(server, client, answer, state),
+    oauth.validateAuthResponse({ ...server, issuer }, client, answer, state),
     redirectUri,
     verifier,
     requestOptions(server.issuer, network),

@@ -3,9 +3,13 @@
 import * as oauth from "npm:oauth4webapi@3.8.9";
 import { PatchpostError } from "../../errors.ts";
 import { secureUrl } from "./endpoints.ts";
+import { OAuthError } from "./error.ts";
 import { type Provider, providerOfHost, PROVIDERS } from "./providers.ts";
 import { attempt, type Network, requestOptions } from "./requests.ts";
+import { ANY_TENANT, isTenantOf } from "./tenant.ts";
 import type { Registration } from "./vault.ts";
+
+const MAX_SHOWN_ISSUER = 400;
 
 export interface ClientSettings {
   /** If absent, that of the SMTP server's provider. */
@@ -26,6 +30,23 @@ export interface Application {
   network: Network;
 }
 
+/** What is wrong with a document that names none is left for the library to say. */
+async function namedIssuer(response: Response): Promise<string | undefined> {
+  const document = response.ok ? await response.clone().json().catch(() => null) : null;
+  return typeof document?.issuer === "string" ? document.issuer : undefined;
+}
+
+function wrongIssuer(asked: URL, named: string): OAuthError {
+  const shown = (/^[!-~]+$/.test(named) ? named : encodeURI(named.toWellFormed()))
+    .slice(0, MAX_SHOWN_ISSUER);
+  const filling = shown.includes(ANY_TENANT) ? `, with your tenant's id for ${ANY_TENANT}` : "";
+  return new OAuthError(
+    "permanent",
+    `${asked.host} gave no proper answer to discovery: it names the issuer ${shown}`,
+    `If that is your provider, set patchpost.oauthIssuer to ${shown}${filling}`,
+  );
+}
+
 /** OpenID Connect's document, or else that of RFC 8414. */
 function discover(issuer: string, network: Network): Promise<oauth.AuthorizationServer> {
   const url = secureUrl(issuer, issuer);
@@ -35,6 +56,12 @@ function discover(issuer: string, network: Network): Promise<oauth.Authorization
     let response = await oauth.discoveryRequest(url, options);
     if (!response.ok) {
       response = await oauth.discoveryRequest(url, { ...options, algorithm: "oauth2" });
+    }
+    const named = await namedIssuer(response);
+    if (named && URL.canParse(named) && new URL(named).href !== url.href) {
+      if (!isTenantOf(issuer, named)) throw wrongIssuer(url, named);
+      const server = await oauth.processDiscoveryResponse(new URL(named), response);
+      return named.includes(ANY_TENANT) ? { ...server, issuer } : server;
     }
     return await oauth.processDiscoveryResponse(url, response);
   });

@@ -12,6 +12,7 @@ import { exclusively } from "./lock.ts";
 import { providerOfHost } from "./providers.ts";
 import { tokenSource } from "./renewal.ts";
 import { attempt, type Network, partiesOf, requestOptions } from "./requests.ts";
+import { isTenantOf } from "./tenant.ts";
 import {
   demandHelper,
   eraseSignIn,
@@ -37,8 +38,10 @@ async function knownSecret(
   account: MailAccount,
 ): Promise<string | undefined> {
   const earlier = await readSignIn(account);
-  const wanted = URL.parse(issuer ?? providerOfHost(account.host)!.server.issuer)?.href;
-  const isSame = earlier?.clientId === clientId && URL.parse(earlier.issuer)?.href === wanted;
+  if (earlier?.clientId !== clientId) return undefined;
+  const wanted = issuer ?? providerOfHost(account.host)!.server.issuer;
+  const isSame = URL.parse(earlier.issuer)?.href === URL.parse(wanted)?.href ||
+    isTenantOf(wanted, earlier.issuer);
   return isSame ? earlier.clientSecret : undefined;
 }
 
