@@ -1,6 +1,7 @@
 // --login, --logout and sending with their token. The provider and the mail server are on loopback.
 
 import assert from "node:assert/strict";
+import { text } from "node:stream/consumers";
 import { startSink, tlsFixture } from "../../scripts/servers/sink.ts";
 import {
   browse,
@@ -8,6 +9,7 @@ import {
   runInvited,
   startAuthorizationServer,
 } from "../support/authorization_server.ts";
+import { installHelper } from "../support/credential_helper.ts";
 import { assertFails, assertOneThread, TO, until, World } from "../support/world.ts";
 
 const PASSWORD = "pass-s3cret";
@@ -179,23 +181,40 @@ Deno.test("an entry of format 1 is renewed, also in a helper that does not overw
   await scene.signIn();
   const entry = `format=1&owner=ann+at+127.0.0.1&issuer=${provider.issuer}&clientId=public&` +
     `tokenEndpoint=${provider.issuer}/token&refreshToken=${provider.issued[0].refresh_token}`;
-  world.write(`${world.root}/entry`, `password=${entry}\n`);
-  world.git("config", "credential.helper", "");
-  world.git(
-    "config",
-    "--add",
-    "credential.helper",
-    world.script(
-      "helper",
-      `cd; case $1 in
-    get) grep -q '^host=oauth.patchpost.invalid$' && cat entry ;;
-    store) [ -s entry ] || grep ^password= >entry ;;
-    erase) : >entry ;;
-  esac`,
-    ),
-  );
+  const helper = installHelper(world, "keeps-first");
+  helper.put("ann at 127.0.0.1", entry);
   assert.equal((await world.ok([TO, world.patches(1)])).stderr, "");
-  assert.ok(world.read(`${world.root}/entry`).includes(provider.issued[1].refresh_token));
+  assert.deepEqual(
+    helper.entries().map((one) => one.includes(provider.issued[1].refresh_token)),
+    [true],
+  );
+});
+
+Deno.test("a long token fits a small helper, and outlives a second --login that fails", async () => {
+  await using scene = await startScene();
+  const { world, provider } = scene;
+  const helper = installHelper(world);
+  const padding = "0123456789".repeat(300);
+  provider.intercept = async (ctx, next) => {
+    if (ctx.path.startsWith("/token")) {
+      ctx.req.body = (await text(ctx.req)).replace(padding, "");
+    }
+    await next();
+    if (ctx.body?.refresh_token) ctx.body.refresh_token += padding;
+  };
+  world.env.LIMIT = "500";
+  assertFails(await world.run(["--login"]), 64, /does not give back/);
+  assert.deepEqual(provider.requests, []);
+  world.env.LIMIT = "1000";
+  await scene.signIn();
+  await world.ok(["--check-smtp"]);
+
+  const failed = await runInvited(world, ["--login=browser"], browse, { env: { REFUSE: "sum=" } });
+  assertFails(failed, 64, /did not keep the sign-in.*it said: \\x1b\[2Jno room for/);
+  assert.doesNotMatch(failed.stderr, /01234567/);
+  await world.ok(["--check-smtp"]);
+  await world.ok(["--logout"]);
+  assert.deepEqual(helper.entries(), []);
 });
 
 Deno.test("each identity has its own sign-in, which works in a printed sandbox", async () => {
@@ -310,4 +329,12 @@ Deno.test("a second --login revokes the first one's token", async () => {
   await world.ok(["--check-smtp"]);
   world.write(`${world.root}/.git-credentials`, first);
   assertFails(await world.run(["--check-smtp"]), 69, /invalid_grant/);
+});
+
+Deno.test("--logout erases what is left of a sign-in that is not whole", async () => {
+  await using scene = await startScene();
+  const helper = installHelper(scene.world);
+  helper.put("ann at 127.0.0.1 #b3", "format=2&data=left");
+  assert.match((await scene.world.ok(["--logout"])).stdout, /was not signed in/);
+  assert.deepEqual(helper.entries(), []);
 });

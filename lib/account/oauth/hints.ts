@@ -4,3 +4,4 @@ export const USE_BROWSER = "Sign in with a browser.";
 export const NEEDS_CLIENT_ID =
   "Set patchpost.oauthClientId to the id of an OAuth client of your own.";
 export const NEEDS_ENCRYPTION = "Turn encryption on.";
+export const SIGN_OUT_FIRST = "If it never overwrites, sign out first, or use another helper.";

@@ -13,14 +13,8 @@ import { providerOfHost } from "./providers.ts";
 import { tokenSource } from "./renewal.ts";
 import { attempt, type Network, partiesOf, requestOptions } from "./requests.ts";
 import { isTenantOf } from "./tenant.ts";
-import {
-  demandHelper,
-  eraseSignIn,
-  helpersOf,
-  readSignIn,
-  type SignIn,
-  writeSignIn,
-} from "./vault.ts";
+import { demandHelper, helpersOf } from "./trial.ts";
+import { eraseSignIn, readSignIn, type SignIn, writeSignIn } from "./vault.ts";
 
 export interface SigningIn extends Network {
   /** Chooses the flow, knowing whether the provider has one by device code. */
@@ -67,7 +61,7 @@ async function replaceSignIn(
   config: Config,
   { usesDevice, inviteToBrowser, inviteToDevice, warn, ...network }: SigningIn,
 ): Promise<SignIn | undefined> {
-  await demandHelper(config);
+  await exclusively(() => demandHelper(config, account), network.signal);
   const helpers = helpersOf(config);
   if (helpers.length > 0 && helpers.every((helper) => /^cache\b/.test(helper))) {
     warn("git's only credential helper is cache, so this sign-in ends with its timeout");
@@ -126,7 +120,7 @@ export async function signOut(
 ): Promise<boolean> {
   const stored = await exclusively(async () => {
     const stored = await readSignIn(account);
-    if (stored) await eraseSignIn(account);
+    await eraseSignIn(account);
     return stored;
   }, network.signal);
   if (stored?.revocationEndpoint) await revoke(stored, network, warn);

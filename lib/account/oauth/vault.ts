@@ -1,120 +1,147 @@
-// A sign-in, as git's credential helpers keep it. docs/login.md has the format.
+// A sign-in, as git's credential helpers keep it. One that works stays until the next is read back.
 
-import { PatchpostError } from "../../errors.ts";
-import type { Config } from "../../git/config.ts";
-import { git } from "../../git/git.ts";
 import { describeAccount, type MailAccount } from "./client.ts";
+import { type Contents, cut, LONGEST_PART, MAX_PARTS, type SignIn } from "./entries.ts";
+import { Helper, HOST } from "./helper.ts";
+import { SIGN_OUT_FIRST } from "./hints.ts";
+import { findWhatIsErased, remove } from "./removal.ts";
+import {
+  type Entries,
+  isUsed,
+  newest,
+  partName,
+  readFormat1,
+  readSlots,
+  SLOTS,
+  type Survey,
+  survey,
+  trialName,
+} from "./slots.ts";
+import { tryHelper } from "./trial.ts";
 
-/**
- * Not the mail server's name, so that neither the password there nor a helper that is set up for
- * that server is touched. The protocol is smtp, since macOS's helper knows only a few.
- */
-const HOST = "oauth.patchpost.invalid";
-const FORMAT = "1";
+export type { Registration, SignIn } from "./entries.ts";
+export { helpersOf } from "./trial.ts";
 
-const HELPER_HINT =
-  "Set up a helper that can store, such as libsecret, osxkeychain or store; see " +
-  "git help credentials. To use one for this alone:\n" +
-  `git config --global credential.smtp://${HOST}.helper ""\n` +
-  `git config --global --add credential.smtp://${HOST}.helper <helper>`;
-
-/** Who the client is to its provider, and where it asks. */
-export interface Registration {
-  issuer: string;
-  tokenEndpoint: string;
-  revocationEndpoint?: string;
-  clientId: string;
-  clientSecret?: string;
-  /** The secret goes in the request's body, unless this is "basic". */
-  secretIn?: string;
-}
-
-/** All that a renewal needs. No later change of config can send the token elsewhere. */
-export interface SignIn extends Registration {
-  refreshToken: string;
-}
-
-function request(username: string, host = HOST): string {
-  return `protocol=smtp\nhost=${host}\nusername=${username}\n`;
-}
-
-async function ask(action: "fill" | "approve" | "reject", description: string): Promise<string> {
-  // Where no helper answers, git would ask the user for the token.
-  const { text } = await git(["-c", "credential.interactive=never", "credential", action], {
-    input: `${description}\n`,
-    env: { GIT_TERMINAL_PROMPT: "0", GIT_ASKPASS: "" },
-  });
-  return text;
-}
-
-async function get(key: string): Promise<string | undefined> {
-  return /^password=(.*)$/m.exec(await ask("fill", key))?.[1];
-}
-
-/** Helpers report no failure, so only reading a value back shows that it is there. */
-async function put(key: string, value: string): Promise<boolean> {
-  const store = async (): Promise<boolean> => {
-    await ask("approve", `${key}password=${value}\n`);
-    return await get(key) === value;
-  };
-  if (await store()) return true;
-  // Some do not overwrite.
-  await ask("reject", key);
-  return await store();
-}
+/** Room for the header of format 2, and for a token that is a little longer than the last. */
+const GROWTH = 200;
+/** A failed erasure can leave parts with no first one, so signing out looks this far past a gap. */
+const MAX_GAP = 8;
 
 export async function hasStoredPassword(key: { host: string; user: string }): Promise<boolean> {
-  return await get(request(key.user, key.host)) !== undefined;
+  return await new Helper(key.host).password(key.user) !== undefined;
 }
 
 export async function readSignIn(account: MailAccount): Promise<SignIn | undefined> {
-  const name = describeAccount(account);
-  const { format, owner, ...fields } = Object.fromEntries(
-    new URLSearchParams(await get(request(name))),
-  );
-  // A helper may give the same answer whatever it is asked.
-  if (format !== FORMAT || owner !== name) return undefined;
-  const { issuer, tokenEndpoint, clientId, refreshToken } = fields;
-  if (!URL.canParse(tokenEndpoint) || !issuer || !clientId || !refreshToken) return undefined;
-  return { ...fields, issuer, tokenEndpoint, clientId, refreshToken };
+  const [helper, owner] = [new Helper(), describeAccount(account)];
+  const place = newest(await readSlots(helper, owner), owner) ??
+    newest([await readFormat1(helper, owner)], owner);
+  return place?.contents?.signIn;
+}
+
+/** Fills the slot that is free, and only then removes the rest. */
+async function writeBeside(helper: Helper, found: Survey, contents: Contents): Promise<boolean> {
+  const { owner, erases } = contents;
+  const slot = SLOTS[found.current?.slot === SLOTS[0] ? 1 : 0];
+  const parts = await cut(contents);
+  if (parts.length > MAX_PARTS) return false;
+  const kept: Entries = found.current?.entries ?? new Map();
+  const used = found.places.filter(isUsed);
+  await remove(helper, used.find((place) => place.slot === slot)?.names ?? [], kept, erases);
+
+  const entries = new Map(parts.map((part, index) => [partName(owner, slot, index), part]));
+  const written: string[] = [];
+  for (const [name, part] of entries) {
+    const held = await helper.store(name, part);
+    if (held) written.push(name);
+    if (held === part) continue;
+    await remove(helper, written, kept, erases);
+    return false;
+  }
+  const old = used.filter((place) => place.slot !== slot).flatMap(({ names }) => names);
+  await remove(helper, old, entries, erases);
+  return true;
+}
+
+function holdsAnother({ places }: Survey, owner: string): boolean {
+  return places.some(({ contents }) => contents && contents.owner !== owner);
+}
+
+/** For a helper with one entry a host. The sign-in goes whole, so that one write replaces the old. */
+async function writeOver(helper: Helper, found: Survey, contents: Contents): Promise<boolean> {
+  const { owner } = contents;
+  if (holdsAnother(found, owner)) {
+    throw helper.failure("git's credential helper ignores user names, and holds another sign-in");
+  }
+  const name = partName(owner, SLOTS[0], 0);
+  const [entry] = await cut(contents, Infinity);
+  const [old] = found.current?.entries.values() ?? [];
+  // It might cut a longer one short.
+  if (old && entry.length > Math.max(LONGEST_PART, old.length + GROWTH)) return false;
+  if (!old) await helper.erase(name);
+  const held = await helper.store(name, entry);
+  if (old && held === old) {
+    const problem = `git's credential helper did not keep the sign-in of ${owner} in its one entry`;
+    throw helper.failure(problem, SIGN_OUT_FIRST);
+  }
+  if (old && held !== entry) await helper.store(name, old);
+  return held === entry;
+}
+
+async function write(helper: Helper, owner: string, signIn: SignIn): Promise<boolean> {
+  let found = await survey(helper, owner);
+  let erases = found.current?.contents?.erases;
+  if (!found.current) {
+    // A locked helper finds nothing too, so that is believed only of one that is seen to answer.
+    const trial = await tryHelper(helper, owner, 0);
+    if (!trial.works) return false;
+    found = await survey(helper, owner);
+    found.ignoresNames ||= trial.ignoresNames;
+    erases = trial.erases;
+  }
+  const { current, ignoresNames } = found;
+  const serial = (current?.contents?.serial ?? 0) + 1;
+  if (ignoresNames) return await writeOver(helper, found, { owner, serial, signIn });
+  if (current) erases ??= await findWhatIsErased(helper, current.entries);
+  return await writeBeside(helper, found, { owner, serial, erases, signIn });
 }
 
 export async function writeSignIn(account: MailAccount, signIn: SignIn): Promise<void> {
-  const owner = describeAccount(account);
-  const fields = Object.entries({ format: FORMAT, owner, ...signIn }).filter(([, value]) => value);
-  if (await put(request(owner), String(new URLSearchParams(fields)))) return;
-  const message = `git's credential helper did not keep the sign-in of ${owner}`;
-  throw new PatchpostError("usage", message, HELPER_HINT);
+  const [helper, owner] = [new Helper(), describeAccount(account)];
+  helper.hide(signIn.refreshToken, signIn.clientSecret);
+  // A failure clears its slot, which may have held what a helper would not overwrite.
+  if (await write(helper, owner, signIn) || await write(helper, owner, signIn)) return;
+  throw helper.failure(`git's credential helper did not keep the sign-in of ${owner}`);
 }
 
+async function namesInSlot(helper: Helper, owner: string, slot: string): Promise<string[]> {
+  const names: string[] = [];
+  for (let index = 0, gap = 0; index < MAX_PARTS && gap < MAX_GAP; index++, gap++) {
+    const name = partName(owner, slot, index);
+    if (!await helper.get(name)) continue;
+    names.unshift(name);
+    gap = -1;
+  }
+  return names;
+}
+
+/** Also what is left of sign-ins that are no longer whole. */
 export async function eraseSignIn(account: MailAccount): Promise<void> {
-  const owner = describeAccount(account);
-  await ask("reject", request(owner));
-  if (!await readSignIn(account)) return;
-  throw new PatchpostError(
-    "usage",
-    `git's credential helper did not erase the sign-in of ${owner}`,
-    `Remove its entry for smtp://${HOST} by hand.`,
-  );
-}
-
-/** The helpers that git asks about a sign-in. */
-export function helpersOf(config: Config): string[] {
-  const values = config.entries.filter(({ key }) =>
-    key === "credential.helper" || /^credential\..*\.invalid\/?\.helper$/.test(key)
-  ).map(({ value }) => value ?? "");
-  return values.slice(values.lastIndexOf("") + 1);
-}
-
-/** Tries the helpers with a value that is no secret, before the user is sent to sign in. */
-export async function demandHelper(config: Config): Promise<void> {
-  const value = crypto.randomUUID();
-  const key = request(`test ${value}`);
-  const isKept = await put(key, value);
-  await ask("reject", key);
-  if (isKept) return;
-  const message = helpersOf(config).length === 0
-    ? "git has no credential helper, so a sign-in could not be kept"
-    : "git's credential helper does not give back what it is given, so a sign-in could not be kept";
-  throw new PatchpostError("usage", message, HELPER_HINT);
+  const [helper, owner] = [new Helper(), describeAccount(account)];
+  const found = await survey(helper, owner);
+  if (found.ignoresNames && holdsAnother(found, owner)) return;
+  const names: string[] = [];
+  for (const name of [owner, trialName(owner)]) if (await helper.get(name)) names.push(name);
+  // The current one goes last, or an older one would serve again after an interruption.
+  for (const slot of found.current?.slot === SLOTS[0] ? SLOTS.toReversed() : SLOTS) {
+    if (found.ignoresNames) names.push(partName(owner, slot, 0));
+    else names.push(...await namesInSlot(helper, owner, slot));
+  }
+  for (const name of names) await helper.erase(name);
+  for (const name of names) {
+    if (!await helper.get(name)) continue;
+    throw helper.failure(
+      `git's credential helper did not erase the sign-in of ${owner}`,
+      `Remove its entries for smtp://${HOST} by hand.`,
+    );
+  }
 }

@@ -1,0 +1,82 @@
+// Where an account's sign-in lies. There are two slots, so that a new one never overwrites the old.
+
+import { type Contents, countParts, isFiller, join, openFormat1 } from "./entries.ts";
+import type { Helper } from "./helper.ts";
+
+export const SLOTS = ["a", "b"] as const;
+
+/** Passwords by user name. */
+export type Entries = ReadonlyMap<string, string>;
+
+/** A slot, or the place of format 1. */
+export interface Place {
+  slot?: string;
+  /** The names that may be in use, from the first part on. */
+  names: string[];
+  entries: Entries;
+  /** Absent unless the entries make a whole sign-in. */
+  contents?: Contents;
+}
+
+export interface Survey {
+  places: Place[];
+  current?: Place;
+  /** The helper gave one entry for two names, so a write under any name may replace it. */
+  ignoresNames: boolean;
+}
+
+export function partName(owner: string, slot: string, index: number): string {
+  return `${owner} #${slot}${index + 1}`;
+}
+
+export function trialName(owner: string): string {
+  return `${owner} #trial`;
+}
+
+async function readSlot(helper: Helper, owner: string, slot: string): Promise<Place> {
+  const first = await helper.get(partName(owner, slot, 0));
+  const length = first ? countParts(first) || 1 : 0;
+  const names = Array.from({ length }, (_, index) => partName(owner, slot, index));
+  const entries = new Map<string, string>();
+  for (const name of names) {
+    const entry = entries.size === 0 ? first : await helper.get(name);
+    if (!entry) break;
+    entries.set(name, entry);
+  }
+  return { slot, names, entries, contents: await join([...entries.values()]) };
+}
+
+export async function readSlots(helper: Helper, owner: string): Promise<Place[]> {
+  const places: Place[] = [];
+  // One at a time, since a locked keyring asks its user at each call.
+  for (const slot of SLOTS) places.push(await readSlot(helper, owner, slot));
+  return places;
+}
+
+export async function readFormat1(helper: Helper, owner: string): Promise<Place> {
+  const entry = await helper.get(owner);
+  const entries = new Map(entry ? [[owner, entry]] : []);
+  return { names: [...entries.keys()], entries, contents: openFormat1(entry) };
+}
+
+export function newest(places: Place[], owner: string): Place | undefined {
+  const serial = ({ contents }: Place): number => contents?.serial ?? 0;
+  // A helper may give the same answer whatever it is asked.
+  return places.filter(({ contents }) => contents?.owner === owner)
+    .sort((one, other) => serial(other) - serial(one))[0];
+}
+
+/** Whether there is anything to remove. */
+export function isUsed({ entries }: Place): boolean {
+  return ![...entries.values()].every(isFiller);
+}
+
+export async function survey(helper: Helper, owner: string): Promise<Survey> {
+  const places = [...await readSlots(helper, owner), await readFormat1(helper, owner)];
+  for (const { contents } of places) {
+    helper.hide(contents?.signIn.refreshToken, contents?.signIn.clientSecret);
+  }
+  const firsts = places.flatMap(({ entries }) => [...entries.values()].slice(0, 1));
+  const ignoresNames = new Set(firsts).size < firsts.length;
+  return { places, current: newest(places, owner), ignoresNames };
+}
