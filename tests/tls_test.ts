@@ -6,7 +6,7 @@ import { createPrivateKey, X509Certificate } from "node:crypto";
 import { createSmtpTransport } from "../mod.ts";
 import { parseCertificate } from "../lib/transport/tls/certificate.ts";
 import { tryParsing } from "../lib/transport/tls/der.ts";
-import { pathFault } from "../lib/transport/tls/path.ts";
+import { verifyPath } from "../lib/transport/tls/path.ts";
 import { addressOf, namesHost } from "../lib/transport/tls/names.ts";
 import { readCertificates, readTrustStore, toPem } from "../lib/transport/tls/pem.ts";
 import { ROOT } from "../scripts/project.ts";
@@ -23,12 +23,15 @@ import {
   withMark,
 } from "./support/certificates.ts";
 import {
+  BEYOND_DENO,
+  BEYOND_DENO_FLAWED,
   chain,
   KEYLESS,
   MISISSUED,
   REJECTED,
   REJECTED_IN_VAIN,
   TRUSTED,
+  UNSUPPORTED,
   UNTRUSTED,
   UNVERIFIABLE,
 } from "./support/chains.ts";
@@ -74,7 +77,10 @@ Deno.test("the guard's own check of the path needs no help from node:tls, nor ov
   for (const [name, make] of Object.entries({ ...UNTRUSTED, ...MISISSUED })) {
     const { shown, trusted, host = "localhost" } = make();
     const parsed = tryParsing(() => shown.map(parseCertificate));
-    assert.ok(!parsed || pathFault(parsed, readTrustStore([trusted]), host, Date.now()), name);
+    assert.ok(
+      !parsed || "reason" in verifyPath(parsed, readTrustStore([trusted]), host, Date.now()),
+      name,
+    );
   }
   const asAuthority = () =>
     chain({ server: { extensions: [authority(), altNames(dns("localhost"))] } });
@@ -242,6 +248,35 @@ Deno.test("the command heeds a rejection in every place that roots come from", a
     ]
   ) assertFails(await check(world, server, args, env), 69, /marked as rejected/);
   assert.equal(server.logins, 0);
+});
+
+Deno.test("a good chain that Deno lacks something for is reached, and no flawed one", async () => {
+  await assertLogins(BEYOND_DENO, true);
+  await assertLogins(BEYOND_DENO_FLAWED, false);
+  using world = new World();
+  for (const [name, make] of Object.entries(BEYOND_DENO)) {
+    const made = make();
+    using server = startShowing("starttls", made);
+    await check(world, server, [`--smtp-ssl-cert-path=${world.write("root.pem", made.trusted)}`]);
+    assert.equal(server.logins, 1, name);
+  }
+});
+
+Deno.test("a chain that cannot be checked gets its true reason, and no advice on its issuer", async () => {
+  using world = new World();
+  for (const [reason, make] of UNSUPPORTED) {
+    const made = make();
+    using server = startShowing("starttls", made);
+    const error = await failureOf({ ...LOGIN, ...server.reach(), trust: [made.trusted] });
+    assert.match(`${error?.message}`, reason);
+    assert.match(error.hint, /sendmail program such as msmtp/);
+    const result = await check(world, server, [
+      `--smtp-ssl-cert-path=${world.write("root.pem", made.trusted)}`,
+    ]);
+    assertFails(result, 69, reason, /--sendmail-cmd/);
+    assert.doesNotMatch(result.stderr, /--smtp-ssl-cert-path/);
+    assert.equal(server.logins, 0);
+  }
 });
 
 Deno.test("namesHost: a wildcard is one label, and an address is never a name", () => {

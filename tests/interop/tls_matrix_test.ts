@@ -7,12 +7,15 @@ import { createInterface } from "node:readline";
 import { ROOT } from "../../scripts/project.ts";
 import { fingerprintOf, newKey } from "../support/certificates.ts";
 import {
+  BEYOND_DENO,
+  BEYOND_DENO_FLAWED,
   chain,
   KEYLESS,
   MISISSUED,
   REJECTED,
   REJECTED_IN_VAIN,
   TRUSTED,
+  UNSUPPORTED,
   UNTRUSTED,
   UNVERIFIABLE,
 } from "../support/chains.ts";
@@ -118,6 +121,15 @@ Deno.test("each chain, under each trust mode, by STARTTLS and implicit TLS", asy
   });
   await each(REJECTED_IN_VAIN, ({ verifies, logins }) => {
     assert.ok(verifies && byRoots(logins).every(Boolean), JSON.stringify({ verifies, logins }));
+  });
+  await each(BEYOND_DENO, ({ verifies, logins }) => {
+    assert.deepEqual([verifies, ...byRoots(logins)], [true, "guard", "guard", "guard"]);
+  });
+  await each(BEYOND_DENO_FLAWED, ({ verifies, logins }) => {
+    assert.deepEqual([verifies, ...byRoots(logins)], [false, false, false, false]);
+  });
+  await each(Object.fromEntries(UNSUPPORTED), ({ verifies, logins }) => {
+    assert.deepEqual([verifies, ...byRoots(logins)], [true, false, false, false]);
   });
   await each(KEYLESS, ({ verifies, hasKey, logins: { off: _, ...verified } }) => {
     assert.deepEqual([verifies, hasKey, ...Object.values(verified)].filter(Boolean), []);

@@ -34,6 +34,8 @@ export const authority = ({ critical = "ff", pathLength } = {}) =>
 export const notAuthority = (critical = "ff") => extension("551d13", sequence(), critical);
 export const dns = (host) => der(0x82, host);
 export const address = (bytes) => der(0x87, hex(bytes));
+export const directory = (commonName) => der(0xa4, name(commonName));
+export const criticalPolicies = () => extension("551d20", sequence(sequence(oid("2a0304"))), "ff");
 export const altNames = (...names) => extension("551d11", sequence(...names));
 export const keyUsage = (bits) => extension("551d0f", der(3, hex(bits)), "ff");
 export const clientsOnly = () => extension("551d25", sequence(oid("2b06010505070302")));
@@ -53,6 +55,8 @@ const ALGORITHMS = {
   "ec sha384": "06082a8648ce3d040303",
   "rsa sha256": "06092a864886f70d01010b0500",
   "rsa pss": PSS,
+  "rsa pss, long salt": PSS.replace(/20$/, "40"),
+  "ec sha224": "06082a8648ce3d040301",
   "ed25519 none": "06032b6570",
 };
 
@@ -82,8 +86,9 @@ export function issue(
     key.publicKey.export({ type: "spki", format: "der" }),
     extensions && der(0xa3, sequence(extensions)),
   );
-  const padded = { key: privateKey, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: 32 };
-  const signature = digest === "pss"
+  const saltLength = digest === "pss" ? 32 : 64;
+  const padded = { key: privateKey, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength };
+  const signature = digest.startsWith("pss")
     ? sign("sha256", signed, padded)
     : sign(digest === "none" ? null : digest, signed, privateKey);
   const parts = [signed, algorithm, der(3, hex("00"), signature)];

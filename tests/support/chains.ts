@@ -7,7 +7,9 @@ import {
   authority,
   clientsOnly,
   constraint,
+  criticalPolicies,
   der,
+  directory,
   dns,
   extension,
   issue,
@@ -299,3 +301,85 @@ export const REJECTED_IN_VAIN = {
     { middle: authorityWith(keyId("new")), server: serverWith(LOCALHOST, issuerKeyId("new")) },
   ),
 };
+
+const POLICIES = authorityWith(criticalPolicies());
+const longSalt = (server) =>
+  chain({ middle: { key: rsa(2048) }, server: { digest: "pss, long salt", ...server } });
+const inDirectory = (kind, name, server) =>
+  chain({ middle: authorityWith(constraint(kind, directory(name))), server });
+
+/** Both of Deno's stacks refuse these good chains, so the guard's verdict stands alone. */
+export const BEYOND_DENO = {
+  "a permitted dirName": () => inDirectory("permit", " LocalHost"),
+  "another dirName excluded": () => inDirectory("exclude", "local"),
+  "critical policies": () => chain({ middle: POLICIES }),
+  "RSA-PSS with a long salt": () => longSalt(),
+};
+
+/** The same with a flaw, for which OpenSSL refuses them. */
+export const BEYOND_DENO_FLAWED = {
+  "a dirName that is not permitted": () => inDirectory("permit", "local"),
+  "an excluded dirName": () => inDirectory("exclude", "LOCALHOST"),
+  "an excluded dirName as an alternative name": () =>
+    inDirectory("exclude", "other", serverWith(altNames(dns("localhost"), directory("other")))),
+  "critical policies, signed by another key": () => chain({ middle: { ...POLICIES, ...forged() } }),
+  "critical policies, and a name that only ends like a permitted one": () =>
+    changed({
+      root: authorityWith(constraint("permit", dns("example.org"))),
+      middle: POLICIES,
+      server: serverWith(altNames(dns("evilexample.org"))),
+    }, () => ({ host: "evilexample.org" })),
+  "critical policies, expired": () => chain({ middle: { ...POLICIES, ...PAST } }),
+  "critical policies, and an unknown critical extension": () =>
+    chain({ middle: authorityWith(criticalPolicies(), UNKNOWN_CRITICAL) }),
+  "critical policies, and another key identifier": () =>
+    chain({
+      middle: authorityWith(criticalPolicies(), keyId("new")),
+      server: serverWith(LOCALHOST, issuerKeyId("old")),
+    }),
+  "critical policies, from a server without the key": () => ({
+    ...chain({ middle: POLICIES }),
+    key: newKey(),
+  }),
+  "RSA-PSS with a long salt, from a server without the key": () => ({
+    ...longSalt(),
+    key: newKey(),
+  }),
+  "RSA-PSS with a long salt, signed by another key": () => longSalt({ signer: rsa(2048) }),
+};
+
+/** OpenSSL accepts these. Each has the reason that patchpost gives for not doing so. */
+export const UNSUPPORTED = [
+  [
+    /critical extension that Deno/,
+    () => chain({ server: serverWith(LOCALHOST, criticalPolicies()) }),
+  ],
+  [/uncommon algorithm/, () => chain({ server: { digest: "sha224" } })],
+  [
+    /an issuer's key is not/,
+    () => chain({ middle: { key: newKey("ec", { namedCurve: "secp256k1" }) } }),
+  ],
+  [
+    /name constraint on email/,
+    () =>
+      chain({
+        middle: authorityWith(constraint("permit", der(0x81, "example.org"))),
+        server: serverWith(altNames(dns("localhost"), der(0x81, "ann@example.org"))),
+      }),
+  ],
+  [
+    /marked as that of an authority/,
+    () => chain({ middle: POLICIES, server: authorityWith(LOCALHOST) }),
+  ],
+  [/trusted certificate is not strict DER/, () => chain({ root: LOOSE_AUTHORITY })],
+  [/no basic constraints/, () => chain({ root: { extensions: [keyUsage("0204")] } })],
+  [/only in its CN/, () => chain({ server: serverWith(altNames(dns("other"))) })],
+  [
+    /leads to a trusted root/,
+    () =>
+      changed(
+        {},
+        ({ root }) => ({ trusted: issue("ROOT", { key: root.key, ...authorityWith() }).pem }),
+      ),
+  ],
+];

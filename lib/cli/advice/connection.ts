@@ -23,6 +23,9 @@ export const CONNECTION: Record<string, string> = {
   [smtp.PIN_CHANGED]: "If you know that it has changed, update --smtp-fingerprint.",
   [smtp.UNVERIFIABLE]: "A forgery looks like this. If it is none, have the certificate issued " +
     "anew as X.509 version 3, or use --sendmail-cmd with a program such as msmtp.",
+  [smtp.UNSUPPORTED]:
+    "The certificate may be good. Use --sendmail-cmd with a program such as msmtp, " +
+    "which checks it itself.",
   [smtp.OLD_TLS]: "patchpost speaks TLS 1.3, and 1.2 with ECDHE and GCM or ChaCha20. For an " +
     "older server, use --sendmail-cmd with a program such as msmtp.",
   [smtp.CHECK_CLIENT_CERTIFICATE]: "Check --smtp-ssl-client-cert and --smtp-ssl-client-key.",

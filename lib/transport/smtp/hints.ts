@@ -22,6 +22,8 @@ export const PIN_ONLY = "If you know that to be right, pin it.";
 export const PIN_CHANGED = "If you know that it has changed, pin the new one.";
 export const UNVERIFIABLE = "A forgery looks like this. If it is none, have the certificate " +
   "issued anew as X.509 version 3, or send through a sendmail program such as msmtp.";
+export const UNSUPPORTED = "The certificate may be good. Send through a sendmail program such " +
+  "as msmtp, which checks it itself.";
 export const OLD_TLS = "patchpost speaks TLS 1.3, and 1.2 with ECDHE and GCM or ChaCha20. For " +
   "an older server, send through a sendmail program such as msmtp.";
 export const CHECK_CLIENT_CERTIFICATE = "Check the client certificate and its key.";
@@ -52,21 +54,39 @@ export function noStarttlsHint(options: SmtpOptions): string {
     : NO_STARTTLS;
 }
 
+/** No trust in an issuer mends these. */
+const CERTIFICATE_ADVICE: [reason: RegExp, advice: string][] = [
+  [/only in its CN/, UNSUPPORTED],
+  [
+    /expired|not valid yet/i,
+    "Check this machine's clock. If that is right, the server's owner must renew the certificate.",
+  ],
+  [
+    /is not for |not valid for name/,
+    "Call the server by the name that its provider gives, which the certificate is for.",
+  ],
+  [
+    /marked as rejected/,
+    "The mark is in the trusted certificates. Take it off only if you know it to be a mistake.",
+  ],
+  [
+    /too weak|not meant for|does not allow|may not vouch|longer than|not that of an authority/,
+    "The server's owner must have the certificate or its chain issued anew.",
+  ],
+];
+
+function withPin(advice: string, fingerprint: string | undefined): string {
+  return fingerprint ? `${advice}\nIts SHA-256 fingerprint is ${fingerprint}\n${PIN_ONLY}` : advice;
+}
+
 export function certificateHint(reason: string, fingerprint: string | undefined): string {
-  // No trust in an issuer mends these.
-  const advice = /expired|not valid yet/i.test(reason)
-    ? "Check this machine's clock. If that is right, the server's owner must renew the certificate."
-    : /is not for |not valid for name/.test(reason)
-    ? "Call the server by the name that its provider gives, which the certificate is for."
-    : /marked as rejected/.test(reason)
-    ? "The mark is in the trusted certificates. Take it off only if you know it to be a mistake."
-    : undefined;
-  if (advice) {
-    return fingerprint
-      ? `${advice}\nIts SHA-256 fingerprint is ${fingerprint}\n${PIN_ONLY}`
-      : advice;
-  }
+  const advice = CERTIFICATE_ADVICE.find(([words]) => words.test(reason))?.[1];
+  if (advice) return withPin(advice, fingerprint);
   return fingerprint ? `Its SHA-256 fingerprint is ${fingerprint}\n${PIN_IT}` : NAME_THE_ISSUER;
+}
+
+export function unsupportedHint(fingerprint: string | undefined): string {
+  return withPin(UNSUPPORTED, fingerprint);
 }
 
 export function noMechanismHint(offered: readonly string[], options: SmtpOptions): string {

@@ -30,7 +30,8 @@ const TLS_FAILURES: [words: RegExp, cause: string, hint?: string][] = [
   ],
   [
     /handshake.?failure|protocol.?version|insufficient.?security|incompatible/i,
-    "has no TLS version or cipher in common with patchpost, or wants a client certificate",
+    "has no TLS version or cipher in common with patchpost, has a type of key that patchpost " +
+    "lacks, or wants a client certificate",
     OLD_TLS,
   ],
   [/wrong.version|InvalidContentType|corrupt message/i, "does not start with TLS", WANTS_STARTTLS],

@@ -12,6 +12,10 @@ export const EXTENSION = {
   basicConstraints: "551d13",
   nameConstraints: "551d1e",
   policies: "551d20",
+  policyMappings: "551d21",
+  policyConstraints: "551d24",
+  inhibitAnyPolicy: "551d36",
+  crlPoints: "551d1f",
   purposes: "551d25",
   netscapeType: "6086480186f8420101",
 };

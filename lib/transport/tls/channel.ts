@@ -23,7 +23,7 @@ export function shut(channel: Pick<Channel, "close">): void {
 
 /** The server's certificate was refused. */
 export class UntrustedError extends Error {
-  readonly kind: "untrusted" | "not pinned" | "unverifiable";
+  readonly kind: "untrusted" | "unsupported" | "not pinned" | "unverifiable";
   /** Absent on the strict stack, which does not show the certificate. */
   readonly fingerprint?: string;
 

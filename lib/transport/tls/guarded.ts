@@ -1,14 +1,17 @@
 // What Deno's own TLS cannot do runs on node:tls. That stack checks no signature, no date and no
 // proof of the key once a certificate is of version 1 or not strict DER. So its "yes" counts only
-// beside that of the checks here, and no byte is written before them.
+// beside that of the checks here, and no byte is written before them. Its "no" stands, but for a path
+// that is verified here and has something that it is known to lack.
 
 import { Duplex } from "node:stream";
 import { connect, type DetailedPeerCertificate, type TLSSocket } from "node:tls";
 import { type Certificate, parseCertificate, sameBytes } from "./certificate.ts";
 import { type Channel, type Secured, shut, UntrustedError } from "./channel.ts";
 import { tryParsing } from "./der.ts";
+import { type Fault, unsupported } from "./fault.ts";
+import { isBeyondDeno } from "./limits.ts";
 import { addressOf } from "./names.ts";
-import { pathFault } from "./path.ts";
+import { verifyPath } from "./path.ts";
 import { toPem } from "./pem.ts";
 import type { Policy } from "./policy.ts";
 
@@ -72,6 +75,15 @@ function verifiable(der: Uint8Array, whose: string, fingerprint: string): Certif
   throw new UntrustedError("unverifiable", `${whose} is ${flaw}`, fingerprint);
 }
 
+/** What node:tls has against a path that is verified. Its own code says only that it refuses. */
+function nodeFault(socket: TLSSocket, path: readonly Certificate[]): Fault | undefined {
+  // node:tls knows no way to trust a server's certificate by itself.
+  if (socket.authorized || path.length === 1) return undefined;
+  if (path[0].isAuthority) return unsupported("it is marked as that of an authority");
+  if (tryParsing(() => isBeyondDeno(path))) return undefined;
+  return unsupported("its chain leads to a trusted root, but has a form that Deno does not take");
+}
+
 /** Throws unless the policy trusts the server. Gives the fingerprint of its certificate. */
 function judge(socket: TLSSocket, { host, pin, trust, now }: Policy): string {
   // These are the bytes as they came. getPeerX509Certificate would take PEM hidden inside them.
@@ -85,15 +97,14 @@ function judge(socket: TLSSocket, { host, pin, trust, now }: Policy): string {
   const server = verifiable(raw, "it", fingerprint);
   if (pin !== undefined) return fingerprint;
 
-  const store = trust || { roots: [], rejected: [] };
+  const store = trust || { roots: [], rejected: [], unreadable: [] };
   const isRoot = (der: Uint8Array): boolean => store.roots.some((root) => sameBytes(root.der, der));
   const issuers = chainShown(socket).filter((der) => !isRoot(der) && !sameBytes(der, raw))
     .map((der) => verifiable(der, "a certificate in its chain", fingerprint));
-  const fault = tryParsing(() => pathFault([server, ...issuers], store, host, now) ?? "") ??
-    "a name in its chain is malformed";
-  // node:tls knows no way to trust a server's certificate by itself.
-  const reason = fault || (socket.authorized || isRoot(raw) ? "" : `${socket.authorizationError}`);
-  if (reason) throw new UntrustedError("untrusted", reason, fingerprint);
+  const found = tryParsing(() => verifyPath([server, ...issuers], store, host, now)) ??
+    unsupported("a name or key identifier in its chain is not in the usual form");
+  const fault = "kind" in found ? found : nodeFault(socket, found);
+  if (fault) throw new UntrustedError(fault.kind, fault.reason, fingerprint);
   return fingerprint;
 }
 

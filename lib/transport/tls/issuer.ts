@@ -23,3 +23,8 @@ function sameKeyId(issuer: Certificate, below: Certificate): boolean {
 export function issuersOf(below: Certificate, among: readonly Certificate[]): Certificate[] {
   return among.filter((one) => sameName(one.subject, below.issuer) && sameKeyId(one, below));
 }
+
+/** For a certificate that cannot be parsed: whether the name of `below`'s issuer is in it. */
+export function mentionsIssuer(bytes: Uint8Array, below: Certificate): boolean {
+  return bytes.toHex().includes(below.issuer.toHex());
+}

@@ -2,6 +2,8 @@
 
 import { type Certificate, EXTENSION } from "./certificate.ts";
 import { context, Der, TAG } from "./der.ts";
+import { canonicalName } from "./distinguished_name.ts";
+import { type Fault, unsupported, untrusted } from "./fault.ts";
 
 /** A GeneralName. */
 interface Name {
@@ -12,8 +14,10 @@ interface Name {
 const DNS = 0x82;
 const ADDRESS = 0x87;
 const DIRECTORY = context(4);
+const OTHER = context(0);
 const EMAIL = 0x81;
 const COMMON_NAME = "550403";
+const UTF8_MAILBOX = "06082b06010505070809";
 const EMAIL_ATTRIBUTE = "2a864886f70d010901";
 
 const decoder = new TextDecoder("latin1");
@@ -23,7 +27,9 @@ function lowerCased(value: Uint8Array): string {
 }
 
 function takeName(list: Der): Name {
-  return { tag: list.tag!, value: list.take().bytes };
+  const tag = list.tag!;
+  const content = list.take();
+  return { tag, value: (tag === DIRECTORY ? content.last(TAG.sequence) : content).bytes };
 }
 
 function altNames({ extensions }: Certificate): Name[] {
@@ -68,12 +74,24 @@ export function namesHost(host: string): (certificate: Certificate) => boolean {
         .some(({ tag, value }) => tag === DNS && [name, wildcard].includes(lowerCased(value)));
 }
 
+/** Why a certificate is not for `host`. */
+export function hostFault(certificate: Certificate, host: string): Fault | undefined {
+  if (namesHost(host)(certificate)) return undefined;
+  const isInCn = attributes(certificate, COMMON_NAME).map(lowerCased).includes(host.toLowerCase());
+  return untrusted(
+    isInCn
+      ? `it has ${host} only in its CN, and not among its alternative names`
+      : `it is not for ${host}`,
+  );
+}
+
 /** Undefined where this cannot tell. */
 function isWithin({ tag, value }: Name, base: Uint8Array): boolean | undefined {
   if (tag === ADDRESS) {
     return base.length === 2 * value.length &&
       value.every((byte, at) => ((byte ^ base[at]) & base[value.length + at]) === 0);
   }
+  if (tag === DIRECTORY) return canonicalName(value).startsWith(canonicalName(base));
   if (tag !== DNS) return undefined;
   const [name, domain] = [lowerCased(value), lowerCased(base)];
   if (!domain || name === domain || name.endsWith(domain.replace(/^\.?/, "."))) return true;
@@ -81,11 +99,8 @@ function isWithin({ tag, value }: Name, base: Uint8Array): boolean | undefined {
   return name === domain.replace(/^[^.]+/, "*") ? undefined : false;
 }
 
-/** Whether `issuer`'s name constraints surely admit all names of a certificate below it. */
-export function admits(issuer: Certificate, below: Certificate, isServer: boolean): boolean {
-  const encoded = issuer.extensions.get(EXTENSION.nameConstraints);
-  if (!encoded) return true;
-  const constraints = new Der(encoded);
+function constraintsOf({ extensions }: Certificate): { permitted: Name[]; excluded: Name[] } {
+  const constraints = new Der(extensions.get(EXTENSION.nameConstraints) ?? new Uint8Array());
   const [permitted, excluded] = [0, 1].map((n) =>
     constraints.optional(context(n))?.all(TAG.sequence).map((subtree) => {
       const base = takeName(subtree);
@@ -94,16 +109,42 @@ export function admits(issuer: Certificate, below: Certificate, isServer: boolea
     }) ?? []
   );
   constraints.finish();
+  return { permitted, excluded };
+}
+
+export function constrainsDirectory(issuer: Certificate): boolean {
+  const { permitted, excluded } = constraintsOf(issuer);
+  return [...permitted, ...excluded].some(({ tag }) => tag === DIRECTORY);
+}
+
+/** Why `issuer`'s name constraints do not surely admit all names of a certificate below it. */
+export function constraintFault(
+  issuer: Certificate,
+  below: Certificate,
+  isServer: boolean,
+): Fault | undefined {
+  if (!issuer.extensions.has(EXTENSION.nameConstraints)) return undefined;
+  const { permitted, excluded } = constraintsOf(issuer);
   const names = [
     ...isServer ? serverNames(below) : altNames(below),
     ...attributes(below, EMAIL_ATTRIBUTE).map((value) => ({ tag: EMAIL, value })),
-    { tag: DIRECTORY, value: below.subject },
+    // An empty subject is no name.
+    ...below.subject.length > 0 ? [{ tag: DIRECTORY, value: below.subject }] : [],
   ];
-  return names.every((name) => {
-    const verdicts = (bases: Name[]): (boolean | undefined)[] =>
-      bases.filter(({ tag }) => tag === name.tag).map(({ value }) => isWithin(name, value));
-    const allowed = verdicts(permitted);
-    return (allowed.length === 0 || allowed.includes(true)) &&
-      verdicts(excluded).every((verdict) => verdict === false);
-  });
+  let isSure = true;
+  for (const name of names) {
+    // OpenSSL holds an international address, which is an otherName, to the constraints on email.
+    const isMailbox = name.tag === OTHER && name.value.toHex().startsWith(UTF8_MAILBOX);
+    const tags = isMailbox ? [OTHER, EMAIL] : [name.tag];
+    const [allowed, barred] = [permitted, excluded].map((bases) =>
+      bases.filter(({ tag }) => tags.includes(tag)).map(({ value }) => isWithin(name, value))
+    );
+    if (barred.includes(true) || (allowed.length > 0 && allowed.every((one) => one === false))) {
+      return untrusted("an issuer may not vouch for its names");
+    }
+    isSure &&= !barred.includes(undefined) && (allowed.length === 0 || allowed.includes(true));
+  }
+  return isSure ? undefined : unsupported(
+    "an issuer has a name constraint on email, URIs, other names or part of a wildcard",
+  );
 }

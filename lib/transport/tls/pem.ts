@@ -10,6 +10,8 @@ export interface TrustStore {
   roots: readonly Certificate[];
   /** Marked as not for servers, or as only for other purposes. */
   rejected: readonly Certificate[];
+  /** Those that are not strict DER. OpenSSL may read them. */
+  unreadable: readonly Uint8Array[];
 }
 
 /** The certificates in a text, each as PEM. */
@@ -56,7 +58,7 @@ function readEntry(base64: string): Entry | undefined {
 
 /**
  * Of a certificate that one text has twice, the first counts, as in OpenSSL. Between texts a
- * rejection wins, as their order is chance. Malformed certificates are left out.
+ * rejection wins, as their order is chance.
  */
 export function readTrustStore(texts: readonly string[]): TrustStore {
   // A system's folder repeats its bundle.
@@ -76,7 +78,9 @@ export function readTrustStore(texts: readonly string[]): TrustStore {
     [...entries.values()].filter((one) => one.isTrusted === isTrusted).map((one) =>
       one.certificate
     );
-  return { roots: those(true), rejected: those(false) };
+  const unreadable = [...parsed].filter(([, entry]) => !entry)
+    .flatMap(([base64]) => tryParsing(() => decode(base64).bytes) ?? []);
+  return { roots: those(true), rejected: those(false), unreadable };
 }
 
 /** The certificates in PEM texts, without those that are malformed or marked as not for servers. */
