@@ -49,7 +49,7 @@ export interface PatchesOptions extends RepositoryOptions {
   maintainers?: boolean;
   /** Whether to send in spite of what the checks find, where the command would let you. */
   force?: boolean;
-  /** Whether to send the series with its real headers to the sender alone. */
+  /** Whether to send the series to the sender alone, as a rehearsal. */
   reflect?: boolean;
   /** Whether to send the next version of the branch's series, with the text of its draft. */
   reroll?: boolean;

@@ -31,7 +31,7 @@ export const CHECKING = {
   "reflect": {
     kind: "switch",
     own: true,
-    help: "Send the series with its real headers to the sender alone.",
+    help: "Send the series to the sender alone, as a rehearsal.",
   },
   "save-to": {
     kind: "string",
