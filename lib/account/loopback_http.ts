@@ -78,7 +78,8 @@ export async function loopbackFetch(url: URL, init: RequestInit = {}): Promise<R
   try {
     const answer = new Promise<IncomingMessage>((resolve, reject) => {
       // Without variables of its own, an agent may read the environment's.
-      const agent = new Agent({ proxyEnv: {} });
+      const options = { keepAlive: false, proxyEnv: {} };
+      const agent = new Agent(options);
       agent.createConnection = () => socket;
       request(url, { method: init.method, headers, agent }, resolve)
         .on("error", reject)
