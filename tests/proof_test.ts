@@ -307,16 +307,9 @@ Deno.test("prefixes that plain git am misreads get a warning, and no refusal", a
 });
 
 Deno.test("a series with prerequisites is not held to its base-commit alone", async () => {
-  using world = new World();
-  world.branch(1);
-  world.commit("on top", { file1: "line 1\nmore\n" });
-  world.git("format-patch", "-o", "out", "--zero-commit", "--base=main", "-1");
-  const [path] = world.list("out").map((name) => `out/${name}`);
-  await world.ok([TO, path]);
-  world.write(
-    path,
-    world.read(path).replace(/^prerequisite-.*\n/m, "").replace("file1 b/file1", "base b/base")
-      .replaceAll("/file1", "/base"),
-  );
-  assertFails(await world.run([TO, path]), 65, /does not apply on/);
+  using world = kettle();
+  const texts = format(world, "--zero-commit", "--base=main", "-1");
+  assert.deepEqual((await prove(world, texts)).problems, []);
+  const { problems } = await prove(world, edit(texts, 0, /^prerequisite-.*\n/gm, ""));
+  assert.match(problems[0], /does not apply on/);
 });
