@@ -143,9 +143,10 @@ Deno.test("--resume may name the user that the first run lacked", async () => {
 });
 
 /** A server whose certificate no system trusts, and the logins that it was given. */
-async function startStranger() {
+async function startStranger(options = {}) {
   const logins = [];
   const sink = await startSink({
+    ...options,
     allowInsecureAuth: true,
     onAuth: ({ password }, _, done) => (logins.push(password), done(null, { user: "ann" })),
   });
@@ -218,4 +219,34 @@ Deno.test("config that verifies nothing for one server gives no password to anot
   assert.deepEqual(other.logins, []);
   world.config({ "sendemail.work.smtpSSLCertPath": "" });
   await world.ok(["--identity=work", ...LOGIN, TO, "out"]);
+});
+
+Deno.test("what a run with no login took from config for another server is not kept for one", async () => {
+  using world = new World();
+  await using other = await startStranger({
+    onData: (data, _, done) =>
+      data.resume().on("end", () => done(Object.assign(new Error("no"), { responseCode: 554 }))),
+  });
+  world.config({
+    "sendemail.smtpServer": "127.0.0.1",
+    "sendemail.smtpEncryption": "tls",
+    "sendemail.smtpSSLCertPath": "",
+  });
+  assertFails(
+    await world.run([TO, `--smtp-server=localhost:${other.port}`, world.patches(1)]),
+    69,
+    /554/,
+  );
+  assertFails(await world.run(["--resume"]), 69, /554/);
+  assertFails(await world.run(["--resume", ...LOGIN]), 69, /is not trusted/);
+  assert.deepEqual(other.logins, []);
+});
+
+Deno.test("--resume uses the encryption that config has since turned on", async () => {
+  using world = new World();
+  await using server = await startAccount(0);
+  world.config({ "sendemail.smtpServer": server.address, "sendemail.smtpEncryption": "none" });
+  await world.run([TO, world.patches(1)]);
+  world.config({ "sendemail.smtpEncryption": "tls" });
+  assertFails(await world.run(["--resume"]), 69, /STARTTLS failed/);
 });

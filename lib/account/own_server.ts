@@ -10,9 +10,14 @@ import type { Account } from "./secret.ts";
 
 const WEAKENING = ["smtp-ssl-cert-path", "smtp-fingerprint", "smtp-encryption"] as const;
 
-function weakens(name: Name, value: Value | undefined): boolean {
+/** No encryption, or no verification. */
+export function turnsOff(name: Name, value: Value | undefined): boolean {
   if (name === "smtp-encryption") return String(value).toLowerCase() === "none";
-  return name === "smtp-ssl-cert-path" ? value !== undefined : !!value;
+  return name === "smtp-ssl-cert-path" && value === "";
+}
+
+function weakens(name: Name, value: Value | undefined): boolean {
+  return turnsOff(name, value) || (name !== "smtp-encryption" && !!value);
 }
 
 /** Nothing for a sendmail program, which none of these settings can be meant for. */
@@ -43,12 +48,28 @@ function warnOfUnused(settings: Settings, name: Name, owner: string, warn?: Warn
   );
 }
 
-/** A journal's settings, less what it weakened for another server than this run names. */
-export function journalValuesFor(settings: Settings, stored: Values, warn?: Warn): Values {
+/**
+ * A journal's settings, less what it weakened for another server than this run names. `configured`
+ * is what config said at the time.
+ */
+export function journalValuesFor(
+  settings: Settings,
+  stored: Values,
+  configured: Values = {},
+  warn?: Warn,
+): Values {
   const resumed = settings.remembering(stored, "the journal");
   const { "smtp-server": server, "smtp-server-port": port } = stored;
-  if (goesTo(resumed, server, port)) return stored;
   const values = { ...stored };
+  if (goesTo(resumed, server, port)) {
+    // A run with no login took these from config as git does. They are judged anew for one.
+    const isFirstLogin = !stored["smtp-user"] && resumed.get("smtp-user");
+    const owner = hostOf(configured["smtp-server"]);
+    for (const name of isFirstLogin && owner && owner !== hostOf(server) ? WEAKENING : []) {
+      if (turnsOff(name, stored[name]) && stored[name] === configured[name]) delete values[name];
+    }
+    return values;
+  }
   for (const name of WEAKENING) {
     if (resumed.source(name) !== "remembered" || !weakens(name, stored[name])) continue;
     delete values[name];
@@ -85,15 +106,17 @@ export function withOwnServerConfig<A extends Account>(
   const unused = WEAKENING.filter((name) => {
     const value = settings.get(name);
     if (settings.source(name) !== "config" || !weakens(name, value)) return false;
-    const isRoots = name === "smtp-ssl-cert-path" && value !== "";
-    const isAsInGit = name !== "smtp-fingerprint" && (isRoots || !settings.get("smtp-user"));
+    const isAsInGit = turnsOff(name, value)
+      ? !settings.get("smtp-user")
+      : name !== "smtp-fingerprint";
     const server = serverBeside(settings.setter(name), config);
     const port = settings.configured().get("smtp-server-port");
     const holds = run === "first"
       ? isAsInGit || hostOf(server) === host
       : goesTo(settings, server, port);
     if (holds || !hostOf(server)) return false;
-    warnOfUnused(settings, name, serverOf(server, port), warn);
+    const isOtherPort = hostOf(server) === host;
+    warnOfUnused(settings, name, isOtherPort ? serverOf(server, port) : String(server), warn);
     return true;
   });
   return unused.length === 0 ? account : { ...account, settings: settings.ignoringConfig(unused) };

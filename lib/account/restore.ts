@@ -5,7 +5,7 @@ import type { Settings, Values } from "../settings/settings.ts";
 import type { Name } from "../settings/table.ts";
 import { quoteForShell } from "../system/process.ts";
 import { GIVE_ITS_PASSWORD } from "./hints.ts";
-import { journalValuesFor, withOwnServerConfig } from "./own_server.ts";
+import { journalValuesFor, turnsOff, withOwnServerConfig } from "./own_server.ts";
 import { splitHost, withoutCredentials } from "./route.ts";
 import { type Account, givenPassword } from "./secret.ts";
 
@@ -88,7 +88,7 @@ export function restoreAccount(account: Account, stored: StoredAccount, warn?: W
   if (!stored.settings || switchesIdentity(account.settings, stored.settings)) {
     return withOwnServerConfig(restoreLogin(account, stored, warn), "first", warn);
   }
-  const settings = journalValuesFor(account.settings, stored.settings, warn);
+  const settings = journalValuesFor(account.settings, stored.settings, stored.configured, warn);
   return withOwnServerConfig(restoreLogin(account, { ...stored, settings }, warn), "resumed", warn);
 }
 
@@ -106,8 +106,9 @@ function restoreLogin(account: Account, stored: StoredAccount, warn?: Warn): Acc
   if (fitsConfig(resumed, stored)) {
     const values = { ...stored.settings };
     const today = configuredAccount(resumed);
-    // Certificates that were corrected for this very server are the later choice.
-    for (const name of TRUST) {
+    // Certificates and encryption that were since set for this very server are the later choice.
+    const isPlain = turnsOff("smtp-encryption", values["smtp-encryption"]);
+    for (const name of isPlain ? [...TRUST, "smtp-encryption"] as const : TRUST) {
       if (stored.configured && stored.configured[name] !== today[name]) delete values[name];
     }
     return { ...account, settings: remember(settings, values) };

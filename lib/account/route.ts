@@ -164,11 +164,11 @@ function smtpRoute(
   const origin = settings.origin("smtp-server");
   const { host: written, port } = splitHost(server);
   const host = asciiDomain(written);
-  if (!isHost(host)) {
+  if (!isHost(host) || server.includes("://")) {
     throw new PatchpostError(
       "usage",
       `${origin} is neither a host nor an absolute path: ${server}`,
-      /[\s/]/.test(server)
+      /\s|^[^:]*\//.test(server)
         ? FOR_A_COMMAND
         : "Write it as smtp.example.org or smtp.example.org:587.",
     );

@@ -30,7 +30,8 @@ function isWrittenIn(text: Bytes, charset: string): boolean {
 
 function warningFor(name: string, text: Bytes, charset = "UTF-8"): string | undefined {
   if (isWrittenIn(text, charset)) return undefined;
-  const [diffStart] = findAll(text, /\n(---\n|diff -)/g, 8).next().value ?? [];
+  const hasDiff = !findAll(text, /\ndiff -/g, 8).next().done;
+  const [diffStart] = hasDiff ? findAll(text, /\n(---\n|diff -)/g, 8).next().value ?? [] : [];
   const claim = `${name} says that it is ${charset}, but its`;
   if (diffStart !== undefined && isWrittenIn(text.slice(0, diffStart + 1), charset)) {
     return `${claim} diff or its remarks are not. git am takes the bytes as they are, but a list ` +

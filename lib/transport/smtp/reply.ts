@@ -1,6 +1,6 @@
 import { MAX_REPLY_BYTES } from "../../limits.ts";
 import { concat } from "../../mail/bytes.ts";
-import { toText } from "../../mail/text.ts";
+import { recode, toText } from "../../mail/text.ts";
 import { type DeliveryDetails, DeliveryError } from "../transport.ts";
 
 export interface Reply {
@@ -56,7 +56,10 @@ export function isPositive({ code }: Reply): boolean {
 
 /** On one line and of bounded length, for an error message. */
 export function summarize({ text }: Reply): string {
-  const line = text.replace(/\n\d{3}[ -](\d\.\d+\.\d+ )?|\n/g, " ").replace(/^(\d{3})-/, "$1 ");
+  const line = recode(text).replace(/\n\d{3}[ -](\d\.\d+\.\d+ )?|\n/g, " ").replace(
+    /^(\d{3})-/,
+    "$1 ",
+  );
   return line.length > 500 ? `${line.slice(0, 500)}…` : line;
 }
 
