@@ -1,7 +1,7 @@
 // Which of an earlier mail's text goes into the next version.
 
 import assert from "node:assert/strict";
-import { mboxrd, serve, withBody } from "./support/mails.ts";
+import { mboxrd, serve, withBody, withHeaders } from "./support/mails.ts";
 import { TO, World } from "./support/world.ts";
 
 const LINK = "https://example.org/u/ann-7f3a";
@@ -35,7 +35,7 @@ async function follow(world, mails) {
   Deno.removeSync(world.path(".git/patchpost"), { recursive: true });
   const sent = world.takeMails();
   assert.ok(!sent.some(({ text }) => text.includes(LINK)), sent[0].text);
-  return { stderr, text: sent[0].body.split("\n\nChanges in v2")[0] };
+  return { stderr, body: sent[0].body, text: sent[0].body.split("\n\nChanges in v2")[0] };
 }
 
 Deno.test("no footer is carried, and all of the cover is, whoever made it", async () => {
@@ -115,4 +115,28 @@ Deno.test("no link is published that the archive was not seen to have", async ()
   assert.deepEqual(world.takeMails()[0].body.match(/Previous version.*/g), [
     `Previous version: ${id}`,
   ]);
+});
+
+Deno.test("words in git's list of commits or its diffstat are not lost unsaid", async () => {
+  using world = await sentByOthers();
+  const cover = world.v1[0].replace("  change 1\n", "  change 1 (needs an ack)\n").replace(
+    "| 1 +\n",
+    "| 1 + is new\n",
+  );
+  const { stderr } = await follow(world, [cover, ...world.v1.slice(1)]);
+  assert.deepEqual(stderr.match(/(?<=made anew.*: ).*/g), [
+    "change 1 (needs an ack)",
+    "file1 | 1 + is new",
+  ]);
+});
+
+Deno.test("CRs that a list put inside base64 are no part of the series", async () => {
+  using world = await sentByOthers();
+  const encode = (body) => `${btoa((body + FOOTERS[0]).replaceAll("\n", "\r\n"))}\n`;
+  const mails = world.v1.map((mail) =>
+    withHeaders(withBody(mail, encode), { "Content-Transfer-Encoding": "base64" })
+  );
+  const { text, body } = await follow(world, mails);
+  assert.equal(text, BLURB);
+  assert.match(body, /^1: +\w+ = 1:/m);
 });

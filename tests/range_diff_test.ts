@@ -140,3 +140,26 @@ Deno.test("config that makes a patch less than its commit gets a warning, and a 
   world.git("config", "diff.relative", "true");
   assert.deepEqual(await lacking("sub", "main"), ["outside, sub/in side", "module, sub/more"]);
 });
+
+Deno.test("what is cut from a draft's range-diff stays cut, and a comment in it stays", async () => {
+  using world = branch(`change 2\n\n${SECRET}`);
+  await world.send([TO, "main"]);
+  world.git("commit", "--quiet", "--amend", "-m", "change 2\n\nWhy.");
+  world.editor(`sed -i '/ACME/d; s/^2: .*/&\\nOnly the message./; s/^Range-diff.*/&\\n/' "$1"`);
+  await world.ok(["--reroll", "--dry-run"]);
+  world.editor("true");
+  await world.ok(["--reroll", "--dry-run"]);
+  world.editor(`sed -i 's/^Range-diff.*v1/& (trimmed)/' "$1"`);
+  const [{ body }] = await world.send(["--reroll"]);
+  assert.deepEqual(body.match(/ACME|Only the|Range-diff|Why\./g), [
+    "Only the",
+    "Range-diff",
+    "Why.",
+  ]);
+
+  world.git("commit", "--quiet", "--amend", "-m", "change 2\n\nBecause.");
+  world.editor(`sed -i '/^Range-diff/,/Because/d' "$1"`);
+  await world.ok(["--reroll", "--dry-run"]);
+  world.editor("true");
+  assert.doesNotMatch((await world.send(["--reroll"]))[0].body, /Range-diff|Why\./);
+});

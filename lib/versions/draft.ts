@@ -4,10 +4,10 @@
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { onFile, PatchpostError, type Warn } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
-import { memoryBytes, memorySpool } from "../mail/bytes.ts";
+import { memoryBytes, memorySpool, readAll } from "../mail/bytes.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { readBytes } from "../mail/read.ts";
-import { toBytes } from "../mail/text.ts";
+import { textLines, toBytes } from "../mail/text.ts";
 import { absolute } from "../system/paths.ts";
 import { type DraftPointer, type SeriesRecord, type Typed, writeRecord } from "./record.ts";
 import { BLURB_PLACEHOLDER, type Generation, isCover, typedIn, untypedText } from "./typed.ts";
@@ -19,6 +19,8 @@ export interface VersionDraft {
   altered: string[];
   /** Whether its cover was written apart from the patches. */
   isCoverAdded: boolean;
+  /** The lines that the user has cut from its range-diff. */
+  cutLines: string[];
 }
 
 export const COVER_FILE = "0000-cover-letter.patch";
@@ -34,7 +36,7 @@ function checksum(patch: ParsedPatch): number {
 export function pointToDraft(
   repository: Repository,
   record: SeriesRecord,
-  { after, tip }: Pick<DraftPointer, "after" | "tip">,
+  place: Pick<DraftPointer, "after" | "tip" | "rangeDiff">,
   files: ReadonlyMap<string, ParsedPatch>,
   path: string,
 ): void {
@@ -42,7 +44,7 @@ export function pointToDraft(
     [...files].map(([path, patch]) => [basename(path), checksum(patch)]),
   );
   const folder = relative(repository.commonDir, absolute(path));
-  writeRecord(repository, { ...record, draft: { folder, after, tip, checksums } });
+  writeRecord(repository, { ...record, draft: { folder, ...place, checksums } });
 }
 
 /** The paths of the draft's mails that exist, with a cover that was added later first. */
@@ -96,8 +98,12 @@ export function readDraft(
   // Under a cover that was added later, the first patch still has the change notes that it took.
   const isCoverAdded = hasCover && !(basename(paths[0]) in record.draft!.checksums);
   const typed = hasCover ? typedIn(mails, { ...how, isCoverBare: isCoverAdded }) : ofPatches;
+  const lines = new Set(
+    mails.slice(0, 2).flatMap(({ text }) => textLines(readAll(text))).map((line) => line.trimEnd()),
+  );
   return {
     folder,
+    cutLines: record.draft!.rangeDiff?.filter((line) => !lines.has(line)) ?? [],
     // A draft of the cover alone says nothing of the remarks.
     typed: {
       ...typed,

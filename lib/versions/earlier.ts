@@ -46,12 +46,12 @@ export async function typedOf(
   how: Generation,
   sent?: readonly ParsedPatch[],
 ): Promise<Typed> {
-  const { cover, notes, remarks, mails, mailFile } = version;
+  const { cover, notes, remarks, scribbles, mails, mailFile } = version;
   if (mailFile && sent) {
     const typed = typedIn(sent, how);
     return { ...typed, cover: typed.cover && { ...typed.cover, headers: cover?.headers ?? [] } };
   }
-  if (mails) return { cover, notes, remarks };
+  if (mails) return { cover, notes, remarks, scribbles };
   const patches = (await commitsOfVersion(version)).map(({ id, subject }) => ({
     title: subject,
     commit: id,

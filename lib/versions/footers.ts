@@ -69,10 +69,18 @@ function ownLines(lines: readonly string[], known: ReadonlySet<string>): number 
   return Math.max(generated, signature);
 }
 
+/** A list that encodes a mail as base64 may put the CRs of its journey inside. */
+function withLineFeeds(mail: ParsedPatch): ParsedPatch {
+  const text = toText(readAll(mail.text));
+  if (!/^[^\n]*\r\n/.test(text) || /^diff --git .*[^\r]\n/m.test(text)) return mail;
+  return { ...mail, text: memoryBytes(toBytes(text.replaceAll("\r\n", "\n"))) };
+}
+
 /** The mails without any footer, and the lines left out that may be the writer's all the same. */
 export function withoutFooters(
-  mails: readonly ParsedPatch[],
+  arrived: readonly ParsedPatch[],
 ): { mails: ParsedPatch[]; unsure: string[] } {
+  const mails = arrived.map(withLineFeeds);
   const hasDiff = (mail: ParsedPatch): boolean => !isCover(mail) && outline(mail).files.length > 0;
   const known = new Set(mails.filter(hasDiff).flatMap(belowDiff).filter(isText).map(shapeOf));
   const unsure: string[] = [];

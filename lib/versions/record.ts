@@ -39,6 +39,8 @@ export interface Typed {
   /** Without a cover: the change notes, which go below the "---" of whichever patch is first. */
   notes?: string;
   remarks?: Remark[];
+  /** Lines that were written into git's list of commits or its diffstat, which are made anew. */
+  scribbles?: string[];
 }
 
 export interface SentVersion extends Typed, Shaping {
@@ -80,6 +82,8 @@ export interface DraftPointer {
   tip?: string;
   /** By file name, a checksum of what is made from the commit. */
   checksums: Record<string, number>;
+  /** The lines that the range-diff would have had. The user has cut those that the draft lacks. */
+  rangeDiff?: string[];
 }
 
 export interface SeriesRecord {

@@ -32,10 +32,11 @@ export const CHANGES_HEADING = /^Changes (in|since|from) ((old )?v\d|(the )?RFC)
 const PROSE_BYTES = 1024 ** 2;
 const DIFFSTAT =
   /^(?: \S.* \| +(?:\d+|Bin)\b.*\n)+(?: \.\.\.\n)? \d+ files? changed.*\n(?: (?:create|delete|rename|copy|rewrite|mode) .*\n)*/gm;
-const COMPARISONS = [
-  /^Range-diff(?: against v\d+)?:\n(?:\n*(?: *(?:\d+|-): +[-\w]+ [<>=!] | {4}).*\n)*/gm,
-  /^Interdiff(?: against v\d+)?:\n(?:\n*(?!-- ?\n)(?:[-+ @\\]|diff |index |new |old |deleted |rename |similarity |Binary ).*\n)*/gm,
-];
+const RANGE_DIFF_HEADING = /^Range-diff\b.*\n/gm;
+const RANGE_DIFF_LINE = /(?: *(?:\d+|-): +[-\w]+ [<>=!] | {4}[-+@ ]).*\n/;
+const RANGE_DIFF = new RegExp(`^Range-diff\\b.*\\n(?:\\n*${RANGE_DIFF_LINE.source})+`, "gm");
+const INTERDIFF =
+  /^Interdiff(?: against v\d+)?:\n(?:\n*(?!-- ?\n)(?:[-+ @\\]|diff |index |new |old |deleted |rename |similarity |Binary ).*\n)*/gm;
 const COMMIT_LISTS = [
   /^(?:\S.* \(\d+\):\n(?: {2}.*\n)+\n?)+/gm,
   /^(?: *\[\d+\/\d+\] .*\n(?: {4}.*\n)*)+/gm,
@@ -89,6 +90,17 @@ function withoutLast(text: string, pattern: RegExp): string {
   return last ? text.slice(0, last.index) + text.slice(last.index + last[0].length) : text;
 }
 
+/** A comment that was typed into a range-diff stays. */
+function withoutComparisons(whole: string): string {
+  const text = withoutLast(whole, INTERDIFF);
+  const heading = [...text.matchAll(RANGE_DIFF_HEADING)].at(-1);
+  if (!heading) return text;
+  const below = text.slice(heading.index + heading[0].length);
+  const comments = below.replace(new RegExp(`^\\n*${RANGE_DIFF_LINE.source}`, "gm"), "");
+  const isOne = comments !== below || /^Range-diff( against v\d+)?:\n/.test(heading[0]);
+  return isOne ? text.slice(0, heading.index) + comments : text;
+}
+
 function tidy(text: string): string {
   return text.replace(/^\n+/, "").trimEnd();
 }
@@ -123,7 +135,7 @@ export function withoutCommitList(text: string, patches: Listed, hasOwnList: boo
 }
 
 function endOfGenerated(text: string): number | undefined {
-  const ends = [DIFFSTAT, BASE_INFO, ...COMPARISONS].flatMap((pattern) =>
+  const ends = [DIFFSTAT, BASE_INFO, RANGE_DIFF, INTERDIFF].flatMap((pattern) =>
     Array.from(text.matchAll(pattern), (match) => match.index + match[0].length)
   );
   return ends.length > 0 ? Math.max(...ends) : undefined;
@@ -159,7 +171,7 @@ function coverText(cover: ParsedPatch, patches: readonly ParsedPatch[], how: Gen
   const rest = whole.slice(blurb.length);
   const isGits = cover.commit || list || endOfGenerated(rest) !== undefined;
   const [signed, below] = isGits ? splitAtSignature(rest) : [rest, ""];
-  const text = [BASE_INFO, ...COMPARISONS].reduce(withoutLast, signed);
+  const text = withoutComparisons(withoutLast(signed, BASE_INFO));
   const diffstat = [...text.matchAll(DIFFSTAT)].at(-1);
   const isQuoted = diffstat && /^\ndiff /.test(text.slice(diffstat.index + diffstat[0].length));
   const [start, length] = diffstat && !isQuoted
@@ -167,6 +179,19 @@ function coverText(cover: ParsedPatch, patches: readonly ParsedPatch[], how: Gen
     : [text.length, 0];
   const above = blurb + withoutCommitList(text.slice(0, start), listed, how.hasOwnList);
   return [above, text.slice(start + length), below].map(tidy).filter(Boolean).join("\n\n");
+}
+
+function scribblesIn(cover: ParsedPatch, patches: readonly ParsedPatch[], kept: string): string[] {
+  const text = prose(cover);
+  const titles = patches.map((patch) => titleOfPatch(patch).replace(/\s+/g, " "));
+  const listed = listsIn(text)[0]?.[0].match(/^ {2}.*/gm) ?? [];
+  const stat = [...text.matchAll(DIFFSTAT)].at(-1)?.[0] ?? "";
+  return [
+    ...listed.filter((line) =>
+      !titles.some((title) => title.includes(line.trim().replace(/\s+/g, " ")))
+    ),
+    ...stat.match(/^.* \| +\d+ [-+]* +\S.*/gm) ?? [],
+  ].filter((line) => !kept.includes(line));
 }
 
 /** The commit message. */
@@ -184,7 +209,7 @@ export function withoutNotes(text: string): string {
 }
 
 function remarkOn(patch: ParsedPatch, { hasNotes }: Generation): string {
-  const text = [DIFFSTAT, ...COMPARISONS].reduce(withoutLast, belowDashes(patch));
+  const text = withoutComparisons(withoutLast(belowDashes(patch), DIFFSTAT));
   return hasNotes ? withoutNotes(text) : tidy(text);
 }
 
@@ -203,14 +228,18 @@ export function typedIn(mails: readonly ParsedPatch[], how: Generation): Typed {
   const heading = cover ? -1 : texts[0]?.search(CHANGES_HEADING) ?? -1;
   const notes = heading < 0 ? undefined : texts[0].slice(heading);
   if (notes) texts[0] = tidy(texts[0].slice(0, heading));
-  const subject = cover && titleOfPatch(cover);
+  const subject = cover && recode(titleOfPatch(cover));
+  const text = cover ? coverText(cover, patches, how) : "";
   return {
     cover: cover && {
       subject: subject === SUBJECT_PLACEHOLDER ? undefined : subject,
-      text: coverText(cover, patches, how),
+      text,
       headers: cover.headers.filter(({ name, value }) => value && /^(To|Cc)$/.test(name))
         .map(({ name, value }) => `${name}: ${value}`),
     },
+    scribbles: cover && !how.hasOwnList && patches.length > 0
+      ? scribblesIn(cover, patches, text)
+      : [],
     notes,
     remarks: patches.flatMap((patch, at) =>
       texts[at] ? [{ commit: patch.commit, title: titleOfPatch(patch), text: texts[at] }] : []

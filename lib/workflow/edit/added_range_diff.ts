@@ -18,14 +18,25 @@ function trimmed(line: string): string {
  */
 export class AddedRangeDiff {
   readonly #earlier: EarlierPatches;
+  readonly #heading: string;
+  readonly #cutLines: ReadonlySet<string>;
   readonly #scratch: Scratch;
   readonly #signal: AbortSignal;
   /** Every text that it has had. The last is the current one. */
   readonly #texts: string[] = [];
   #madeFrom: readonly ParsedPatch[] = [];
 
-  constructor(earlier: EarlierPatches, scratch: Scratch, signal: AbortSignal) {
+  /** `cutLines` are those that the user has cut from an earlier draft's, and that stay out. */
+  constructor(
+    earlier: EarlierPatches,
+    version: number,
+    cutLines: readonly string[],
+    scratch: Scratch,
+    signal: AbortSignal,
+  ) {
     this.#earlier = earlier;
+    this.#heading = `Range-diff against v${version}:`;
+    this.#cutLines = new Set(cutLines);
     this.#scratch = scratch;
     this.#signal = signal;
   }
@@ -34,8 +45,17 @@ export class AddedRangeDiff {
     this.#madeFrom = files.map(({ patch }) => patch);
     const patches = this.#madeFrom.filter((patch) => !isCover(patch));
     const made = await rangeDiff(this.#earlier, patches, this.#scratch, this.#signal);
-    if (made.text !== this.#texts.at(-1)) this.#texts.push(made.text);
-    return made;
+    const lines = this.#cutLines.has(this.#heading)
+      ? []
+      : [this.#heading, ...made.text.split("\n")];
+    const text = lines.filter((line) => !this.#cutLines.has(trimmed(line))).join("\n");
+    if (text !== this.#texts.at(-1)) this.#texts.push(text);
+    return { ...made, text };
+  }
+
+  /** Those that it has, and those that were cut. */
+  get lines(): string[] {
+    return [...this.#cutLines.union(new Set(this.#texts.at(-1)?.split("\n").map(trimmed)))];
   }
 
   /** `holder` is the mail that it was put in. */

@@ -62,7 +62,7 @@ export class NextVersion {
     scratch: Scratch,
     appendix = "",
   ): Promise<void> {
-    const { cover, notes, remarks = [] } = typed;
+    const { cover, notes, remarks = [], scribbles = [] } = typed;
     const placed = await placeRemarks(remarks, files);
     files.forEach((file, index) => {
       if (isCover(file.patch)) {
@@ -86,16 +86,21 @@ export class NextVersion {
         AMEND_COMMIT,
       );
     }
-    this.#keepsOldDraft = placed.has(-1) || !!this.#draft?.altered.length;
+    for (const line of scribbles) {
+      this.#warn(
+        `the list of commits and the diffstat are made anew, so this stays ${where}: ${line.trim()}`,
+      );
+    }
+    this.#keepsOldDraft = placed.has(-1) || !!this.#draft?.altered.length || scribbles.length > 0;
   }
 
-  open(series: WorkingSeries, edits: Edits): void {
+  open(series: WorkingSeries, edits: Edits, rangeDiff?: string[]): void {
     edits.holdDraft(series, this.#draft !== undefined);
     const files = new Map(series.files.map(({ home, patch }) => [home!, patch]));
     pointToDraft(
       this.#repository,
       this.#record,
-      { after: this.#after, tip: series.patches.at(-1)!.commit },
+      { after: this.#after, tip: series.patches.at(-1)!.commit, rangeDiff },
       files,
       dirname(series.files[0].home!),
     );

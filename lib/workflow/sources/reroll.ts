@@ -225,7 +225,14 @@ export async function reroll(given: Session, operands: Operands): Promise<Source
     commits[0].parents[0],
   );
   const earlier = await earlierPatches(predecessor);
-  const added = earlier && new AddedRangeDiff(earlier, session.scratch, session.signal);
+  const added = earlier &&
+    new AddedRangeDiff(
+      earlier,
+      last.version,
+      draft?.cutLines ?? [],
+      session.scratch,
+      session.signal,
+    );
   const showsRangeDiff = wantsRangeDiff(operands);
   if (!added && showsRangeDiff) user.warn(`no range-diff against v${last.version} can be made`);
   const leftOut = predecessor.elsewhere?.leftOut ?? [];
@@ -259,14 +266,11 @@ export async function reroll(given: Session, operands: Operands): Promise<Source
         const message = `no change on ${branch} since v${last.version}, so nothing was sent`;
         throw new PatchpostError("input", message, COMMIT_OR_RESEND);
       }
-      const appendix = changes && showsRangeDiff
-        ? `Range-diff against v${last.version}:\n${changes.text}`
-        : "";
-      await writing.fill(files, noted, how.scratch, appendix);
+      await writing.fill(files, noted, how.scratch, showsRangeDiff ? changes?.text : "");
       return { files, problems: [] };
     },
     open(series, edits) {
-      writing.open(series, edits);
+      writing.open(series, edits, showsRangeDiff ? added?.lines : draft?.cutLines);
       if (added && showsRangeDiff) series.keepCurrent(added);
       return series.files.slice(0, 1);
     },
