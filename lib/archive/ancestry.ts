@@ -1,14 +1,20 @@
 // Which mail of a series a reply belongs to: the first one above it in the thread.
 
+import { parseSubject, placeOf } from "../mail/subject.ts";
 import { applyMail } from "./applied.ts";
 import type { Letter } from "./letter.ts";
 import { partsOf } from "./parts.ts";
 import type { Posting } from "./posting.ts";
-import { isAboutAnother } from "./subjects.ts";
+
+/** Whether a reply's subject names another patch or version than `subject` does. */
+function isAboutAnother(reply: string, subject: string): boolean {
+  const named = parseSubject(reply);
+  return /PATCH|RFC/i.test(named.prefix) && placeOf(named) !== placeOf(parseSubject(subject));
+}
 
 /** Such as a later version, or a rival. Some replies only lack their "Re:". */
 export function isAnotherPatch(letter: Letter, posting: Posting): boolean {
-  return letter.topic.isPosting &&
+  return letter.topic.isPatch &&
     (!posting.resembles(letter) || applyMail(partsOf(letter)).diff !== "");
 }
 

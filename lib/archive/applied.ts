@@ -1,9 +1,9 @@
 // What git am makes of a mail. It is worked out here, since git mailinfo takes a process a mail.
 
 import { parseMailbox } from "../mail/address.ts";
+import { endsMessage, readDiffs } from "../mail/diff.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
-import { endsMessage } from "../proof/outline.ts";
 import type { Part } from "./parts.ts";
 
 export interface Applied {
@@ -18,10 +18,6 @@ export interface Applied {
   diffText: string;
   diffLength: number;
 }
-
-const FILE_HEADER =
-  /^(?:diff -|(?:old|new|deleted file|new file) mode |(?:rename|copy) (?:from|to) |index \w+\.\.|Binary files )/;
-const HUNK_HEADER = /^@@ -\d+(?:,(\d+))? \+\d+(?:,(\d+))? @@/;
 
 function decode({ headers, content }: Part, charset?: string): string {
   let decoder = new TextDecoder();
@@ -43,45 +39,19 @@ function tidy(lines: readonly string[]): string {
     .replace(/^\n+/, "").trimEnd();
 }
 
-/** The lines that count, by their numbers. A diffstat, a signature and a list's footer do not. */
-function* diffLines(lines: readonly string[]): Generator<[at: number, line: string]> {
-  let [before, after] = [0, 0];
-  let state: "outside" | "file" | "binary" = "outside";
-  for (const [at, line] of lines.entries()) {
-    const hunk = HUNK_HEADER.exec(line);
-    if (before > 0 || after > 0) {
-      if (!/^[+\\]/.test(line)) before--;
-      if (!/^[-\\]/.test(line)) after--;
-      // git apply takes an empty line for an empty line of context.
-      yield [at, line || " "];
-    } else if (hunk) {
-      [before, after, state] = [Number(hunk[1] ?? 1), Number(hunk[2] ?? 1), "file"];
-      yield [at, hunk[0]];
-    } else if (
-      state === "binary" ? line !== "" : /^(literal|delta) \d+$/.test(line) && state === "file"
-    ) {
-      state = "binary";
-      yield [at, line];
-    } else if (
-      line.startsWith("diff -") || (line.startsWith("--- ") && lines[at + 1]?.startsWith("+++ ")) ||
-      (state === "file" && (FILE_HEADER.test(line) || /^(\+\+\+|\\) /.test(line)))
-    ) {
-      state = "file";
-      yield [at, line];
-    } else if (state === "binary") {
-      state = "file";
-    } else if (line === "-- ") {
-      state = "outside";
-    }
-  }
-}
-
 export function applyMail(parts: readonly Part[]): Applied {
   const { from, rest } = takeInBodyFrom(parts.map((part) => decode(part)).join("\n"));
   const text = rest.split("\n");
   const end = text.findIndex(endsMessage);
   const lines = parts.map((part) => decode(part, "latin1")).join("\n").split("\n");
-  const heeded = [...diffLines(lines)];
+  // A diffstat, a signature and a list's footer do not count.
+  const heeded: [at: number, line: string][] = [];
+  readDiffs(lines, (line, kind, at) => {
+    if (kind === "hunk") heeded.push([at, line.replace(/(?<=.@@).*/s, "")]);
+    // git apply takes an empty line for an empty line of context.
+    else if (kind === "content") heeded.push([at, line || " "]);
+    else if (kind !== "text" && line && !/^(dis)?similarity /.test(line)) heeded.push([at, line]);
+  });
   const [first, last] = [heeded[0]?.[0] ?? lines.length, heeded.at(-1)?.[0] ?? 0];
   return {
     author: from && parseMailbox(from).address.toLowerCase(),

@@ -6,7 +6,7 @@ import { type Mailbox, makeMailbox } from "../mail/address.ts";
 import { type Bytes, readAll } from "../mail/bytes.ts";
 import { byteText } from "../mail/search.ts";
 import { isAscii, toText } from "../mail/text.ts";
-import { type Topic, topicOf } from "./subjects.ts";
+import { parseSubject, type SubjectParts } from "../mail/subject.ts";
 
 const LIST_FIELDS = ["list-post", "x-mailing-list", "x-beenthere", "mailing-list"];
 const CONTENT_FIELDS = ["content-type", "content-transfer-encoding", "content-disposition"];
@@ -61,7 +61,7 @@ export class Letter {
   readonly mayBeEscaped: boolean;
   readonly #fields = new Map<string, string>();
   #from?: Mailbox;
-  #topic?: Topic;
+  #topic?: SubjectParts;
 
   constructor(content: Bytes, mayBeEscaped = false) {
     this.mayBeEscaped = mayBeEscaped;
@@ -77,8 +77,8 @@ export class Letter {
     this.time = Date.parse(this.#text("date"));
   }
 
-  get topic(): Topic {
-    return this.#topic ??= topicOf(this.subject);
+  get topic(): SubjectParts {
+    return this.#topic ??= parseSubject(this.subject);
   }
 
   get from(): Mailbox {

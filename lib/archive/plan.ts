@@ -2,11 +2,11 @@
 
 import { patchIds } from "../git/patch_ids.ts";
 import { type CommitObject, readCommits } from "../git/reword.ts";
+import { parseSubject } from "../mail/subject.ts";
 import { tagKeysIn } from "./commit_message.ts";
 import type { OfferedTag } from "./replies.ts";
 import { tagsFor } from "./standing.ts";
 import type { SentMail } from "../versions/sent.ts";
-import { topicOf } from "./subjects.ts";
 import { repliesFor, type Thread } from "./thread.ts";
 
 /** Tags that a commit lacks. */
@@ -48,7 +48,7 @@ interface Target {
 
 function targetOf({ id, message }: CommitObject, patchId?: string): Target {
   const subject = message.trim().split(/\n\s*\n/, 1)[0].replace(/\s*\n\s*/g, " ");
-  const { title } = topicOf(subject);
+  const { bareTitle: title } = parseSubject(subject);
   return { commit: id, subject, title, patchId, keys: tagKeysIn(message), tags: [] };
 }
 
@@ -66,7 +66,7 @@ function sameDiff(
   isOnlyOne: boolean,
 ): Target | undefined {
   const same = targets.filter((target) => target.patchId === patchId);
-  const { title } = topicOf(subject);
+  const { bareTitle: title } = parseSubject(subject);
   const named = same.filter((target) => target.title === title);
   const candidates = patchId && isOnlyOne && same.length === 1 ? same : named;
   return targets.find((target) => target.commit === commit) ??
@@ -98,7 +98,7 @@ export async function planTags(
   for (const { thread, entry, target } of placed) {
     const { mail } = entry;
     const all = target && byTarget.get(target)!.flatMap((one) => repliesFor(one.thread, one.entry));
-    const { title } = topicOf(mail.subject);
+    const { bareTitle: title } = parseSubject(mail.subject);
     const namesakes = targets.filter((one) => one.title === title);
     const holders = mail.isCover ? targets : target ? [target] : namesakes;
     const changed = `the diff has changed since v${thread.series.version}` +

@@ -2,8 +2,8 @@
 
 import { memoryBytes } from "../mail/bytes.ts";
 import type { SentMail, SentSeries } from "../versions/sent.ts";
+import { parseSubject, placeOf, type SubjectParts } from "../mail/subject.ts";
 import { addressOf, Letter, recipientsOf } from "./letter.ts";
-import { placeOf, type Topic, topicOf } from "./subjects.ts";
 import { writerOf } from "./writer.ts";
 
 /** What the ids that patchpost makes for one run have in common. */
@@ -15,8 +15,8 @@ function stemOf(messageId = ""): string | undefined {
   return STEM.exec(messageId)?.[0];
 }
 
-function nameOf(topic: Topic): string {
-  return `${placeOf(topic)} ${topic.title}`;
+function nameOf(topic: SubjectParts): string {
+  return `${placeOf(topic)} ${topic.bareTitle}`;
 }
 
 export class Posting {
@@ -35,7 +35,7 @@ export class Posting {
     this.sender = (series.sender ?? originals.find(Boolean)?.from.address ?? "").toLowerCase();
     const starts = series.mails.map((_, index) => this.#startOf(index));
     this.period = [Math.min(...starts), Math.max(Date.parse(series.date), ...starts) + SLACK];
-    this.#names = new Set(series.mails.map(({ subject }) => nameOf(topicOf(subject))));
+    this.#names = new Set(series.mails.map(({ subject }) => nameOf(parseSubject(subject))));
   }
 
   static async read(series: SentSeries): Promise<Posting> {
@@ -77,7 +77,7 @@ export class Posting {
     return this.series.mails.map((mail, index) => {
       const copies = copiesAmong(mail.messageId && byId.get(mail.messageId) || [], mail, isOurs);
       if (copies.length > 0) return copies;
-      return this.#standIns(index, byName.get(nameOf(topicOf(mail.subject))) ?? []);
+      return this.#standIns(index, byName.get(nameOf(parseSubject(mail.subject))) ?? []);
     });
   }
 
@@ -112,10 +112,12 @@ function copiesAmong(
   { subject }: SentMail,
   isOurs: (letter: Letter) => boolean,
 ): Letter[] {
-  const { title, isReply } = topicOf(subject);
+  const { bareTitle: title, isReply } = parseSubject(subject);
   const likeness = letters.map((letter) => {
     const { topic } = letter;
-    return topic.isReply && !isReply ? 0 : Number(isOurs(letter)) + Number(topic.title === title);
+    return topic.isReply && !isReply
+      ? 0
+      : Number(isOurs(letter)) + Number(topic.bareTitle === title);
   });
   const best = likeness.reduce((a, b) => Math.max(a, b), 1);
   return letters.filter((_, index) => likeness[index] === best);

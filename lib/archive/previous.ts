@@ -15,7 +15,7 @@ function postingAbove(
 ): Letter | undefined {
   const seen = new Set<Letter>();
   for (let letter = start; letter && !seen.has(letter);) {
-    if (letter.topic.isPosting) return letter;
+    if (letter.topic.isPatch) return letter;
     seen.add(letter);
     letter = byId.get(letter.parents[0] ?? "")?.[0];
   }
@@ -30,7 +30,7 @@ function seriesOf(member: Letter, letters: readonly Letter[]): Letter[] {
     addressOf(writerOf(letter, recipients) ?? letter.from);
   const alike = letters.filter((letter) => {
     const { topic } = letter;
-    return topic.isPosting && topic.version === version && topic.total === total &&
+    return topic.isPatch && topic.version === version && topic.total === total &&
       senderOf(letter) === senderOf(member);
   });
   const distance = (letter: Letter): number =>

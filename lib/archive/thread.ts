@@ -1,5 +1,6 @@
 // Sent series, as an archive or a mailbox has them.
 
+import { parseSubject } from "../mail/subject.ts";
 import { byTime, type Letter } from "./letter.ts";
 import { searchMailbox } from "./mailbox.ts";
 import { Posting } from "./posting.ts";
@@ -7,7 +8,6 @@ import { PublicInbox } from "./public_inbox.ts";
 import { findReplies, type FoundReply } from "./replies.ts";
 import type { SentMail, SentSeries } from "../versions/sent.ts";
 import { demandSource, type Source } from "./source.ts";
-import { topicOf } from "./subjects.ts";
 
 export interface ThreadEntry {
   mail: SentMail;
@@ -67,7 +67,8 @@ function withResend(
   resent: string,
 ): ThreadEntry[] {
   // A resend may have gained an introduction, or left a mail out.
-  const keyOf = ({ mail }: ThreadEntry): string => mail.commit ?? topicOf(mail.subject).title;
+  const keyOf = ({ mail }: ThreadEntry): string =>
+    mail.commit ?? parseSubject(mail.subject).bareTitle;
   const byKey = new Map(again.map((entry) => [keyOf(entry), entry]));
   return entries.map((entry) => {
     const other = byKey.get(keyOf(entry));

@@ -1,10 +1,10 @@
 // Whether git am would make the same commit of a mail that arrived as of the one that was sent.
 
+import { parseSubject } from "../mail/subject.ts";
 import { type Applied, applyMail, readableLine } from "./applied.ts";
 import { type Damage, findDamage } from "./damage.ts";
 import { addressOf, type Letter } from "./letter.ts";
 import { hasCr, partsOf } from "./parts.ts";
-import { topicOf } from "./subjects.ts";
 
 /** One way in which a mail was changed. */
 export interface Change {
@@ -63,7 +63,7 @@ export function findChanges(
   sent: Letter | undefined,
   arrived: Letter,
 ): Change[] {
-  const [ours, theirs] = [subject, arrived.subject].map((one) => topicOf(one).title);
+  const [ours, theirs] = [subject, arrived.subject].map((one) => parseSubject(one).bareTitle);
   return [
     ...ours === theirs ? [] : changesOf("subject", ours, theirs),
     ...sent ? bodyChanges(sent, arrived, isCover) : [],

@@ -2,10 +2,11 @@
 // the work tree are never touched, and no hook or trailer.* setting has a say.
 
 import { PatchpostError } from "../errors.ts";
-import { toBytes, toText } from "../mail/text.ts";
+import { toBytes } from "../mail/text.ts";
 import { type Grant, reading } from "../system/sandbox.ts";
-import { complaint, git, gitText } from "./git.ts";
+import { git, gitText } from "./git.ts";
 import { resolveCommit } from "./history.ts";
+import { NO_FETCH, readObjects } from "./objects.ts";
 import type { Repository } from "./repository.ts";
 
 export interface CommitObject {
@@ -51,17 +52,14 @@ function parseCommit(id: string, text: string): CommitObject {
 
 /** Bytes that are not UTF-8 are kept as they are. */
 export async function readCommits(ids: readonly string[]): Promise<CommitObject[]> {
-  const input = ids.map((id) => `${id}\n`).join("");
-  const result = await git(["--no-replace-objects", "cat-file", "--batch=%(objectsize)"], {
-    input,
-  });
-  let at = 0;
+  const texts = await readObjects(
+    ids,
+    (args, input) => git(["--no-replace-objects", ...args], { input, env: NO_FETCH }),
+  );
   return ids.map((id) => {
-    const start = result.stdout.indexOf(10, at) + 1;
-    const size = Number(toText(result.stdout.subarray(at, start)));
-    if (!size) throw new PatchpostError("input", `cannot read commit ${id}: ${complaint(result)}`);
-    at = start + size + 1;
-    return parseCommit(id, toText(result.stdout.subarray(start, start + size)));
+    const text = texts.get(id);
+    if (text === undefined) throw new PatchpostError("input", `cannot read commit ${id}`);
+    return parseCommit(id, text);
   });
 }
 

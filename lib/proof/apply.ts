@@ -2,11 +2,12 @@
 
 import { join } from "node:path";
 import { writeFile } from "../mail/bytes.ts";
+import { type FileDiff, says } from "../mail/diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { toBytes } from "../mail/text.ts";
 import type { RunResult } from "../system/process.ts";
 import { findRooting, pathsOf, type Rooting, USUAL_ROOTING } from "./file_names.ts";
-import { type FileDiff, isAbridged, type Outline, says } from "./outline.ts";
+import { isAbridged, type Outline } from "./outline.ts";
 import { hasUnevenPrefixes } from "./prefixes.ts";
 import type { Workshop } from "./workshop.ts";
 

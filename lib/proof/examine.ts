@@ -1,12 +1,13 @@
 // What can be told of each mail by itself, whatever its base.
 
 import { MAX_PROOF_BYTES, MAX_PROOF_PATCH_BYTES } from "../limits.ts";
+import { says } from "../mail/diff.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { type Failure, findMalformed, type Step } from "./apply.ts";
 import type { Member } from "./base.ts";
 import { lostWords, quotedDiff } from "./message.ts";
-import { outline, says } from "./outline.ts";
+import { outline } from "./outline.ts";
 import type { Commit, Workshop } from "./workshop.ts";
 
 export interface Candidate {

@@ -1,9 +1,9 @@
 // What git am would make of a commit's message, although the diff applies.
 
+import { endsMessage, type FileDiff, startsDiff } from "../mail/diff.ts";
 import { inBodyHeaders } from "../mail/in_body.ts";
 import { decodedSubject } from "../mail/patch.ts";
 import type { Step } from "./apply.ts";
-import { endsMessage, type FileDiff, startsDiff } from "./outline.ts";
 
 /** git am takes these off the front of a subject, with the "[PATCH]" before them. */
 const TAG = /^(\[(?![^\]]*PATCH)[^\]]*\]|re:)/i;

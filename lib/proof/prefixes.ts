@@ -1,8 +1,9 @@
 // Prefixes other than one folder a side, such as "a/" and "b/", which plain git am counts on.
 
+import type { FileDiff } from "../mail/diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
-import { type FileDiff, outline } from "./outline.ts";
+import { outline } from "./outline.ts";
 
 /** The first diff of nearly every patch starts within this. */
 const OPENING_BYTES = 16 * 1024;

@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { throwIfAborted } from "../abort.ts";
 import { onFile } from "../errors.ts";
 import { git } from "../git/git.ts";
-import { toBytes, toText } from "../mail/text.ts";
+import { readObjects } from "../git/objects.ts";
+import { toBytes } from "../mail/text.ts";
 import type { RunResult } from "../system/process.ts";
 import type { Change } from "./file_names.ts";
 
@@ -70,20 +71,8 @@ export class Workshop {
   }
 
   /** The content of each of `names` that is here. */
-  async read(names: readonly string[]): Promise<Map<string, string>> {
-    const found = new Map<string, string>();
-    if (names.length === 0) return found;
-    const input = names.map((name) => `${name}\n`).join("");
-    const { stdout } = await this.git(["cat-file", "--batch=%(objectsize)"], input);
-    let at = 0;
-    for (const name of names) {
-      const start = stdout.indexOf(10, at) + 1;
-      if (start === 0) break;
-      const size = Number(toText(stdout.subarray(at, start)));
-      at = Number.isNaN(size) ? start : start + size + 1;
-      if (at > start) found.set(name, toText(stdout.subarray(start, at - 1)));
-    }
-    return found;
+  read(names: readonly string[]): Promise<Map<string, string>> {
+    return readObjects(names, (args, input) => this.git(args, input));
   }
 
   async readCommits(ids: readonly string[]): Promise<Map<string, Commit>> {

@@ -17,7 +17,8 @@ const labels = new WeakMap<ParsedPatch, Labelled>();
 
 function label(patch: ParsedPatch): Labelled {
   return labels.getOrInsertComputed(patch, () => {
-    const parts = parseSubject(decodedSubject(patch));
+    const read = parseSubject(decodedSubject(patch));
+    const parts = read.isReply ? { ...read, number: undefined, total: undefined } : read;
     return { ...parts, patch, tree: parts.prefix.match(/\d+\.\d+/g)?.join() ?? "" };
   });
 }
@@ -129,7 +130,7 @@ export function strays(patches: readonly ParsedPatch[]): Findings {
   const copies = clashes(all, (one) => one.number ?? fileNumber(one.patch))
     .filter(([a, b]) => a.version === b.version || identity(a) !== identity(b))
     .map(sameNumber);
-  const replies = all.filter(({ title }) => /^(re|aw): *\[/i.test(title)).map(({ patch }) => ({
+  const replies = all.filter(({ isReply, prefix }) => isReply && prefix).map(({ patch }) => ({
     message: `${patch.name} is a reply, not a patch: ${decodedSubject(patch)}`,
     hint: "Take it out, or send it by itself.",
   }));

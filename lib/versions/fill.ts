@@ -1,5 +1,6 @@
 // Puts typed text into the mails that git format-patch has made.
 
+import { diffOffset } from "../mail/diff.ts";
 import { isAscii } from "../mail/text.ts";
 import type { Typed } from "./record.ts";
 import { BLURB_PLACEHOLDER, CHANGES_HEADING, SUBJECT_PLACEHOLDER } from "./typed.ts";
@@ -88,7 +89,8 @@ export function fillCover(
 /** Puts text below a patch's "---", where git am leaves it out of the commit. */
 export function addRemark(patch: string, text: string): string {
   const end = patch.indexOf("\n\n");
-  const diff = patch.indexOf("\ndiff --git ", end) + 1 || patch.length;
+  const offset = diffOffset(patch.slice(end));
+  const diff = offset < 0 ? patch.length : end + offset;
   const at = patch.slice(0, diff).indexOf("\n---\n", end);
   if (at >= 0) return declaringUtf8(`${patch.slice(0, at + 5)}${text}\n\n${patch.slice(at + 5)}`);
   // Without a diffstat, format-patch writes no "---".

@@ -62,8 +62,7 @@ function latestPosting(mails: readonly Bytes[], name: string): ParsedPatch[] {
     try {
       const [patch] = readBytes(mail, name, options);
       const subject = parseSubject(decodedSubject(patch));
-      const isPosting = /PATCH|RFC/i.test(subject.prefix) || subject.total !== undefined;
-      return isPosting && !/^\s*(re|aw|fwd?):/i.test(subject.title) ? [{ patch, ...subject }] : [];
+      return subject.isPatch ? [{ patch, ...subject }] : [];
     } catch (error) {
       if (error instanceof PatchpostError) return [];
       throw error;

@@ -4,12 +4,13 @@
 import { join } from "node:path";
 import { displayMailbox, parseAuthor } from "../mail/address.ts";
 import { writeFile } from "../mail/bytes.ts";
+import { type FileDiff, says } from "../mail/diff.ts";
+import { changedPaths } from "../mail/diff_names.ts";
 import { contentParameter, headerValue } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { recode, toBytes } from "../mail/text.ts";
-import { changedPaths } from "../proof/file_names.ts";
-import { type FileDiff, outline, says } from "../proof/outline.ts";
+import { outline } from "../proof/outline.ts";
 import { Workshop } from "../proof/workshop.ts";
 import type { Scratch } from "../system/scratch.ts";
 import { likenessOfPatch, pairUp } from "./likeness.ts";

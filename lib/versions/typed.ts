@@ -3,6 +3,7 @@
 
 import type { Config } from "../git/config.ts";
 import { readAll } from "../mail/bytes.ts";
+import { diffOffset } from "../mail/diff.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
@@ -51,7 +52,7 @@ function decoded(bytes: Uint8Array, { headers }: ParsedPatch): string {
 
 /** Where the first diff starts, or -1. Most patches are nearly all diff, so it looks near first. */
 function diffStart({ text }: ParsedPatch): number {
-  const within = (size: number): number => byteText(text.slice(0, size)).search(/^diff --git /m);
+  const within = (size: number): number => diffOffset(byteText(text.slice(0, size)));
   const near = within(1024);
   return near >= 0 ? near : within(PROSE_BYTES);
 }
@@ -217,7 +218,7 @@ function remarkOn(patch: ParsedPatch, { hasNotes }: Generation): string {
 export function untypedText(patch: ParsedPatch): string {
   if (isCover(patch)) return "";
   const text = byteText(patch.text);
-  return titleOfPatch(patch) + aboveDashes(patch) + text.slice(text.search(/^diff --git /m));
+  return titleOfPatch(patch) + aboveDashes(patch) + text.slice(diffOffset(text));
 }
 
 export function typedIn(mails: readonly ParsedPatch[], how: Generation): Typed {

@@ -1,10 +1,12 @@
 // One pass over a patch, for all that decides who gets it.
 
 import type { Bytes } from "../../mail/bytes.ts";
+import { readDiffs } from "../../mail/diff.ts";
+import { changedPaths } from "../../mail/diff_names.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
 import { boundaryOf, editParts } from "../../mail/multipart.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
-import { DiffPaths } from "./diff_paths.ts";
+import { recode } from "../../mail/text.ts";
 
 /** Room for two of the longest paths. Keywords further along a line are not seen. */
 const MAX_LINE_LENGTH = 8192;
@@ -43,22 +45,26 @@ export function surveyPatch(
   patch: ParsedPatch,
   search: (lines: readonly string[], isDiff: boolean) => void,
 ): Survey {
-  const diff = new DiffPaths();
   const fixes = new Set<string>();
   let batch = patch.headers.map(({ name, value }) =>
     `${name}: ${decodeWords(value).slice(0, MAX_LINE_LENGTH)}\n`
   );
   let length = 0;
-  for (const line of Iterator.from(partsOf(patch)).flatMap(linesOf)) {
-    const wasInDiff = diff.isInDiff;
-    if (diff.push(line)) batch.push(`${line}\n`);
+  let isInDiff = false;
+  const files = readDiffs(Iterator.from(partsOf(patch)).flatMap(linesOf), (line, kind) => {
+    const entersDiff = !isInDiff && (kind === "hunk" || kind === "binary");
+    if (entersDiff || length >= BATCH_LENGTH) {
+      search(batch, isInDiff);
+      [batch, length] = [[], 0];
+    }
+    isInDiff ||= entersDiff;
+    // Names of files and binary data hold no keywords.
+    if (kind !== "header" && kind !== "binary") batch.push(`${line}\n`);
     length += line.length + 1;
     const hash = /^Fixes:\s+([0-9a-fA-F]{6,64})\b/.exec(line);
     if (hash) fixes.add(hash[1]);
-    if (length < BATCH_LENGTH && wasInDiff === diff.isInDiff) continue;
-    search(batch, wasInDiff);
-    [batch, length] = [[], 0];
-  }
-  search(batch, diff.isInDiff);
-  return { paths: [...diff.paths].sort(), fixes: [...fixes] };
+  });
+  search(batch, isInDiff);
+  const paths = new Set(files.flatMap(changedPaths).map((path) => recode(path)));
+  return { paths: [...paths].sort(), fixes: [...fixes] };
 }

@@ -1,4 +1,5 @@
 import { readAll } from "../../mail/bytes.ts";
+import { startsDiff } from "../../mail/diff.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { toText } from "../../mail/text.ts";
 import type { Scratch } from "../../system/scratch.ts";
@@ -73,7 +74,7 @@ export class AddedRangeDiff {
     const start = lines.indexOf(isCoverLetter ? "" : "---") + 1;
     const diff = isCoverLetter
       ? -1
-      : lines.findIndex((line, at) => at >= start && /^diff --git /.test(line));
+      : lines.findIndex((_, at) => at >= start && startsDiff(lines, at));
     const region = lines.slice(start, diff < 0 ? undefined : diff);
     const around = (middle: string[]): string =>
       lines.slice(0, start).concat(middle, lines.slice(start + region.length)).join("\n");

@@ -4,11 +4,11 @@
 import type { Warn } from "../../errors.ts";
 import { type Config, parseBoolean } from "../../git/config.ts";
 import { git } from "../../git/git.ts";
+import { MAX_PROOF_PATCH_BYTES } from "../../limits.ts";
+import { changedPaths } from "../../mail/diff_names.ts";
 import { decodedSubject, type ParsedPatch } from "../../mail/patch.ts";
 import { byteText } from "../../mail/search.ts";
 import { parseSubject } from "../../mail/subject.ts";
-import { MAX_PROOF_PATCH_BYTES } from "../../limits.ts";
-import { changedPaths } from "../../proof/file_names.ts";
 import { outline } from "../../proof/outline.ts";
 
 /** The options with which the user asks for a part of each commit. */
