@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
-import { fetchSeries } from "../lib/archive/previous.ts";
+import { readPrevious } from "../lib/archive/previous.ts";
 import { messageUrl, parseArchive } from "../lib/archive/source.ts";
 import { readStatus } from "../lib/archive/status.ts";
 import { VERSION } from "../lib/version.ts";
@@ -133,19 +133,21 @@ Deno.test("an archive's URL is HTTP with no login, and an id stays one part of i
   );
 });
 
-Deno.test("a series is fetched by any id in its thread, without other versions and strangers", async () => {
+Deno.test("a series is fetched by any id in its thread, with its versions and without strangers", async () => {
   const under = (mail) => withHeaders(mail, { References: idOf(cover) });
   const second = posted(patches(2), { run: 2, minute: 10 }).map(under);
   const resent = posted(patches(2), { run: 3, minute: 50 }).map(under);
   const fake = withHeaders(second[2], { "From": BO, "Message-ID": "<fake@example.org>" });
   const review = reply(second[1], BO, "Why?");
   await using server = serveArchive([fake, ...resent, ...SENT, ...second.toReversed(), review]);
-  const fetched = async (id) =>
-    (await fetchSeries(archiveAt(server), id)).map((raw) => Buffer.from(raw).toString().trimEnd());
-  const trimmed = (mails) => mails.map((mail) => mail.trimEnd());
-  assert.deepEqual(await fetched(idOf(last).slice(1, -1)), trimmed(SENT));
-  assert.deepEqual(await fetched(idOf(review)), trimmed(second));
-  await assert.rejects(fetched("none@example.org"), {
+  const self = { addresses: ["ann@example.org"], name: "Ann Lee" };
+  const fetched = async (messageId) =>
+    (await readPrevious({ archive: archiveAt(server), messageId }, self)).postings
+      .map(({ mails }) => mails.map(({ messageId }) => messageId));
+  const all = [SENT, second, resent].map((mails) => mails.map(idOf));
+  assert.deepEqual(await fetched(idOf(last)), all);
+  assert.deepEqual(await fetched(idOf(review)), all);
+  await assert.rejects(fetched("<none@example.org>"), {
     kind: "input",
     message: /has no mail <none@/,
   });

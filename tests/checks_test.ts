@@ -50,11 +50,11 @@ Deno.test("a file that is no patch is named, with the reason", async () => {
 });
 
 Deno.test("a long series starts no more git processes than a short one", async () => {
-  using world = new World();
   await using server = await ScriptedServer.start();
-  world.branch(12);
   const starts = [];
   for (const range of ["-2", "-12"]) {
+    using world = new World();
+    world.branch(12);
     world.write("trace", "");
     await world.ok([TO, ...smtp(server), range], { env: { GIT_TRACE: world.path("trace") } });
     starts.push(world.read("trace").match(/built-in/g).length);

@@ -168,7 +168,6 @@ Deno.test("--resend sends a version as it went, in a new thread, and changes not
   world.editor(note(2, "Better"));
   const v2 = await world.send(["--reroll"]);
   amend(world, "not yet sent");
-  const record = world.read(".git/patchpost/series/topic.json");
   const again = await world.send(["--resend"]);
   assert.deepEqual(await subjects(again), [
     "[PATCH RESEND v2 0/2] Tea für two",
@@ -185,7 +184,9 @@ Deno.test("--resend sends a version as it went, in a new thread, and changes not
   assert.equal((await world.send(["--resend=1"]))[2].subject, "[PATCH RESEND 2/2] change 2");
   assertFails(await world.run(["--resend=7"]), 64, /Choose from v1, v2/);
   assertFails(await world.run(["--resend", "1"]), 64, /--resend=2/);
-  assert.equal(world.read(".git/patchpost/series/topic.json"), record);
+  const [cover] = await world.send(["--reroll"]);
+  assert.match(cover.subject, /PATCH=20v3/);
+  assert.ok(cover.body.includes(`- Previous version: ${v2[0].header("Message-ID")}`));
 });
 
 Deno.test("RESEND in a prefix is not carried, and an RFC becomes a PATCH", async () => {

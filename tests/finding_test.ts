@@ -51,7 +51,12 @@ Deno.test("a base that no ref holds is known by the reflog, and without one it s
     2,
   );
   world.git("reflog", "expire", "--expire=now", "--all");
-  await assertStops(world, /up@example.org wrote it/, /\w{12} change 2\n/, /--reroll origin\/main/);
+  await assertStops(
+    world,
+    /up@example.org wrote it/,
+    /\w{12} change 2\n/,
+    /--reroll --review <base>/,
+  );
   assert.deepEqual(titles(await world.send(["--reroll", "HEAD~2"])), SERIES);
 });
 

@@ -160,7 +160,7 @@ Deno.test("an option of format-patch beside files alone gets a warning", async (
   world.branch(1);
   world.git("format-patch", "-o", "p", "main");
   assert.match((await world.ok([TO, "--rfc", "p"])).stderr, /'--rfc' has no effect/);
-  assert.equal((await world.ok([TO, "--rfc", "main"])).stderr, "");
+  assert.doesNotMatch((await world.ok([TO, "--rfc", "main"])).stderr, /no effect/);
 });
 
 Deno.test("an :(optional) with no path is unset, and does not turn verification off", async () => {

@@ -125,6 +125,7 @@ Deno.test("a patch made with --relative reaches its people, or gets a warning", 
       [format("--cover-letter", "-1"), /comes with no patch/],
     ]
   ) assert.match((await world.ok([...SEND, TO, "--force", path])).stderr, warning);
+  world.forgetSeries();
   assert.equal((await world.ok([...SEND, "-2", "@~"])).stderr, "");
 });
 

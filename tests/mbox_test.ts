@@ -136,7 +136,7 @@ Deno.test("gzip is read in one member, several or twice over, within a limit", a
 
   const split = (data, limit) => splitMailbox([Buffer.from(data)], "x", limit);
   assert.deepEqual(
-    (await split(members, 2 ** 20)).map(textOf),
+    (await split(members, 2 ** 20)).map(({ content }) => textOf(content)),
     [1, 2].map((n) => numbered(n).replace(/.*\n/, "")),
   );
   for (const data of [gzipSync(Buffer.alloc(2 ** 21)), Buffer.alloc(2 ** 21)]) {

@@ -264,6 +264,7 @@ Deno.test("the command stops at a broken hunk from any work tree and config, unl
   assertFails(await run(), 65, /0003-three.patch:\d+: does not apply on/, /--force/);
   assert.deepEqual(world.takeMails(), []);
   assert.match((await run("--force")).stderr, /warning: \S+ does not apply on/);
+  world.forgetSeries();
   assert.equal((await run("--no-validate")).stderr, "");
   assert.equal(world.takeMails().length, 6);
   assert.ok(!world.list(world.root).includes("ran"));
@@ -303,6 +304,7 @@ Deno.test("prefixes that plain git am misreads get a warning, and no refusal", a
     assert.match((await world.ok([TO, "../out"])).stderr, /prefixes of two depths/, option);
   }
   assert.match((await world.ok([TO, "--no-prefix", "main"])).stderr, /may need -p0/);
+  world.forgetSeries();
   assert.equal((await world.ok([TO, "--src-prefix=old/", "main"])).stderr, "");
 });
 

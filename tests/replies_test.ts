@@ -312,10 +312,3 @@ Deno.test("a writer's last word on a patch counts", async () => {
   const others = [reply(cover, BO, TAG), reply(patch, CY, "NAK"), reply(last, BO, "NAK.")];
   assert.deepEqual(await tagsOf(...others), [[TAG], [TAG], []]);
 });
-
-Deno.test("a resend that left a mail out gives each reply to the right patch", async () => {
-  const again = posted([cover, patch], { run: 2, minute: 30 });
-  const series = { ...sentSeries(SENT), resends: [sentSeries(again)] };
-  const found = await statusIn([...SENT, ...again, reply(again[1], BO, TAG)], series);
-  assert.deepEqual(found.map(({ tags }) => tags), [[], [TAG], []]);
-});

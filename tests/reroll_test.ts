@@ -115,7 +115,7 @@ Deno.test("--reroll finds the base by the upstream, takes -v and a range, and ke
   ]);
 });
 
-Deno.test("only a complete, real send from a branch is a version", async () => {
+Deno.test("only a real send from a branch is a version, and a half-sent one is finished first", async () => {
   using world = new World();
   world.branch(2);
   world.editor("true");
@@ -123,7 +123,7 @@ Deno.test("only a complete, real send from a branch is a version", async () => {
   await world.send([TO, world.patches(1)]);
   const stop = `--sendmail-cmd=[ -e "$OUTBOX/1.args" ] && exit 69; ${world.sendmail}`;
   await world.run([TO, "--cc=gone@example.org", stop, "main"]);
-  assertFails(await world.run(["--reroll"]), 65, /no series has been sent from topic/);
+  assertFails(await world.run(["--reroll"]), 65, /partly sent \(1 of 2 sent\)/, /--resume/);
   await world.send([
     "--resume",
     `--smtp-server=${world.sendmail}`,

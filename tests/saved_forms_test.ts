@@ -45,6 +45,7 @@ Deno.test("a converted patch to a CRLF file keeps its CRs, or says that it canno
   for (const content of [text, crlf(text)]) {
     assert.equal((await world.ok([TO, world.write("p", content)])).stderr, "");
     assert.match(world.takeMails()[0].body, /^\+a=0D$/m);
+    world.forgetSeries();
   }
   const { stderr } = await world.ok([TO, world.write("p", text.replace(/\r?\n/g, "\r\n"))]);
   assert.match(stderr, /p was saved with CRLF line ends.*cannot be told apart/);

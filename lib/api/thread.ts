@@ -4,14 +4,15 @@ import type { TrailerPlan } from "../archive/collect.ts";
 import { noSource, parseArchive, type Source, twoSources } from "../archive/source.ts";
 import type { MailStatus } from "../archive/status.ts";
 import type { MessageReport } from "../delivery/events.ts";
-import type { Repository } from "../git/repository.ts";
-import { demandRepository, survey } from "../git/surroundings.ts";
-import { readAll, spoolAll } from "../mail/bytes.ts";
+import { survey } from "../git/surroundings.ts";
+import { spoolAll } from "../mail/bytes.ts";
 import { parseMailbox } from "../mail/address.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { encodingOf, renderMail } from "../series/render.ts";
 import { Thread } from "../series/thread.ts";
-import type { SentSeries } from "../versions/sent.ts";
+import { Settings } from "../settings/settings.ts";
+import type { Posting } from "../versions/posting.ts";
+import type { Inquiry } from "../workflow/branch_series.ts";
 import { type Series, unwrapSeries } from "./series.ts";
 
 /** Where a thread is read from. Give `archive` or `mailbox`. */
@@ -42,11 +43,17 @@ function sourceFrom({ archive, mailbox, timeout }: ThreadOptions, isRehearsal = 
   throw noSource(isRehearsal);
 }
 
-async function repositoryFor(purpose: string): Promise<Repository> {
-  return demandRepository(await survey(), purpose);
+async function inquiryOf({ signal }: ThreadOptions): Promise<Inquiry> {
+  const surroundings = await survey();
+  return {
+    surroundings,
+    settings: new Settings(new Map(), surroundings.config),
+    warn() {},
+    signal,
+  };
 }
 
-function asSent(series: Series, reports: readonly MessageReport[]): SentSeries {
+function asPosting(series: Series, reports: readonly MessageReport[]): Posting {
   const { messages, threading } = unwrapSeries(series);
   const thread = new Thread(threading);
   const mails = reports.filter(({ state }) => state === "sent" || state === "in-doubt")
@@ -59,13 +66,17 @@ function asSent(series: Series, reports: readonly MessageReport[]): SentSeries {
         subject,
         inReplyTo: binding.parent.inReplyTo,
         isCover: parseSubject(subject).number === 0,
-        content: () => Promise.resolve(readAll(spoolAll(renderMail(message, binding)))),
+        bytes: spoolAll(renderMail(message, binding)),
       };
     });
   return {
-    version: parseSubject(mails[0]?.subject ?? "").version,
     date: new Date().toISOString(),
+    messageId: mails[0]?.messageId ?? "",
     sender: parseMailbox(messages[0].from).address,
+    to: [],
+    cc: [],
+    options: {},
+    dropped: [],
     mails,
   };
 }
@@ -76,26 +87,19 @@ function asSent(series: Series, reports: readonly MessageReport[]): SentSeries {
  */
 export async function seriesStatus(options: StatusOptions): Promise<MailStatus[]> {
   const { of = "version", signal } = options;
-  const rehearsal = of === "rehearsal";
-  const source = sourceFrom(options, rehearsal);
-  const [{ readStatus }, { lastSent }] = await Promise.all([
-    import("../archive/status.ts"),
-    import("../versions/sent.ts"),
-  ]);
-  const sent = typeof of === "string"
-    ? await lastSent(await repositoryFor("seriesStatus"), { rehearsal })
-    : asSent(of.series, of.reports);
-  return await readStatus(sent, source, signal);
+  const source = sourceFrom(options, of === "rehearsal");
+  if (typeof of !== "string") {
+    const { readStatus } = await import("../archive/status.ts");
+    return await readStatus(asPosting(of.series, of.reports), source, signal);
+  }
+  const { branchStatus, rehearsalStatus } = await import("../workflow/follow_up.ts");
+  const read = of === "rehearsal" ? rehearsalStatus : branchStatus;
+  return (await read(await inquiryOf(options), source)).mails;
 }
 
 /** Finds the review tags that the commits of the current branch's series lack. It needs git. */
 export async function planTrailers(options: ThreadOptions): Promise<TrailerPlan> {
   const source = sourceFrom(options);
-  const { planCollection } = await import("../archive/collect.ts");
-  return await planCollection(
-    await repositoryFor("planTrailers"),
-    source,
-    undefined,
-    options.signal,
-  );
+  const { branchTags } = await import("../workflow/follow_up.ts");
+  return await branchTags(await inquiryOf(options), source);
 }

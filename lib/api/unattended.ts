@@ -33,6 +33,7 @@ export function unattended(onEvent?: (event: SendEvent) => void, onWarning?: War
   };
   return {
     isPresent: false,
+    isAtTerminal: false,
     sharesOutput: false,
     ask: defaults(warn),
     warn,

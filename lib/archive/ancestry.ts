@@ -4,7 +4,7 @@ import { parseSubject, placeOf } from "../mail/subject.ts";
 import { applyMail } from "./applied.ts";
 import type { Letter } from "./letter.ts";
 import { partsOf } from "./parts.ts";
-import type { Posting } from "./posting.ts";
+import type { Matcher } from "./matcher.ts";
 
 /** Whether a reply's subject names another patch or version than `subject` does. */
 function isAboutAnother(reply: string, subject: string): boolean {
@@ -13,18 +13,18 @@ function isAboutAnother(reply: string, subject: string): boolean {
 }
 
 /** Such as a later version, or a rival. Some replies only lack their "Re:". */
-export function isAnotherPatch(letter: Letter, posting: Posting): boolean {
+export function isAnotherPatch(letter: Letter, matcher: Matcher): boolean {
   return letter.topic.isPatch &&
-    (!posting.resembles(letter) || applyMail(partsOf(letter)).diff !== "");
+    (!matcher.resembles(letter) || applyMail(partsOf(letter)).diff !== "");
 }
 
 /** Maps each of `others` that belongs to a mail of the series to the index of that mail. */
 export function findOwners(
-  posting: Posting,
+  matcher: Matcher,
   copies: readonly Letter[][],
   others: readonly Letter[],
 ): Map<Letter, number> {
-  const { mails } = posting.series;
+  const { mails } = matcher;
   const reached = new Map<string | undefined, number>(
     mails.flatMap((mail, index) =>
       [mail, ...copies[index]].flatMap(({ messageId }) => messageId ? [[messageId, index]] : [])
@@ -41,7 +41,7 @@ export function findOwners(
       if (skips && isAboutAnother(letter.subject, mails[owner].subject)) continue;
       owners.set(letter, owner);
       // What is said of another patch is not said of this one.
-      if (letter.messageId && !isAnotherPatch(letter, posting)) {
+      if (letter.messageId && !isAnotherPatch(letter, matcher)) {
         reached.getOrInsert(letter.messageId, owner);
       }
     }

@@ -1,6 +1,6 @@
 // Adds the tags that reviewers gave to the commits of the current branch.
 
-import { resolveCommit } from "../git/history.ts";
+import type { Checkout } from "../git/checkout.ts";
 import type { Repository } from "../git/repository.ts";
 import {
   commitsToRewrite,
@@ -8,19 +8,15 @@ import {
   isSigned,
   refuseMidOperation,
   replaceCommits,
-  rewordGrants,
 } from "../git/reword.ts";
 import { isAscii } from "../mail/text.ts";
-import { demand } from "../system/sandbox.ts";
-import { demandBranch } from "../versions/choose.ts";
-import type { Previous } from "../versions/previous.ts";
-import { sentVersions } from "../versions/sent.ts";
-import { sentElsewhere } from "../versions/sent_elsewhere.ts";
+import { mailsOf } from "../versions/mails.ts";
+import { gapsOf, subjectOfGap, type Version } from "../versions/version.ts";
 import { withTrailers } from "./commit_message.ts";
+import type { Followed } from "./follow.ts";
 import { ownCommits } from "./own_commits.ts";
 import { planTags, type TrailerAddition, type WithheldTag } from "./plan.ts";
-import type { Source } from "./source.ts";
-import { readThreads } from "./thread.ts";
+import { entriesFor, mergeEntries, type Threads } from "./thread.ts";
 
 /** What collecting the tags would do. Nothing changes until `apply` is called. */
 export interface TrailerPlan {
@@ -39,39 +35,43 @@ export interface TrailerPlan {
   apply(): Promise<Map<string, string>>;
 }
 
+function missingOf(version: Version, threads: Threads): string[] {
+  const lost = [version.cover, ...version.patches]
+    .flatMap((carriers) => mergeEntries(entriesFor(threads, mailsOf(carriers))) ?? [])
+    .filter(({ mail, copies }) => copies.length === 0 && !mail.state);
+  return [
+    ...gapsOf(version).map((at) => subjectOfGap(version, at)),
+    ...lost.map(({ mail }) => mail.subject),
+  ];
+}
+
 export async function planCollection(
   repository: Repository,
-  source: Source,
-  previous: Previous | undefined,
-  signal?: AbortSignal,
+  checkout: Checkout,
+  { all, threads }: Followed,
 ): Promise<TrailerPlan> {
-  demand("collecting tags", ...rewordGrants(repository));
-  refuseMidOperation(repository);
-  const branch = await demandBranch("collecting tags");
-  const tip = await resolveCommit("HEAD");
-  const versions = previous
-    ? [await sentElsewhere(previous, branch)]
-    : await sentVersions(repository);
-  const commits = await ownCommits(repository, branch, versions.at(-1)!, previous?.earlier);
-  const threads = await readThreads(source, versions, signal);
-  const { additions, withheld } = await planTags(threads, commits);
+  const { commits, present } = await ownCommits(all, checkout);
+  const mails = present.flatMap(({ record }) => record.postings).flatMap(({ mails }) => mails);
+  const { additions, withheld } = await planTags(entriesFor(threads, mails), commits);
 
   const tagsOf = new Map(additions.map(({ commit, tags }) => [commit, tags]));
-  const rewritten = (await commitsToRewrite([...tagsOf.keys()], tip!)).map((old) => {
-    const tags = tagsOf.get(old.id);
-    if (!tags) return old;
-    const commit = tags.every(isAscii) ? old : inUtf8(old);
-    return { ...commit, message: withTrailers(commit.message, tags) };
-  });
+  const rewritten = (await commitsToRewrite([...tagsOf.keys()], checkout.head ?? "HEAD")).map(
+    (old) => {
+      const tags = tagsOf.get(old.id);
+      if (!tags) return old;
+      const commit = tags.every(isAscii) ? old : inUtf8(old);
+      return { ...commit, message: withTrailers(commit.message, tags) };
+    },
+  );
   return {
     additions,
     withheld,
     signed: rewritten.filter(isSigned).map(({ id }) => id),
-    missing: threads.at(-1)!.entries.flatMap(({ mail, copies }) => copies[0] ? [] : mail.subject),
+    missing: missingOf(all[0].history.latest, threads),
     async apply() {
       if (rewritten.length === 0) return new Map();
       refuseMidOperation(repository);
-      return await replaceCommits(rewritten, branch, "patchpost: collect trailers");
+      return await replaceCommits(rewritten, checkout, "patchpost: collect trailers");
     },
   };
 }

@@ -41,7 +41,7 @@ export class Downloader {
     const body = await this.#request(url, method);
     if (!body) return [];
     const mails = await this.#unpack(body);
-    const letters = mails.map((mail) => new Letter(mail));
+    const letters = mails.map((content) => new Letter({ content }));
     if (letters.some(({ messageId }) => messageId)) return letters;
     throw mails.length > 0 && /^\W*</.test(byteText(mails[0].slice(0, 256)))
       ? this.#refusal(
@@ -105,8 +105,8 @@ export class Downloader {
         `sent what unpacks to over ${MAX_UNPACKED_MIB} MiB or 10,000 mails, which is the limit`,
       );
     });
-    for (const { size } of mails) this.#unpackedLeft -= size;
-    return mails;
+    for (const { content } of mails) this.#unpackedLeft -= content.size;
+    return mails.map(({ content }) => content);
   }
 
   #explainStatus({ status, headers }: Response): PatchpostError {

@@ -11,3 +11,5 @@ export const LARGE_MAIL = "Split the patch, or raise `warnSize` if the list take
 export const REHEARSE = "Send the series to yourself first, and look at what arrives.";
 export const COLLECT_FIRST = "Collect the trailers before sending the next version.";
 export const COLLECT_PREVIOUS = "Collect the trailers, with the same `previous`, before sending.";
+export const SAY_WHO_YOU_ARE =
+  "If that address is yours too, say so in .mailmap or your mailmap.file.";

@@ -4,6 +4,7 @@ import { addressParser, decodeWords } from "npm:postal-mime@4.2.0";
 import { MAX_HEADER_BYTES } from "../limits.ts";
 import { type Mailbox, makeMailbox } from "../mail/address.ts";
 import { type Bytes, readAll } from "../mail/bytes.ts";
+import type { MailboxEntry } from "../mail/mailbox.ts";
 import { byteText } from "../mail/search.ts";
 import { isAscii, toText } from "../mail/text.ts";
 import { parseSubject, type SubjectParts } from "../mail/subject.ts";
@@ -12,10 +13,12 @@ const LIST_FIELDS = ["list-post", "x-mailing-list", "x-beenthere", "mailing-list
 const CONTENT_FIELDS = ["content-type", "content-transfer-encoding", "content-disposition"];
 const NAMES = [
   ...["message-id", "in-reply-to", "references", "subject", "date", "auto-submitted"],
-  ...["precedence", "x-autoreply", "x-failed-recipients"],
+  ...["precedence", "x-autoreply", "x-failed-recipients", "x-change-id", "x-rehearsal"],
   ...["from", "x-original-from", "reply-to", "to", "cc", ...LIST_FIELDS, ...CONTENT_FIELDS],
 ];
 const FIELD = new RegExp(`(?:^|\\n)(${NAMES.join("|")}):([^\\n]*(?:\\n[ \\t][^\\n]*)*)`, "gi");
+/** How a list that puts itself in From goes on after the writer's name. */
+export const VIA = / via .*/;
 const DAEMON = /^(mailer-daemon|postmaster|(do-?not|no)-?reply)[@+-]/i;
 
 /** The head is read as UTF-8 if it is that, and otherwise as Latin-1. */
@@ -59,11 +62,14 @@ export class Letter {
   readonly time: number;
   /** Whether it is from an mbox that may have put a ">" before "From ", and does not say. */
   readonly mayBeEscaped: boolean;
+  /** Only a patch as git format-patch wrote it names one. */
+  readonly commit?: string;
   readonly #fields = new Map<string, string>();
   #from?: Mailbox;
   #topic?: SubjectParts;
 
-  constructor(content: Bytes, mayBeEscaped = false) {
+  constructor({ content, commit, mayBeEscaped = false }: MailboxEntry) {
+    this.commit = commit;
     this.mayBeEscaped = mayBeEscaped;
     this.content = content;
     [this.head, this.body] = splitHead(content);
@@ -87,7 +93,22 @@ export class Letter {
 
   /** Whom it names as its writer, in case a list has put itself in From. */
   get claimed(): Mailbox[] {
-    return mailboxesIn(this.#text("x-original-from", "reply-to"));
+    // Mailman puts the writer into Cc where Reply-To names the list.
+    const name = this.from.name.replace(VIA, "");
+    const namesakes = this.recipients("cc").filter((one) => name && one.name === name);
+    return [...mailboxesIn(this.#text("x-original-from", "reply-to")), ...namesakes];
+  }
+
+  recipients(field: "to" | "cc"): Mailbox[] {
+    return mailboxesIn(this.#text(field));
+  }
+
+  get changeId(): string | undefined {
+    return /^[!-~]{1,200}$/.exec(this.#text("x-change-id"))?.[0];
+  }
+
+  get isRehearsal(): boolean {
+    return this.#fields.has("x-rehearsal");
   }
 
   /** To and Cc, unparsed, since a series has the same on most of its mails. */

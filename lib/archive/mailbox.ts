@@ -1,16 +1,15 @@
-// Threads from the user's own mail, most of which is about other things.
+// The one reader of mailboxes: an mbox, a Maildir or a folder, most of which is about other things.
 
-import { join } from "node:path";
+import { basename } from "node:path";
 import { throwIfAborted } from "../abort.ts";
 import { onFile, type Warn } from "../errors.ts";
 import { MAX_MESSAGE_BYTES } from "../limits.ts";
 import { type Bytes, fileBytes, readAll } from "../mail/bytes.ts";
 import { isGzip } from "../mail/gzip.ts";
-import { splitMailbox } from "../mail/mailbox.ts";
-import { listMaildir } from "../mail/maildir.ts";
+import { type MailboxEntry, splitMailbox } from "../mail/mailbox.ts";
+import { listFolder } from "../mail/maildir.ts";
 import { byteText } from "../mail/search.ts";
 import { Letter } from "./letter.ts";
-import type { Posting } from "./posting.ts";
 import type { Source } from "./source.ts";
 
 function stat(path: string): Deno.FileInfo {
@@ -19,11 +18,8 @@ function stat(path: string): Deno.FileInfo {
 
 /** Other folders in it are left out: one of them would be "Sent", where all mail is intact. */
 function filesIn(folder: string): string[] {
-  return onFile(`read ${folder}`, () => [...Deno.readDirSync(folder)])
-    .filter(({ name }) => !name.startsWith("."))
-    .flatMap(({ name, isDirectory }) =>
-      isDirectory && /^(cur|new)$/.test(name) ? filesIn(join(folder, name)) : join(folder, name)
-    ).sort();
+  return listFolder(folder).paths.filter((path) => !basename(path).startsWith("."))
+    .flatMap((path) => /\/(cur|new)$/.test(path) && stat(path).isDirectory ? filesIn(path) : path);
 }
 
 /** Call it once `source` has been read, and so is known to be readable. */
@@ -41,44 +37,43 @@ export function warnOfSubfolders(source: Source, warn: Warn): void {
 }
 
 /** A single mail is never split, whatever its text quotes. */
-async function lettersOf(file: Bytes, name: string): Promise<Letter[]> {
+async function mailsOf(file: Bytes, name: string): Promise<MailboxEntry[]> {
   const start = file.slice(0, 16);
-  if (!/^\s*From /.test(byteText(start)) && !isGzip(readAll(start))) return [new Letter(file)];
-  const mayBeEscaped = !byteText(start).startsWith("From mboxrd@");
-  const mails = await splitMailbox(file.chunks(), name, MAX_MESSAGE_BYTES);
-  return mails.map((mail) => new Letter(mail, mayBeEscaped));
+  if (!/^\s*From /.test(byteText(start)) && !isGzip(readAll(start))) return [{ content: file }];
+  return await splitMailbox(file.chunks(), name, MAX_MESSAGE_BYTES);
 }
 
-async function* lettersIn(path: string): AsyncGenerator<Letter> {
+export async function* lettersIn(path: string): AsyncGenerator<Letter> {
   const { isFile, isDirectory } = stat(path);
   if (!isFile && !isDirectory) {
     const pipe = onFile(`read ${path}`, () => Deno.openSync(path));
     for (const mail of await splitMailbox(pipe.readable, path, MAX_MESSAGE_BYTES)) {
-      yield new Letter(mail, true);
+      yield new Letter(mail);
     }
     return;
   }
-  for (const name of isFile ? [path] : listMaildir(path) ?? filesIn(path)) {
+  for (const name of isFile ? [path] : filesIn(path)) {
     const { isFile, size } = stat(name);
-    if (isFile) yield* await lettersOf(fileBytes(name, 0, size), name);
+    for (const mail of isFile ? await mailsOf(fileBytes(name, 0, size), name) : []) {
+      yield new Letter(mail);
+    }
   }
 }
 
-/** The mails that may be those of `postings`, and all that descend from them. */
+/** The mails with `messageIds`, those that `isWanted`, and all that descend from either. */
 export async function searchMailbox(
   path: string,
-  postings: readonly Posting[],
+  messageIds: readonly string[],
+  isWanted: (letter: Letter) => boolean,
   signal?: AbortSignal,
 ): Promise<Letter[]> {
-  const ids = new Set<string | undefined>(postings.flatMap(({ messageIds }) => messageIds));
+  const ids = new Set<string | undefined>(messageIds);
   const wanted = new Set<Letter>();
   const children = new Map<string | undefined, Letter[]>();
   for await (const letter of lettersIn(path)) {
     throwIfAborted(signal);
     for (const id of letter.parents) children.getOrInsert(id, []).push(letter);
-    if (ids.has(letter.messageId) || postings.some((posting) => posting.resembles(letter))) {
-      wanted.add(letter);
-    }
+    if (ids.has(letter.messageId) || isWanted(letter)) wanted.add(letter);
   }
   for (const { messageId } of wanted) ids.add(messageId);
   for (const id of ids) {

@@ -1,13 +1,14 @@
 // Which tags go to which commits of the branch as it is now.
 
-import { patchIds } from "../git/patch_ids.ts";
-import { type CommitObject, readCommits } from "../git/reword.ts";
-import { parseSubject } from "../mail/subject.ts";
+import type { Commit } from "../git/history.ts";
+import { readCommits } from "../git/reword.ts";
+import { hasSameDiff, type Likeness, likenessesOf } from "../versions/likeness.ts";
+import { likenessesOfMails } from "../versions/mails.ts";
+import { labelOf, type PostedMail } from "../versions/posting.ts";
 import { tagKeysIn } from "./commit_message.ts";
 import type { OfferedTag } from "./replies.ts";
 import { tagsFor } from "./standing.ts";
-import type { SentMail } from "../versions/sent.ts";
-import { repliesFor, type Thread } from "./thread.ts";
+import { repliesFor, type ThreadEntry } from "./thread.ts";
 
 /** Tags that a commit lacks. */
 export interface TrailerAddition {
@@ -39,17 +40,24 @@ export interface TagPlan {
 interface Target {
   commit: string;
   subject: string;
-  title: string;
-  patchId?: string;
+  likeness: Likeness;
   /** The keys of the tags that it has, or is to get. */
   keys: Set<string>;
   tags: OfferedTag[];
 }
 
-function targetOf({ id, message }: CommitObject, patchId?: string): Target {
-  const subject = message.trim().split(/\n\s*\n/, 1)[0].replace(/\s*\n\s*/g, " ");
-  const { bareTitle: title } = parseSubject(subject);
-  return { commit: id, subject, title, patchId, keys: tagKeysIn(message), tags: [] };
+async function targetsOf(commits: readonly Commit[]): Promise<Target[]> {
+  const [objects, likenesses] = await Promise.all([
+    readCommits(commits.map(({ id }) => id)),
+    likenessesOf(commits),
+  ]);
+  return commits.map(({ id, subject }, at) => ({
+    commit: id,
+    subject,
+    likeness: likenesses[at],
+    keys: tagKeysIn(objects[at].message),
+    tags: [],
+  }));
 }
 
 function additionTo({ commit, subject, tags }: Target): TrailerAddition {
@@ -58,52 +66,59 @@ function additionTo({ commit, subject, tags }: Target): TrailerAddition {
   return { commit, subject, tags: tags.map(({ line }) => line), ...above };
 }
 
-/** The commit with a mail's diff. Where a series has one diff twice, or none, the subject decides. */
-function sameDiff(
-  { commit, subject }: SentMail,
-  patchId: string | undefined,
-  targets: readonly Target[],
-  isOnlyOne: boolean,
-): Target | undefined {
-  const same = targets.filter((target) => target.patchId === patchId);
-  const { bareTitle: title } = parseSubject(subject);
-  const named = same.filter((target) => target.title === title);
-  const candidates = patchId && isOnlyOne && same.length === 1 ? same : named;
-  return targets.find((target) => target.commit === commit) ??
-    (candidates.length === 1 ? candidates[0] : undefined);
+function isSameChange(a: Likeness, b: Likeness): boolean {
+  return hasSameDiff(a, b, { ignoresSpace: true }) || a.files.size + b.files.size === 0;
 }
 
-/** `threads` are those of the versions that were sent, and `commits` are the series now. */
-export async function planTags(
-  threads: readonly Thread[],
-  commits: readonly string[],
-): Promise<TagPlan> {
-  const sent = threads.flatMap(({ series }) => series.mails.flatMap(({ commit }) => commit ?? []));
-  const [objects, ids] = await Promise.all([readCommits(commits), patchIds([...commits, ...sent])]);
-  const targets = objects.map((object) => targetOf(object, ids.get(object.id)));
-  const idOf = (mail: SentMail): string | undefined => ids.get(mail.commit ?? "") ?? mail.patchId;
+/** The commit with a patch's diff. Where a posting has one diff twice, or none, the subject decides. */
+function targetOf(
+  patch: Likeness,
+  siblings: readonly Likeness[],
+  targets: readonly Target[],
+): Target | undefined {
+  const itself = targets.find(({ commit }) => commit === patch.commit);
+  if (itself) return itself;
+  const same = targets.filter(({ likeness }) => isSameChange(patch, likeness));
+  const named = same.filter(({ likeness }) => likeness.title === patch.title);
+  if (named.length === 1) return named[0];
+  const isOnlyOne = same.length === 1 && patch.files.size > 0 &&
+    !siblings.some((other) => other !== patch && isSameChange(patch, other));
+  return isOnlyOne ? same[0] : undefined;
+}
 
-  const placed = threads.flatMap((thread) => {
-    const sharing = Map.groupBy(thread.entries, ({ mail }) => idOf(mail));
-    return thread.entries.map((entry) => {
-      const { mail } = entry;
-      const isOnlyOne = sharing.get(idOf(mail))!.length === 1;
-      const target = mail.isCover ? undefined : sameDiff(mail, idOf(mail), targets, isOnlyOne);
-      return { thread, entry, target };
-    });
+/** Of a posting from outside, the record keeps no text. */
+function withText({ mail, copies }: ThreadEntry): PostedMail {
+  return mail.bytes ? mail : { ...mail, bytes: copies[0]?.content };
+}
+
+/** `entries` are the mails of all that was sent, and `commits` are the series now. */
+export async function planTags(
+  entries: readonly ThreadEntry[],
+  commits: readonly Commit[],
+): Promise<TagPlan> {
+  const [targets, sent] = await Promise.all([
+    targetsOf(commits),
+    likenessesOfMails(entries.map(withText)),
+  ]);
+  const siblings = Map.groupBy(sent, (_, at) => entries[at].posting);
+  const placed = entries.flatMap((entry, at) => {
+    if (repliesFor(entry).length === 0) return [];
+    const target = entry.mail.isCover
+      ? undefined
+      : targetOf(sent[at], siblings.get(entry.posting) ?? [], targets);
+    return [{ entry, title: sent[at].title, target }];
   });
   // A tag given to one version may be taken back in the thread of another.
   const byTarget = Map.groupBy(placed, ({ target }) => target);
-  const refused: { mail: SentMail; tag: OfferedTag; reason: string; holders: Target[] }[] = [];
-  for (const { thread, entry, target } of placed) {
-    const { mail } = entry;
-    const all = target && byTarget.get(target)!.flatMap((one) => repliesFor(one.thread, one.entry));
-    const { bareTitle: title } = parseSubject(mail.subject);
-    const namesakes = targets.filter((one) => one.title === title);
+  const refused: { mail: PostedMail; tag: OfferedTag; reason: string; holders: Target[] }[] = [];
+  for (const { entry, title, target } of placed) {
+    const { mail, posting } = entry;
+    const all = target && byTarget.get(target)?.flatMap((one) => repliesFor(one.entry));
+    const namesakes = targets.filter(({ likeness }) => likeness.title === title);
     const holders = mail.isCover ? targets : target ? [target] : namesakes;
-    const changed = `the diff has changed since v${thread.series.version}` +
+    const changed = `the diff has changed since v${labelOf(posting).number}` +
       (namesakes.length > 0 ? "" : ", or the commit is gone or upstream");
-    for (const tag of tagsFor(thread, entry, all)) {
+    for (const tag of tagsFor(entry, all)) {
       const reason = tag.objection ?? (target || mail.isCover ? undefined : changed);
       if (reason) refused.push({ mail, tag, reason, holders });
       else if (target && !target.keys.has(tag.key)) {

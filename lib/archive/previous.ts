@@ -1,69 +1,150 @@
-// A series that was sent by other means, known by the Message-ID of any mail in its thread.
+// A series that the user names by its mails, since it was sent by other means.
 
 import { PatchpostError } from "../errors.ts";
-import { readAll } from "../mail/bytes.ts";
-import { CHECK_THE_URL } from "./hints.ts";
-import { addressOf, type Letter, recipientsOf } from "./letter.ts";
+import { type Commit, committerAddress, listCommits } from "../git/history.ts";
+import { demand } from "../system/sandbox.ts";
+import { severalSeries } from "../versions/choose.ts";
+import { NAME_PREVIOUS } from "../versions/hints.ts";
+import { historyOf } from "../versions/history.ts";
+import { bestMatch, likenessesOf } from "../versions/likeness.ts";
+import { likenessOfMail, mailsOf } from "../versions/mails.ts";
+import type { Posting } from "../versions/posting.ts";
+import { presentPatches, type Version } from "../versions/version.ts";
+import { CHECK_THE_URL, SAY_WHO_YOU_ARE } from "./hints.ts";
+import { type Growing, join } from "./join.ts";
+import type { Letter } from "./letter.ts";
+import { lettersIn } from "./mailbox.ts";
+import { postingsIn } from "./outside.ts";
 import { PublicInbox } from "./public_inbox.ts";
-import { type Archive, demandSource } from "./source.ts";
-import { writerOf } from "./writer.ts";
+import { ownLetters, type Self } from "./self.ts";
+import { type Archive, demandSource, type Source } from "./source.ts";
 
-/** The patch or cover letter that `start` is, or that it replies to at whatever depth. */
-function postingAbove(
-  start: Letter | undefined,
-  byId: ReadonlyMap<string | undefined, Letter[]>,
-): Letter | undefined {
-  const seen = new Set<Letter>();
-  for (let letter = start; letter && !seen.has(letter);) {
-    if (letter.topic.isPatch) return letter;
-    seen.add(letter);
-    letter = byId.get(letter.parents[0] ?? "")?.[0];
-  }
+/** A path, or a mail in an archive. */
+export type PreviousName = string | { archive: Archive; messageId: string };
+
+export interface Previous {
+  /** Where its mails are. */
+  source: Source;
+  /** Oldest first. */
+  postings: Posting[];
 }
 
-/** Those that went with `member`. The thread may also hold other versions, and a resend of this. */
-function seriesOf(member: Letter, letters: readonly Letter[]): Letter[] {
-  const { version, total } = member.topic;
-  if (total === undefined) return [member];
-  const recipients = new Set([...recipientsOf([member]), ...member.lists]);
-  const senderOf = (letter: Letter): string =>
-    addressOf(writerOf(letter, recipients) ?? letter.from);
-  const alike = letters.filter((letter) => {
-    const { topic } = letter;
-    return topic.isPatch && topic.version === version && topic.total === total &&
-      senderOf(letter) === senderOf(member);
-  });
-  const distance = (letter: Letter): number =>
-    letter === member ? -1 : Math.abs(letter.time - member.time) || 0;
-  return [...Map.groupBy(alike, ({ topic }) => topic.number!)]
-    .sort(([a], [b]) => a - b)
-    .map(([, rivals]) => rivals.reduce((a, b) => distance(b) < distance(a) ? b : a));
-}
-
-/** The mails of the series in order, as the archive has them. Any that it lacks are left out. */
-export async function fetchSeries(
-  archive: Archive,
-  messageId: string,
-  signal?: AbortSignal,
-): Promise<Uint8Array[]> {
-  demandSource(archive);
-  const id = `<${messageId.trim().replace(/^<|>$/g, "")}>`;
-  const inbox = new PublicInbox(archive, signal);
-  await inbox.fetchThread(id);
-  const { letters } = inbox;
+/** The patch or cover letter that the mail is, and those above it in its thread, nearest first. */
+function patchesAbove(messageId: string, letters: readonly Letter[]): Letter[] {
   const byId = Map.groupBy(letters, (letter) => letter.messageId);
-  if (!byId.has(id)) {
-    throw new PatchpostError(
-      "input",
-      `the archive ${archive.url} has no mail ${id}`,
-      CHECK_THE_URL,
-    );
+  const above = new Set(byId.get(messageId)?.slice(0, 1));
+  for (const { parents } of above) {
+    const parent = byId.get(parents.find((id) => byId.has(id)) ?? "")?.[0];
+    if (parent) above.add(parent);
   }
-  const member = postingAbove(byId.get(id)![0], byId);
-  if (member) return seriesOf(member, letters).map(({ content }) => readAll(content));
+  return [...above].filter(({ topic }) => topic.isPatch);
+}
+
+async function readLetters(name: PreviousName, signal?: AbortSignal): Promise<Letter[]> {
+  if (typeof name === "string") {
+    demand(`reading ${name}`, ["read", name]);
+    return await Array.fromAsync(lettersIn(name));
+  }
+  const { archive, messageId } = name;
+  demandSource(archive);
+  const inbox = new PublicInbox(archive, signal);
+  await inbox.fetchThread(messageId);
+  if (inbox.letters.some((letter) => letter.messageId === messageId)) return inbox.letters;
+  const message = `the archive ${archive.url} has no mail ${messageId}`;
+  throw new PatchpostError("input", message, CHECK_THE_URL);
+}
+
+/** git format-patch puts a patch's author in From. Whoever committed it is the one who sends it. */
+async function withCarriedPatches(
+  own: ReadonlyMap<Letter, string>,
+  patches: readonly Letter[],
+  self: Self,
+): Promise<Map<Letter, string>> {
+  const made = patches.filter((letter) => letter.commit && !own.has(letter));
+  const [commits, user] = await Promise.all([
+    listCommits(made.flatMap(({ commit }) => commit ?? []), "--no-walk"),
+    made.length > 0 ? committerAddress() : undefined,
+  ]);
+  const committed = new Set(
+    commits.filter(({ committer }) => committer === user).map(({ id }) => id),
+  );
+  const hasOwnSibling = ({ topic: { version, total, prefix } }: Letter): boolean =>
+    own.keys().some(({ topic, commit }) =>
+      commit && total !== undefined && topic.total === total && topic.version === version &&
+      topic.prefix === prefix
+    );
+  const carried = made.filter((letter) =>
+    own.size > 0 ? hasOwnSibling(letter) : committed.has(letter.commit ?? "")
+  );
+  const senders = new Map([
+    ...own,
+    ...carried.map((letter) => [letter, self.addresses[0]] as const),
+  ]);
+  return new Map(
+    patches.flatMap((letter) => senders.has(letter) ? [[letter, senders.get(letter) ?? ""]] : []),
+  );
+}
+
+function noneOfYours(what: string, patches: readonly Letter[], self: Self): PatchpostError {
+  if (patches.length === 0) {
+    return new PatchpostError("input", `${what} holds no patch`, NAME_PREVIOUS);
+  }
+  return new PatchpostError(
+    "input",
+    `${what} holds no patch that ${self.addresses[0]} sent; "${patches[0].subject}" is from ${
+      patches[0].from.address
+    }`,
+    SAY_WHO_YOU_ARE,
+  );
+}
+
+/** Of several series of the user's, the one whose patches are among `commits`. */
+async function seriesAmong(all: readonly Growing[], commits: readonly Commit[]): Promise<Growing> {
+  if (all.length === 1) return all[0];
+  const here = await likenessesOf(commits);
+  const latestOf = ({ postings }: Growing): Version => historyOf(postings).latest;
+  const counts = all.map((one) =>
+    mailsOf(presentPatches(latestOf(one))).filter((mail) =>
+      bestMatch(likenessOfMail(mail), here) >= 0
+    ).length
+  );
+  const best = all.filter((_, at) => counts[at] === Math.max(...counts));
+  if (best.length === 1) return best[0];
+  throw severalSeries(
+    best.map(latestOf),
+    "Save the one series to a file of its own.",
+    "the mailbox",
+  );
+}
+
+/** `commits` are those that the user is working on. */
+export async function readPrevious(
+  name: PreviousName,
+  self: Self,
+  commits: () => Promise<readonly Commit[]>,
+  signal?: AbortSignal,
+): Promise<Previous> {
+  const letters = await readLetters(name, signal);
+  const patches = letters.filter(({ topic }) => topic.isPatch);
+  const own = await withCarriedPatches(await ownLetters(patches, self), patches, self);
+  const all: Growing[] = [];
+  join(all, postingsIn(own), true);
+  if (typeof name === "string") {
+    if (all.length === 0) throw noneOfYours(name, patches, self);
+    const { postings } = await seriesAmong(all, all.length > 1 ? await commits() : []);
+    return { source: { mailbox: name, letters }, postings };
+  }
+  const above = patchesAbove(name.messageId, letters);
+  const [series] = above.flatMap(({ messageId }) =>
+    all.filter(({ postings }) =>
+      postings.some(({ mails }) => mails.some((mail) => mail.messageId === messageId))
+    )
+  );
+  if (series) return { source: name.archive, postings: series.postings };
+  if (above.length > 0) throw noneOfYours(`the thread of ${name.messageId}`, above, self);
   throw new PatchpostError(
     "input",
-    `${id} is neither a patch nor a reply to one`,
+    `${name.messageId} is neither a patch nor a reply to one`,
     "Give the Message-ID of the cover letter or of a patch.",
   );
 }

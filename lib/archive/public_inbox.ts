@@ -3,7 +3,7 @@
 import { PatchpostError } from "../errors.ts";
 import { Downloader } from "./download.ts";
 import type { Letter } from "./letter.ts";
-import type { Posting } from "./posting.ts";
+import type { Matcher } from "./matcher.ts";
 import { type Archive, messageUrl } from "./source.ts";
 
 const DAY = 24 * 3600_000;
@@ -42,18 +42,20 @@ export class PublicInbox {
   }
 
   /** Each mail is asked for, since it may have fallen out of the thread. */
-  async fetchPosting(posting: Posting): Promise<void> {
-    for (const messageId of posting.messageIds) await this.fetchThread(messageId);
-    const found = posting.findCopies(this.letters);
-    if (found.every((copies) => copies.length > 0) || !posting.sender) return;
-    const searched = posting.findCopies(await this.#search(posting));
+  async fetchPosting(matcher: Matcher): Promise<void> {
+    for (const messageId of matcher.messageIds) await this.fetchThread(messageId);
+    const found = matcher.findCopies(this.letters);
+    const isAllHere = found.every((copies, at) => copies.length > 0 || matcher.mails[at].state);
+    if (isAllHere || !matcher.sender) return;
+    // Among the sender's mails of those days are any whose ids were replaced.
+    const searched = matcher.findCopies(await this.search(matcher.sender, matcher.period) ?? []);
     for (const [index, [copy]] of searched.entries()) {
       if (found[index].length === 0 && copy?.messageId) await this.fetchThread(copy.messageId);
     }
   }
 
-  /** The sender's mails of those days, among which are any whose ids were replaced. */
-  async #search({ sender, period: [start, end] }: Posting): Promise<Letter[]> {
+  /** The mails from `sender` between two times. Gives nothing if the archive cannot search. */
+  async search(sender: string, [start, end]: readonly number[]): Promise<Letter[] | undefined> {
     const q = `f:${sender} d:${dayOf(start - DAY)}..${dayOf(end + DAY)}`;
     try {
       return await this.#downloader.letters(
@@ -61,8 +63,7 @@ export class PublicInbox {
         "POST",
       );
     } catch (error) {
-      // Search is optional in an archive, which has already said that it lacks these ids.
-      if (error instanceof PatchpostError && error.kind !== "interrupted") return [];
+      if (error instanceof PatchpostError && error.kind !== "interrupted") return undefined;
       throw error;
     }
   }

@@ -4,7 +4,7 @@ import { mappedAddresses } from "../git/same_people.ts";
 import type { Mailbox } from "../mail/address.ts";
 import { findOwners, isAnotherPatch } from "./ancestry.ts";
 import { addressOf, byTime, type Letter, recipientsOf } from "./letter.ts";
-import type { Posting } from "./posting.ts";
+import type { Matcher } from "./matcher.ts";
 import { readReply, type Tag } from "./tags.ts";
 import { writerOf } from "./writer.ts";
 
@@ -54,7 +54,10 @@ function objectionTo(
 }
 
 /** Many reviewers write from one address and sign with another, as a project's mailmap knows. */
-async function judgeTags(replies: readonly FoundReply[], usesMailmap: boolean): Promise<void> {
+export async function judgeTags(
+  replies: readonly FoundReply[],
+  usesMailmap: boolean,
+): Promise<void> {
   const inDoubt = replies.flatMap(({ writer, tags }) =>
     tags.flatMap(({ address }) =>
       writer && address !== addressOf(writer) ? [address, addressOf(writer)] : []
@@ -66,29 +69,34 @@ async function judgeTags(replies: readonly FoundReply[], usesMailmap: boolean): 
   }
 }
 
-/** For each mail of the series, its replies in order of time. */
+/** Who can read a thread: anyone, those whom the series went to, or those who had a copy of it. */
+export type Reach = "archive" | "recipients" | "aside";
+
+/** For each mail of a posting, its replies in order of time. Their tags are not yet judged. */
 export async function findReplies(
-  posting: Posting,
+  matcher: Matcher,
   copies: readonly Letter[][],
   letters: readonly Letter[],
-  isArchived: boolean,
+  reach: Reach,
 ): Promise<FoundReply[][]> {
-  const recipients = posting.recipients(letters);
+  const isArchived = reach === "archive";
+  const recipients = matcher.recipients(letters);
   const ownLetters = new Set(copies.flat());
-  const owners = findOwners(posting, copies, letters.filter((one) => !ownLetters.has(one)));
+  const owners = findOwners(matcher, copies, letters.filter((one) => !ownLetters.has(one)));
   const found = copies.map(() => new Map<string | Letter, FoundReply>());
   const answered = new Set<string | undefined>();
   for (const [letter, owner] of [...owners].sort(([a], [b]) => byTime(a, b))) {
     const writer = writerOf(letter, recipients);
-    const isSenders = writer !== undefined && addressOf(writer) === posting.sender;
+    const isSenders = matcher.isSenders(letter, writer);
     if (isSenders) answered.add(letter.parents[0]);
     const isOther = (address: string): boolean =>
-      address !== posting.sender && address !== (writer && addressOf(writer));
+      address !== matcher.sender && address !== (writer && addressOf(writer));
     const addressees = isArchived ? [] : recipientsOf([letter]);
-    const isPublic = isArchived ||
-      [...addressees, ...letter.lists].some((one) => recipients.has(one) && isOther(one));
-    const isOffList = !isPublic && addressees.includes(posting.sender) &&
-      recipients.values().some(isOther);
+    const reachesOthers = [...addressees, ...letter.lists]
+      .some((one) => recipients.has(one) && isOther(one));
+    const isPublic = isArchived || (reach === "recipients" && reachesOthers);
+    const isOffList = reach === "aside" ||
+      (!isPublic && addressees.includes(matcher.sender) && recipients.values().some(isOther));
     // One reply may have come both directly and through the list.
     const key = letter.messageId ? `${letter.messageId} ${writer && addressOf(writer)}` : letter;
     const reply = found[owner]
@@ -102,17 +110,12 @@ export async function findReplies(
         tags: [],
       });
     // The tags in a patch are that patch's own.
-    if (isAnotherPatch(letter, posting)) continue;
-    const { tags, isRetraction } = await readReply(letter, posting.series.mails[owner].isCover);
+    if (isAnotherPatch(letter, matcher)) continue;
+    const { tags, isRetraction } = await readReply(letter, matcher.mails[owner].isCover);
     reply.tags = reply.tags.concat(tags);
     reply.isRetraction ||= isRetraction;
   }
   const replies = found.map((byKey) => [...byKey.values()]);
   for (const reply of replies.flat()) reply.isAnswered = answered.has(reply.letter.messageId);
-  // A series without commits was not sent from a repository.
-  await judgeTags(
-    replies.flat(),
-    posting.series.mails.some(({ commit, patchId }) => commit ?? patchId),
-  );
   return replies;
 }

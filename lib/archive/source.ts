@@ -5,6 +5,7 @@ import { PatchpostError } from "../errors.ts";
 import type { Settings } from "../settings/settings.ts";
 import { demand, type Grant } from "../system/sandbox.ts";
 import { CHECK_THE_URL, NAME_A_MAILBOX, NAME_A_SOURCE } from "./hints.ts";
+import type { Letter } from "./letter.ts";
 
 /** A public-inbox. */
 export interface Archive {
@@ -14,7 +15,8 @@ export interface Archive {
   timeout?: number;
 }
 
-export type Source = Archive | { mailbox: string };
+/** A mailbox may have been read already, as a pipe can be only once. */
+export type Source = Archive | { mailbox: string; letters?: readonly Letter[] };
 
 /** `origin` names where the URL was given. */
 export function parseArchive(text: string, origin: string, timeout?: number): Archive {
@@ -57,12 +59,6 @@ export async function namedSource(
   return isFlag || !isRehearsal ? archiveOf(settings) : undefined;
 }
 
-export async function sourceOf(settings: Settings, isRehearsal = false): Promise<Source> {
-  const source = await namedSource(settings, isRehearsal);
-  if (source) return source;
-  throw noSource(isRehearsal);
-}
-
 function accessTo(source: Source): Grant {
   if ("mailbox" in source) return ["read", source.mailbox];
   const { hostname, port, protocol } = source.url;
@@ -81,6 +77,25 @@ export function demandSource(source: Source): void {
 
 export function describeSource(source: Source): string {
   return "mailbox" in source ? source.mailbox : source.url.href;
+}
+
+/** The archive and the Message-ID that a link to a mail's page names. */
+export function parseLink(
+  link: string,
+  timeout?: number,
+): { archive: Archive; messageId: string } | undefined {
+  const [, root, id] =
+    /^(https?:\/\/[^?#]*?\/)([^/?#]*(?:@|%40)[^/?#]*)(?:[/?#].*)?$/i.exec(link) ?? [];
+  if (!root || !URL.canParse(root) || root.split("/").length < 4) return undefined;
+  try {
+    return {
+      archive: parseArchive(root, "that link", timeout),
+      messageId: `<${decodeURIComponent(id)}>`,
+    };
+  } catch (error) {
+    if (error instanceof URIError) return undefined;
+    throw error;
+  }
 }
 
 /** The page of a mail. The brackets of `messageId` may be there or not. */

@@ -2,7 +2,7 @@
 
 import { addressOf } from "./letter.ts";
 import { distinctTags, type FoundReply, type OfferedTag } from "./replies.ts";
-import { repliesFor, type Thread, type ThreadEntry } from "./thread.ts";
+import { repliesFor, type ThreadEntry } from "./thread.ts";
 
 const REJECTION = /^nac?ked-by /;
 const APPROVAL = /\b(reviewed|acked|approved|tested|verified)-/;
@@ -43,14 +43,13 @@ export function standingAmong(all: readonly FoundReply[]): (reply: FoundReply) =
  * replies that bear on it.
  */
 export function tagsFor(
-  thread: Thread,
   entry: ThreadEntry,
-  all: readonly FoundReply[] = repliesFor(thread, entry),
+  all: readonly FoundReply[] = repliesFor(entry),
 ): OfferedTag[] {
   const own = new Set(entry.replies);
   const standing = standingAmong(all);
   return distinctTags(
-    repliesFor(thread, entry).flatMap((reply) =>
+    repliesFor(entry).flatMap((reply) =>
       standing(reply).filter((_, at) => own.has(reply) || !reply.tags[at].objection)
     ),
   );

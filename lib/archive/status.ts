@@ -1,12 +1,18 @@
 // What became of each mail of a series.
 
-import { findUpstreamed } from "../git/upstreamed.ts";
+import type { Checkout } from "../git/checkout.ts";
 import { displayMailbox } from "../mail/address.ts";
+import { asEarlier } from "../versions/earlier.ts";
+import type { History, Kind } from "../versions/history.ts";
+import { mailsOf } from "../versions/mails.ts";
+import type { Posting } from "../versions/posting.ts";
+import { type Fate, findFates, isApplied, upstreamRefs } from "../versions/upstream.ts";
+import { presentPatches, subjectOfGap } from "../versions/version.ts";
+import { type Followed, readThreads } from "./follow.ts";
 import { distinctTags, type FoundReply, type OfferedTag } from "./replies.ts";
-import { standingAmong, tagsFor } from "./standing.ts";
-import type { SentSeries } from "../versions/sent.ts";
 import { messageUrl, type Source } from "./source.ts";
-import { readThreads, repliesFor, type ThreadEntry } from "./thread.ts";
+import { standingAmong, tagsFor } from "./standing.ts";
+import { entriesFor, mergeEntries, repliesFor, type ThreadEntry } from "./thread.ts";
 import { type Change, findChanges, replacedAuthor } from "./verdict.ts";
 
 /** A tag that was seen and does not count. */
@@ -37,7 +43,7 @@ export interface Reply {
 export interface MailStatus {
   /** Its place in the series, from 0. */
   index: number;
-  /** As it was sent. Absent only for a missing mail of a version that release 0.1.0 recorded. */
+  /** As it was sent. Absent for a missing mail of which nothing was recorded. */
   messageId?: string;
   /** As it was sent, decoded. */
   subject: string;
@@ -45,6 +51,8 @@ export interface MailStatus {
   resent?: string;
   /** `intact` if git am would get the same message and diff from every copy as were sent. */
   delivery: "intact" | "changed" | "missing";
+  /** True for a `missing` mail that never left, since its series stopped half-way. */
+  unsent?: boolean;
   /** What was done to it, if it is `changed`. */
   changes: Change[];
   /** The Message-ID that it has now, if that was replaced. */
@@ -65,7 +73,7 @@ export interface MailStatus {
   commit?: string;
   /** Whether the upstream branch has the patch. Absent if there is no such branch or commit. */
   upstream?: boolean;
-  /** A commit there with the same subject and another diff. */
+  /** A commit there with the same subject and another diff. A small change counts as `upstream`. */
   upstreamNamesake?: string;
 }
 
@@ -102,39 +110,122 @@ function describeArrival(
   };
 }
 
+function describeMail(entry: ThreadEntry, index: number, source: Source): MailStatus {
+  const { mail: { messageId, subject, commit, state }, copies, replies } = entry;
+  const arrivedId = copies[0]?.messageId;
+  const standing = standingAmong(repliesFor(entry));
+  const tags = tagsFor(entry);
+  return {
+    index,
+    messageId: messageId ?? arrivedId,
+    subject,
+    ...describeArrival(entry),
+    unsent: state === "unsent" || undefined,
+    url: arrivedId && "url" in source ? messageUrl(source, arrivedId) : undefined,
+    replies: replies.filter(({ isSenders }) => !isSenders).map((one) =>
+      describeReply(one, standing(one))
+    ),
+    tags: counted(tags),
+    ignoredTags: tags
+      .flatMap(({ line, objection }) => objection ? [{ tag: line, reason: objection }] : []),
+    commit,
+  };
+}
+
+/** Of one posting, whatever else its series has had. */
 export async function readStatus(
-  series: SentSeries,
+  posting: Posting,
   source: Source,
   signal?: AbortSignal,
 ): Promise<MailStatus[]> {
-  const commits = series.mails.flatMap(({ commit }) => commit ?? []);
-  const [[thread], upstreamed] = await Promise.all([
-    readThreads(source, [series], signal),
-    series.upstream === undefined ? undefined : findUpstreamed(commits, series.upstream),
-  ]);
-  return thread.entries.map((entry, index) => {
-    const { mail: { messageId, subject, commit }, copies, replies } = entry;
-    const arrivedId = copies[0]?.messageId;
-    const fate = upstreamed?.get(commit ?? "");
-    const all = repliesFor(thread, entry);
-    const standing = standingAmong(all);
-    const tags = tagsFor(thread, entry, all);
-    return {
-      index,
-      messageId: messageId ?? arrivedId,
-      subject,
-      resent: entry.resent,
-      ...describeArrival(entry),
-      url: arrivedId && "url" in source ? messageUrl(source, arrivedId) : undefined,
-      replies: replies.filter(({ isSenders }) => !isSenders).map((one) =>
-        describeReply(one, standing(one))
-      ),
-      tags: counted(tags),
-      ignoredTags: tags
-        .flatMap(({ line, objection }) => objection ? [{ tag: line, reason: objection }] : []),
-      commit,
-      upstream: fate?.isApplied,
-      upstreamNamesake: fate?.namesake,
-    };
+  const threads = await readThreads(posting, source, signal);
+  return entriesFor(threads, posting.mails).map((entry, at) => describeMail(entry, at, source));
+}
+
+/** Those mails of a posting that have replies, and are not among the latest version's. */
+export interface OtherPosting {
+  posting: Posting;
+  /** Absent for a posting of another series. */
+  kind?: Kind;
+  mails: MailStatus[];
+}
+
+export interface SeriesStatus {
+  /** Of the latest version. */
+  mails: MailStatus[];
+  /** By the index of a mail, the ref that has it or a namesake. */
+  upstream: Map<number, string>;
+  others: OtherPosting[];
+}
+
+/** Nothing if there is no upstream to look in. */
+async function fatesOf(
+  { latest, versions }: History,
+  checkout: Checkout,
+): Promise<(Fate | undefined)[] | undefined> {
+  const earlier = await asEarlier(latest, versions);
+  const refs = await upstreamRefs(earlier, checkout);
+  return refs.length > 0
+    ? await findFates(earlier.patches, earlier.authors, refs, earlier)
+    : undefined;
+}
+
+function otherPostings({ all, strays, threads }: Followed, source: Source): OtherPosting[] {
+  const [{ history }, ...rest] = all;
+  const shown = new Set(mailsOf([history.latest.cover, ...history.latest.patches].flat()));
+  const postings = [
+    ...history.postings.toReversed(),
+    ...[...strays, ...rest.flatMap(({ record }) => record.postings.toReversed())].map((
+      posting,
+    ) => ({ posting })),
+  ];
+  return postings.flatMap((other) => {
+    const mails = entriesFor(threads, other.posting.mails)
+      .flatMap((entry, at) => shown.has(entry.mail) ? [] : describeMail(entry, at, source))
+      .filter(({ replies }) => replies.length > 0);
+    return mails.length > 0 ? [{ ...other, mails }] : [];
   });
+}
+
+/** It is about the first of the series that were followed. */
+export async function statusOf(
+  followed: Followed,
+  source: Source,
+  checkout: Checkout,
+): Promise<SeriesStatus> {
+  const { all: [{ history }], threads } = followed;
+  const { cover, patches } = history.latest;
+  const present = mailsOf(presentPatches(history.latest));
+  const fates = await fatesOf(history, checkout);
+  const status: SeriesStatus = {
+    mails: [],
+    upstream: new Map(),
+    others: otherPostings(followed, source),
+  };
+  for (const [number, carriers] of [cover, ...patches].entries()) {
+    const index = status.mails.length;
+    const entry = mergeEntries(entriesFor(threads, mailsOf(carriers)));
+    if (number > 0 && carriers.length === 0) {
+      const subject = subjectOfGap(history.latest, number - 1);
+      status.mails.push({
+        index,
+        subject,
+        delivery: "missing",
+        changes: [],
+        replies: [],
+        tags: [],
+        ignoredTags: [],
+      });
+    }
+    if (!entry) continue;
+    const fate = fates?.[present.indexOf(carriers[carriers.length - 1].mail)];
+    if (fate) status.upstream.set(index, fate.ref);
+    status.mails.push({
+      ...describeMail(entry, index, source),
+      resent: entry.mail === carriers[0].mail ? undefined : entry.posting.date,
+      upstream: fates && number > 0 ? isApplied(fate) : undefined,
+      upstreamNamesake: fate?.state === "applied" ? undefined : fate?.commit,
+    });
+  }
+  return status;
 }

@@ -1,5 +1,6 @@
 // Whether git am would make the same commit of a mail that arrived as of the one that was sent.
 
+import { isSameDiff } from "../mail/same_diff.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { type Applied, applyMail, readableLine } from "./applied.ts";
 import { type Damage, findDamage } from "./damage.ts";
@@ -20,8 +21,10 @@ function changesOf(part: Change["part"], sent: string, arrived: string): Change[
   return Array.from(findDamage(sent, arrived), ([damage, line]) => ({ part, damage, line }));
 }
 
-function diffChanges(sent: Applied, arrived: Applied): Change[] {
+/** A patch that `isRemade` from its commit may have been made with another diff config. */
+function diffChanges(sent: Applied, arrived: Applied, isRemade: boolean): Change[] {
   if (sent.diff === arrived.diff) return [];
+  if (isRemade && isSameDiff(sent.diffText, arrived.diffText)) return [];
   return changesOf("diff", sent.diffText.slice(0, sent.diffLength), arrived.diffText)
     .map((change) => ({ ...change, line: readableLine(change.line) }));
 }
@@ -53,7 +56,7 @@ function bodyChanges(sent: Letter, arrived: Letter, isCover: boolean): Change[] 
       ? [{ part: "author", damage: "changed text", line: author } as const]
       : [],
     ...messageChanges(ours, theirs, isPatch, arrived.mayBeEscaped),
-    ...isPatch ? diffChanges(ours, theirs) : [],
+    ...isPatch ? diffChanges(ours, theirs, sent.commit !== undefined) : [],
   ];
 }
 

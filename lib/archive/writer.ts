@@ -1,9 +1,7 @@
 // Who wrote a mail. For DMARC, a list may put itself in From and the writer in another header.
 
 import { type Mailbox, makeMailbox } from "../mail/address.ts";
-import { addressOf, type Letter } from "./letter.ts";
-
-const VIA = / via .*/;
+import { addressOf, type Letter, VIA } from "./letter.ts";
 
 /** groups.io sends for bo@example.org as bo=example.org, at a domain above or below the list's. */
 function encodedWriter(letter: Letter, recipients: ReadonlySet<string>): Mailbox | undefined {
@@ -18,6 +16,13 @@ function encodedWriter(letter: Letter, recipients: ReadonlySet<string>): Mailbox
   return makeMailbox(claimed?.name || letter.from.name.replace(VIA, ""), `${local}@${home}`);
 }
 
+/** b4's web endpoint sends for bo@example.org as devnull+bo.example.org, at its own domain. */
+function relayedWriter(letter: Letter): Mailbox | undefined {
+  const [, flat] = /^devnull\+(.+)@kernel\.org$/.exec(addressOf(letter.from)) ?? [];
+  if (flat === undefined) return undefined;
+  return letter.claimed.find((one) => addressOf(one).replace("@", ".") === flat);
+}
+
 /**
  * Gives nothing if a list hides the writer. Anyone can add X-Original-From or Reply-To, so they
  * count only where From is a list among `recipients`, which are those that the series went to.
@@ -25,7 +30,7 @@ function encodedWriter(letter: Letter, recipients: ReadonlySet<string>): Mailbox
 export function writerOf(letter: Letter, recipients: ReadonlySet<string>): Mailbox | undefined {
   const from = addressOf(letter.from);
   if (!letter.lists.includes(from) && !(recipients.has(from) && VIA.test(letter.from.name))) {
-    return encodedWriter(letter, recipients) ?? letter.from;
+    return encodedWriter(letter, recipients) ?? relayedWriter(letter) ?? letter.from;
   }
   if (!recipients.has(from)) return letter.from;
   return letter.claimed.find((one) =>

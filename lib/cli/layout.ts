@@ -51,10 +51,3 @@ export function formatRanges(numbers: readonly number[]): string {
   }
   return ranges.map(([first, last]) => first === last ? first : `${first}-${last}`).join(",");
 }
-
-/** An ISO 8601 time as "2026-12-21 04:50", in local time. */
-export function formatTime(iso: string): string {
-  const date = new Date(iso);
-  const local = new Date(date.getTime() - date.getTimezoneOffset() * 60_000);
-  return local.toISOString().slice(0, 16).replace("T", " ");
-}

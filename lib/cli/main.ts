@@ -48,8 +48,8 @@ const COMMANDS = new Map<Name, () => Command | Promise<Command>>([
 const NEEDS: [flag: Name, commands: Name[]][] = [
   ["in-doubt", ["resume"]],
   ["drop-recipient", ["resume"]],
-  ["previous", ["reroll", "status", "collect-trailers"]],
-  ["mailbox", ["status", "collect-trailers", "reroll"]],
+  ["previous", ["reroll", "status", "collect-trailers", "list-versions"]],
+  ["mailbox", ["status", "collect-trailers", "reroll", "list-versions"]],
 ];
 const TAKES_NO_OPERAND: Name[] = ["edit-cover", "status", "collect-trailers"];
 

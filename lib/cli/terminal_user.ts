@@ -40,6 +40,10 @@ export class TerminalUser implements User {
     return this.#terminal.prompter.canAsk;
   }
 
+  get isAtTerminal(): boolean {
+    return this.#terminal.prompter.isTerminal;
+  }
+
   readonly onTranscript = (direction: string, line: string): void =>
     this.#terminal.output.label(direction, line);
 

@@ -9,7 +9,7 @@ import { withAsciiDomain } from "../transport/punycode.ts";
 import type { Capabilities, Envelope, Refusal } from "../transport/transport.ts";
 import { inPunycode } from "./international.ts";
 import type { Ledger } from "./ledger.ts";
-import { addressedOnlyTo, type Rehearsal } from "./rehearsal.ts";
+import { type Rehearsal, rehearsed } from "./rehearsal.ts";
 import { Size } from "./size.ts";
 
 /** How one message will go to one server. */
@@ -101,8 +101,8 @@ export function planMessages(
   for (const [index, binding] of bindings(ledger, 0, capabilities.eightBit)) {
     if (ledger.progress[index].state !== "unsent") continue;
     const addresses = rehearsal ? [rehearsal.address] : ledger.owed(index);
-    const message = rehearsal?.mayReadHeaders
-      ? addressedOnlyTo(rehearsal.address, ledger.messages[index])
+    const message = rehearsal
+      ? rehearsed(ledger.messages[index], rehearsal)
       : ledger.messages[index];
     plans.set(index, planMessage(message, binding, addresses, capabilities));
   }

@@ -20,8 +20,17 @@ function inert({ name, value }: Header): Header {
   return { name: mayName && !HARMLESS.test(name) ? INERT_PREFIX + name : name, value };
 }
 
+/** The mark keeps it from passing for a version that another clone has sent. */
+export function rehearsed(
+  message: PreparedMessage,
+  { address, mayReadHeaders }: Rehearsal,
+): PreparedMessage {
+  const safe = mayReadHeaders ? addressedOnlyTo(address, message) : message;
+  return { ...safe, headers: [...safe.headers, { name: "X-Rehearsal", value: "yes" }] };
+}
+
 /** The message with headers from which a mailer can take nobody but `address`. */
-export function addressedOnlyTo(address: string, message: PreparedMessage): PreparedMessage {
+function addressedOnlyTo(address: string, message: PreparedMessage): PreparedMessage {
   const real = (["to", "cc"] as const).map((field): Header => ({
     name: HEADER_NAMES[field],
     value: message.recipients.filter((one) => one.field === field).map(({ text }) => text).join(

@@ -1,10 +1,9 @@
 // Branches, refs and commits, as the versions of a series need them.
 
 import { PatchpostError } from "../errors.ts";
-import { memoryBytes } from "../mail/bytes.ts";
-import { byteText } from "../mail/search.ts";
 import { toText } from "../mail/text.ts";
 import { complaint, git, gitAnswer, gitText } from "./git.ts";
+import { NO_FETCH } from "./objects.ts";
 
 export interface Commit {
   id: string;
@@ -16,11 +15,15 @@ export interface Commit {
   /** Seconds since the epoch. An amend or a rebase changes only the second. */
   authored: number;
   committed: number;
+  /** The revision, as it was given, from which it was reached. */
+  reachedFrom: string;
 }
 
 export interface Ref {
   name: string;
   commit: string;
+  /** The ref that a branch tracks, or "". */
+  tracks: string;
 }
 
 export interface ReflogEntry {
@@ -50,7 +53,7 @@ async function log(options: readonly string[], revisions: readonly string[]): Pr
   // With no revision at all, git would take HEAD.
   if (revisions.length === 0) return new Uint8Array();
   const args = [...LOG, ...options, "--ignore-missing", "--stdin"];
-  const result = await git(args, { input: asLines(revisions) });
+  const result = await git(args, { input: asLines(revisions), env: NO_FETCH });
   if (result.code === 0) return result.stdout;
   throw new PatchpostError("input", `git log failed: ${complaint(result)}`);
 }
@@ -60,48 +63,55 @@ export async function listCommits(
   revisions: readonly string[],
   ...options: string[]
 ): Promise<Commit[]> {
-  const format = "--format=%H%x00%P%x00%ae%x00%ce%x00%at%x00%ct%x00%s";
+  const format = "--format=%H%x00%P%x00%ae%x00%ce%x00%at%x00%ct%x00%S%x00%s";
   return linesOf(await log([format, ...options], revisions)).map((line) => {
-    const [id, parents, author, committer, authored, committed, subject] = line.split("\0");
+    const [id, parents, author, committer, authored, committed, reachedFrom, subject] = line
+      .split("\0");
     return {
-      ...{ id, subject, parents: parents.split(" ").filter(Boolean) },
-      ...{ author: author.toLowerCase(), committer: committer.toLowerCase() },
-      ...{ authored: Number(authored), committed: Number(committed) },
+      id,
+      subject,
+      parents: parents.split(" ").filter(Boolean),
+      author: author.toLowerCase(),
+      committer: committer.toLowerCase(),
+      authored: Number(authored),
+      committed: Number(committed),
+      reachedFrom,
     };
   });
 }
 
-/** Of those commits that exist, with one character for each byte. */
+/** Of those commits whose files are here. It uses plumbing, which no diff config changes. */
 export async function diffsOf(commits: readonly string[]): Promise<Map<string, string>> {
-  const options = [
-    ...["--no-walk", "--format=%x01%H", "-p", "-U0", "--root", "--no-relative", "--no-textconv"],
-    ...["--no-ext-diff", "--src-prefix=a/", "--dst-prefix=b/"],
-  ];
-  const records = byteText(memoryBytes(await log(options, commits))).split(/^\x01/m).slice(1);
+  if (commits.length === 0) return new Map();
+  const args = ["diff-tree", "--stdin", "--always", "--format=%x01%H", "--root", "-p", "-M"];
+  const { code, stdout } = await git(args, { input: asLines(commits), env: NO_FETCH });
+  const records = toText(stdout).split(/(?<=^|\n)\x01/).slice(1, code === 0 ? undefined : -1);
   return new Map(records.map((record) => [record.slice(0, record.indexOf("\n")), record]));
-}
-
-export async function currentBranch(): Promise<string | undefined> {
-  return (await gitAnswer(["symbolic-ref", "-q", "HEAD"]))?.replace(/^refs\/heads\//, "");
 }
 
 export function resolveCommit(revision: string): Promise<string | undefined> {
   return gitAnswer(["rev-parse", "-q", "--verify", "--end-of-options", `${revision}^{commit}`]);
 }
 
-/** The branch that ends at `commit`: the current one, or else the only one. */
-export async function branchAt(commit: string): Promise<string | undefined> {
-  const format = "--format=%(HEAD)%(refname:lstrip=2)";
-  const lines = await gitAnswer(["for-each-ref", format, `--points-at=${commit}`, "refs/heads"]);
-  const branches = lines?.split("\n") ?? [];
-  return (branches.length === 1 ? branches[0] : branches.find((line) => line[0] === "*"))?.slice(1);
-}
-
 /** Branches, remote branches and tags. */
 export async function listRefs(): Promise<Ref[]> {
-  const format = "--format=%(refname) %(*objectname) %(objectname)";
+  const format = "--format=%(refname) %(upstream) %(*objectname) %(objectname)";
   const text = await gitText(["for-each-ref", format, "refs/heads", "refs/remotes", "refs/tags"]);
-  return Array.from(text.matchAll(/^(\S+) +(\w+)/gm), ([, name, commit]) => ({ name, commit }));
+  return Array.from(
+    text.matchAll(/^(\S+) (\S*) +(\w+)/gm),
+    ([, name, tracks, commit]) => ({ name, commit, tracks }),
+  );
+}
+
+/** The branches that hold `commit`. */
+export async function branchesHolding(commit: string): Promise<Pick<Ref, "name" | "commit">[]> {
+  const format = "--format=%(refname) %(objectname)";
+  const text = await gitText(["for-each-ref", format, `--contains=${commit}`, "refs/heads"]);
+  return Array.from(text.matchAll(/^(\S+) (\w+)/gm), ([, name, commit]) => ({ name, commit }));
+}
+
+export function shortName(ref: string): string {
+  return ref.replace(/^refs\/(heads|remotes|tags)\//, "");
 }
 
 /** Newest first. It is empty where no reflog is kept. */
@@ -113,23 +123,19 @@ export async function readReflog(ref: string): Promise<ReflogEntry[]> {
   });
 }
 
-/** The ref that the first of `revisions` starts from, as in `origin/main` or `origin/main..topic`. */
-export async function startingRef(revisions: readonly string[]): Promise<string | undefined> {
-  const start = revisions[0]?.split("..")[0].replace(/^\^/, "");
-  const name = start && await gitAnswer(["rev-parse", "--symbolic-full-name", start]);
-  return name?.startsWith("refs/") ? name : undefined;
-}
-
-export function upstreamOf(branch: string): Promise<string | undefined> {
-  return gitAnswer(["for-each-ref", "--format=%(upstream)", `refs/heads/${branch}`]);
+/** The ref that `revision` starts from, as in `origin/main` or `origin/main..topic`. */
+export async function startingRef(
+  revision = "",
+): Promise<Pick<Ref, "name" | "commit"> | undefined> {
+  const start = revision.split("..")[0].replace(/^\^/, "");
+  if (!start || /^(HEAD|@)$|^-|[~^]/.test(start)) return undefined;
+  const answer = await gitAnswer(["rev-parse", `${start}^{commit}`, "--symbolic-full-name", start]);
+  const [commit, name] = answer?.split("\n") ?? [];
+  return name?.startsWith("refs/") ? { name, commit } : undefined;
 }
 
 export async function isAncestor(commit: string, of: string): Promise<boolean> {
   return (await git(["merge-base", "--is-ancestor", commit, of])).code === 0;
-}
-
-export function forkPoint(a: string, b: string): Promise<string | undefined> {
-  return gitAnswer(["merge-base", "--end-of-options", a, b]);
 }
 
 /** The address under which the user commits, in lower case. */
@@ -137,7 +143,8 @@ export async function committerAddress(): Promise<string | undefined> {
   return /<(.*)>/.exec(await gitAnswer(["var", "GIT_COMMITTER_IDENT"]) ?? "")?.[1].toLowerCase();
 }
 
-/** Keeps a commit from garbage collection, however its branch is rewritten. */
-export async function keepCommit(commit: string): Promise<void> {
-  await gitText(["update-ref", `refs/patchpost/sent/${commit}`, commit]);
+/** Keeps commits from garbage collection. Where that fails, their mails still say what they were. */
+export async function keepCommits(commits: readonly string[]): Promise<void> {
+  const lines = commits.map((commit) => `update refs/patchpost/sent/${commit} ${commit}`);
+  await git(["update-ref", "--stdin"], { input: asLines(lines) });
 }

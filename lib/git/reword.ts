@@ -4,10 +4,12 @@
 import { PatchpostError } from "../errors.ts";
 import { toBytes } from "../mail/text.ts";
 import { type Grant, reading } from "../system/sandbox.ts";
+import { type Checkout, nameOf } from "./checkout.ts";
 import { git, gitText } from "./git.ts";
 import { resolveCommit } from "./history.ts";
 import { NO_FETCH, readObjects } from "./objects.ts";
 import type { Repository } from "./repository.ts";
+import { idOfCommit, writeCommits } from "./write_commits.ts";
 
 export interface CommitObject {
   id: string;
@@ -105,27 +107,30 @@ async function copyNotes(newIds: ReadonlyMap<string, string>): Promise<void> {
 }
 
 /**
- * Writes `commits`, which come parents first and end at the tip of `branch`, each on its parents'
+ * Writes `commits`, which come parents first and end at the tip of the checkout, each on its parents'
  * replacements. Gives the new ids. The branch moves last, and only if nothing else has moved it.
  */
 export async function replaceCommits(
   commits: readonly CommitObject[],
-  branch: string,
+  checkout: Checkout,
   reason: string,
 ): Promise<Map<string, string>> {
-  const ref = `refs/heads/${branch}`;
+  const { ref } = checkout;
   const tip = commits.at(-1)!.id;
   if (await resolveCommit(ref) !== tip) {
-    const message = `${branch} has moved meanwhile, so no commit was changed`;
+    const message = `${nameOf(checkout)} has moved meanwhile, so no commit was changed`;
     throw new PatchpostError("input", message, "Try again.");
   }
   const newIds = new Map<string, string>();
+  const contents: Uint8Array[] = [];
   for (const { id, headers, message } of commits) {
     const kept = headers.replace(SIGNATURE, "")
       .replace(/(?<=^parent )\w+$/gm, (parent) => newIds.get(parent) ?? parent);
-    const input = `${kept}\n${message}`;
-    newIds.set(id, await gitText(["hash-object", "-t", "commit", "-w", "--stdin"], { input }));
+    const content = toBytes(`${kept}\n${message}`);
+    contents.push(content);
+    newIds.set(id, await idOfCommit(content, tip));
   }
+  await writeCommits(contents, tip);
   await copyNotes(newIds);
   await gitText(["update-ref", "--create-reflog", "-m", reason, ref, newIds.get(tip)!, tip]);
   return newIds;

@@ -5,18 +5,27 @@ import { gunzipped, overLimit } from "./gzip.ts";
 import { MboxSplitter } from "./mbox.ts";
 import { unescapeMboxrd } from "./mboxrd.ts";
 import { byteText } from "./search.ts";
-import { writerOf } from "./separator.ts";
+import { commitOf, writerOf } from "./separator.ts";
+
+export interface MailboxEntry {
+  /** Without its separator. */
+  content: Bytes;
+  /** The commit that the separator names, if git format-patch wrote it. */
+  commit?: string;
+  /** Whether its writer may have put a ">" before "From ", and does not say. */
+  mayBeEscaped?: boolean;
+}
 
 /**
- * The raw messages of an mbox of any kind, gzipped or not, without their separators. Input with no
- * separator is one message. Over `maxBytes` of unpacked mail is an error.
+ * The messages of an mbox of any kind, gzipped or not. Input with no separator is one message. Over
+ * `maxBytes` of unpacked mail is an error.
  */
 export async function splitMailbox(
   stream: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
   name: string,
   maxBytes: number,
   maxMessages = Infinity,
-): Promise<Bytes[]> {
+): Promise<MailboxEntry[]> {
   const splitter = new MboxSplitter(name, maxMessages);
   const spool = memorySpool();
   let size = 0;
@@ -31,6 +40,7 @@ export async function splitMailbox(
     const [opening, line] = /^\s*(.*)\r?\n?/.exec(byteText(message.slice(0, 2048)))!;
     const writer = writerOf(line);
     const mail = writer ? message.slice(opening.length) : message;
-    return writer === "mboxrd" ? unescapeMboxrd(mail, memorySpool) : mail;
+    if (writer === "mboxrd") return { content: unescapeMboxrd(mail, memorySpool) };
+    return { content: mail, commit: commitOf(line), mayBeEscaped: writer !== undefined };
   });
 }

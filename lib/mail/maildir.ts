@@ -6,8 +6,16 @@ export function isTrashed(path: string): boolean {
   return /[:;!]2,[A-Z]*T[A-Za-z]*$/.test(path);
 }
 
-/** The paths of a Maildir's messages, in the order of their names. Nothing if `folder` is none. */
-export function listMaildir(folder: string): string[] | undefined {
+/** The paths in a folder, or of the messages of a Maildir, in the order of their names. */
+export function listFolder(folder: string): { paths: string[]; isMaildir: boolean } {
+  const mails = listMaildir(folder);
+  if (mails) return { paths: mails, isMaildir: true };
+  const prefix = folder.replace(/\/*$/, "/");
+  const entries = onFile(`read ${folder}`, () => [...Deno.readDirSync(folder)]);
+  return { paths: entries.map(({ name }) => prefix + name).sort(), isMaildir: false };
+}
+
+function listMaildir(folder: string): string[] | undefined {
   return onFile(`read ${folder}`, () => {
     const boxes = Array.from(Deno.readDirSync(folder))
       .filter(({ name, isFile }) => !isFile && /^(cur|new|tmp)$/.test(name));

@@ -93,6 +93,19 @@ export function placeOf({ version, number, total }: SubjectParts): string {
   return `v${version} ${number}/${total}`;
 }
 
+/** Puts RESEND into the patch's own brackets, before its version and number. */
+export function markedAsResend(subject: string): string {
+  const { isResend, title } = parseSubject(subject);
+  if (isResend) return subject;
+  const lead = subject.slice(0, subject.length - title.length);
+  const brackets = [...lead.matchAll(/\[[^\]]*\]/g)];
+  const own = brackets.find(([text]) => /PATCH/i.test(text)) ?? brackets.at(-1);
+  if (!own) return `[RESEND] ${subject}`;
+  const marked = own[0].replace(/ ?(\bv\d+)? ?(\b\d+\/\d+)?\]$/, (rest) => ` RESEND ${rest.trim()}`)
+    .replace("[ ", "[").replace(" ]", "]");
+  return subject.slice(0, own.index) + marked + subject.slice(own.index + own[0].length);
+}
+
 /** A subject as git format-patch writes it. */
 export function formatSubject(
   prefix: string,

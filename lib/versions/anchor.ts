@@ -1,46 +1,74 @@
 // Which branch, and which of its commits, some patches are.
 
-import { branchAt, type Commit, currentBranch, listCommits } from "../git/history.ts";
-import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
-import { isSameChange, likenessesOf, likenessOfPatch, plainTitle } from "./likeness.ts";
+import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
+import {
+  branchesHolding,
+  type Commit,
+  isAncestor,
+  listCommits,
+  shortName,
+} from "../git/history.ts";
+import { topCommits } from "./choose.ts";
+import { type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
 
-/** How many commits may have come on top of a folder's since it was made. */
-const MARGIN = 50;
-
-/** The run of commits on the current branch that have the patches' titles. */
-async function commitsByTitle(patches: readonly ParsedPatch[]): Promise<Commit[] | undefined> {
-  const titles = patches.map((patch) => plainTitle(decodedSubject(patch)));
-  const top = await listCommits(["HEAD"], "--first-parent", `-n${titles.length + MARGIN}`);
-  const end = top.findIndex(({ subject }) => plainTitle(subject) === titles.at(-1));
-  const run = top.slice(end, end + titles.length).reverse();
-  const isSame = end >= 0 &&
-    titles.every((title, at) => plainTitle(run[at]?.subject ?? "") === title);
-  return isSame ? run : undefined;
+export interface Anchor {
+  /** Its `head` is the last commit of that branch. */
+  checkout: Checkout;
+  /** One for each patch. */
+  commits: Commit[];
 }
 
-async function haveSameChanges(
-  patches: readonly ParsedPatch[],
+/** The branch that ends at `tip`, or else the current one if it holds that, or else the only one. */
+async function checkoutHolding(tip: string, current: Checkout): Promise<Checkout | undefined> {
+  if (current.head === tip && current.branch) return current;
+  const holders = await branchesHolding(tip);
+  const ending = holders.filter(({ commit }) => commit === tip);
+  const [only] = [ending, holders].find(({ length }) => length === 1) ?? [];
+  const other = only && checkoutOf(shortName(only.name), only.commit);
+  if (ending.length === 1) return other;
+  const isHeld = current.head === tip || holders.some(({ name }) => name === current.ref) ||
+    (!current.branch && await isAncestor(tip, "HEAD"));
+  return isHeld ? current : other;
+}
+
+/** For each patch, a commit of the branch with its title, if all have one. */
+async function namesakesOf(
+  patches: readonly Likeness[],
+  checkout: Checkout,
+): Promise<Commit[] | undefined> {
+  const byTitle = Map.groupBy(await topCommits(checkout), ({ subject }) => plainTitle(subject));
+  const found = patches.toReversed().flatMap(({ title }) => byTitle.get(title)?.shift() ?? []);
+  return found.length === patches.length ? found.reverse() : undefined;
+}
+
+async function haveSameLines(
+  patches: readonly Likeness[],
   commits: readonly Commit[],
 ): Promise<boolean> {
-  const likenesses = await likenessesOf(commits);
-  return patches.every((patch, at) => isSameChange(likenessOfPatch(patch), likenesses[at]));
+  return (await likenessesOf(commits)).every((one, at) =>
+    one.lines.symmetricDifference(patches[at].lines).size === 0
+  );
 }
 
-/** With `mayLag`, the branch may have moved on since the patches were made. */
+/** Gives nothing for patches that are no branch's. `known` is the checkout, where that is sure. */
 export async function anchor(
-  patches: readonly ParsedPatch[],
-  mayLag: boolean,
-): Promise<{ branch: string; commits: Commit[] } | undefined> {
-  const named = patches.flatMap(({ commit }) => commit ?? []);
-  const [atTip, existing] = await Promise.all([
-    named.length > 0 ? branchAt(named.at(-1)!) : undefined,
-    listCommits(named, "--no-walk=unsorted"),
+  patches: readonly Likeness[],
+  known?: Checkout,
+): Promise<Anchor | undefined> {
+  const [current, commits] = await Promise.all([
+    known ?? currentCheckout(),
+    listCommits(patches.flatMap(({ commit }) => commit ?? []), "--no-walk=unsorted"),
   ]);
-  const areAllHere = existing.length === patches.length;
-  if (areAllHere && atTip !== undefined) return { branch: atTip, commits: existing };
-  if (areAllHere && !mayLag) return undefined;
-  const alike = await commitsByTitle(patches);
-  const isFound = alike && (areAllHere || await haveSameChanges(patches, alike));
-  const branch = isFound ? await currentBranch() : undefined;
-  return branch === undefined ? undefined : { branch, commits: areAllHere ? existing : alike! };
+  const areAllHere = commits.length === patches.length;
+  if (areAllHere) {
+    const checkout = known ?? await checkoutHolding(commits[commits.length - 1].id, current);
+    if (checkout) return { checkout, commits };
+  }
+  // The branch may have moved on since a folder was made of it.
+  const namesakes = await namesakesOf(patches, current);
+  if (!namesakes) return undefined;
+  if (areAllHere) return { checkout: current, commits };
+  return await haveSameLines(patches, namesakes)
+    ? { checkout: current, commits: namesakes }
+    : undefined;
 }

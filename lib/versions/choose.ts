@@ -1,173 +1,153 @@
-// Which of the recorded series the current branch holds.
+// Which of the recorded series are those of the branch, and which of them the user means.
 
 import { PatchpostError } from "../errors.ts";
-import { type Commit, currentBranch, listCommits, resolveCommit } from "../git/history.ts";
+import { type Checkout, nameOf } from "../git/checkout.ts";
+import { type Commit, listCommits } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { demand, reading } from "../system/sandbox.ts";
-import { addresseesOf, asEarlier, titlesOf } from "./earlier.ts";
-import { findSeries, type Found } from "./find.ts";
-import { NAME_THE_RANGE, NAME_THE_SERIES, SEND_FIRST } from "./hints.ts";
+import { withCommits } from "./earlier.ts";
+import { NAME_ITS_PEOPLE, NAME_THE_SERIES, SEND_FIRST } from "./hints.ts";
+import { type History, historyOf, isToList } from "./history.ts";
 import { plainTitle } from "./likeness.ts";
 import { formerNames } from "./moves.ts";
-import { readRecords, recordFolder, type SentVersion, type SeriesRecord } from "./record.ts";
+import { readRecords, recordFolder, type SeriesRecord } from "./record.ts";
+import { presentMails, titlesOf, type Version } from "./version.ts";
 
-export interface Located {
+/** A record of which something was sent, with what that adds up to. */
+export interface SentSeries {
   record: SeriesRecord;
-  found: Found;
+  history: History;
 }
 
-/** How far down a branch the patches of a series from another branch are looked for. */
+/** How far down a branch the patches of a series are looked for. */
 const DEPTH = 200;
 /** A branch such as main carries one series after another, and only the latest can still be open. */
-export const MAX_OPEN_SERIES = 8;
-const MAX_COMMITS_SHOWN = 12;
+const MAX_OPEN_SERIES = 8;
 
-export async function demandBranch(purpose: string): Promise<string> {
-  const branch = await currentBranch();
-  if (branch !== undefined) return branch;
-  const hint = "Switch to the series' branch, or finish the rebase.";
-  throw new PatchpostError("usage", `${purpose} needs a branch`, hint);
-}
-
-/** Those last seen on this branch, under its name or a former one. The latest comes first. */
+/** Those of `all` that were last seen on this branch, under its name or a former one. */
 export async function recordsOfBranch(
-  repository: Repository,
+  all: readonly SeriesRecord[],
   branch: string,
 ): Promise<SeriesRecord[]> {
-  demand("the record of a series", ...reading(recordFolder(repository)));
-  const all = readRecords(repository, branch);
-  const former = all.some((record) => record.branch !== branch)
+  const former = branch && all.some((record) => record.branch !== branch)
     ? await formerNames(branch)
-    : undefined;
+    : new Map<string, number>();
   return all.filter((record) => {
-    const lostAt = record.branch === branch ? Infinity : former?.get(record.branch);
-    const sentAt = Date.parse(record.versions.at(-1)?.date ?? "1970") / 1000;
+    const lostAt = record.branch === branch ? Infinity : former.get(record.branch);
+    const sentAt = Date.parse(record.postings.at(-1)?.date ?? "1970") / 1000;
     return lostAt !== undefined && Math.floor(sentAt) <= lostAt;
   });
 }
 
-async function sharesTitle(
-  { versions }: SeriesRecord,
-  commits: readonly Commit[],
-): Promise<boolean> {
-  const titles = new Set(await titlesOf(versions.at(-1)!));
+export function allRecords(repository: Repository, { branch }: Checkout): SeriesRecord[] {
+  demand("the record of a series", ...reading(recordFolder(repository)));
+  return readRecords(repository, branch);
+}
+
+/** `to` are addresses by which the user has said whom they mean. */
+export async function asSentSeries(
+  records: readonly SeriesRecord[],
+  to: readonly string[] = [],
+): Promise<SentSeries[]> {
+  const all: SentSeries[] = [];
+  for (const stored of records.filter(({ postings }) => postings.length > 0)) {
+    const postings = await Promise.all(stored.postings.map(withCommits));
+    all.push({ record: { ...stored, postings }, history: historyOf(postings, to) });
+  }
+  return all;
+}
+
+export function sharesTitle({ history }: SentSeries, commits: readonly Commit[]): boolean {
+  const titles = new Set([history.latest, ...history.rivals].flatMap(titlesOf));
   return commits.some(({ subject }) => titles.has(plainTitle(subject)));
 }
 
-async function those(
-  records: readonly SeriesRecord[],
-  test: (record: SeriesRecord) => Promise<boolean>,
-): Promise<SeriesRecord[]> {
-  const kept: SeriesRecord[] = [];
-  for (const record of records) if (await test(record)) kept.push(record);
-  return kept;
+export function topCommits({ ref }: Checkout): Promise<Commit[]> {
+  return listCommits([ref], "--first-parent", `-n${DEPTH}`);
 }
 
-/** The branch's own series that were sent or, with none, those whose patches it holds. */
-export async function sentSeries(repository: Repository, branch: string): Promise<SeriesRecord[]> {
-  const wasSent = ({ versions }: SeriesRecord): boolean => versions.length > 0;
-  const own = (await recordsOfBranch(repository, branch)).filter(wasSent);
-  const all = own.length > 0 ? [] : readRecords(repository).filter(wasSent);
-  if (all.length === 0) return own;
-  const top = await listCommits(["HEAD"], "--first-parent", `-n${DEPTH}`);
-  return await those(all, (record) => sharesTitle(record, top));
+/** The branch's own series or, with none, those whose patches it holds. The latest comes first. */
+export async function seriesOfCheckout(
+  repository: Repository,
+  checkout: Checkout,
+  to: readonly string[] = [],
+): Promise<SentSeries[]> {
+  const all = allRecords(repository, checkout);
+  const own = await asSentSeries(await recordsOfBranch(all, checkout.branch), to);
+  if (checkout.branch && own.length > 0) return own;
+  const top = all.length > 0 ? await topCommits(checkout) : [];
+  const held = (await asSentSeries(all, to)).filter((series) => sharesTitle(series, top));
+  // Every detached HEAD has the same name, so there the name alone says little.
+  return held.length > 0 ? held : own.slice(0, 1);
 }
 
-export function nothingSent(branch: string): PatchpostError {
-  return new PatchpostError("input", `no series has been sent from ${branch}`, SEND_FIRST);
+/** Those that may still be worked on. */
+export async function openSeries(
+  all: readonly SentSeries[],
+  checkout: Checkout,
+): Promise<SentSeries[]> {
+  const top = all.length > MAX_OPEN_SERIES ? await topCommits(checkout) : [];
+  return all.filter((series, at) => at < MAX_OPEN_SERIES || sharesTitle(series, top));
 }
 
-export async function latestSeries(repository: Repository, branch: string): Promise<SeriesRecord> {
-  const [record] = await sentSeries(repository, branch);
-  if (record) return record;
-  throw nothingSent(branch);
+export function nothingSent(checkout: Checkout): PatchpostError {
+  const message = `no series has been sent from ${nameOf(checkout)}`;
+  return new PatchpostError("input", message, SEND_FIRST);
 }
 
-export function notSure(
-  branch: string,
-  version: number,
-  { commits, doubt }: Found,
+export function severalSeries(
+  versions: readonly Version[],
+  hint = NAME_THE_SERIES,
+  holder = "the branch",
 ): PatchpostError {
-  const lines = commits.slice(-MAX_COMMITS_SHOWN).map(({ id, subject }) =>
-    `  ${id.slice(0, 12)} ${subject}`
-  );
-  if (commits.length > lines.length) lines.unshift(`  … ${commits.length - lines.length} more`);
+  const lines = versions.map((version) => {
+    const [{ mail, posting }] = presentMails(version);
+    return `  ${mail.subject}, to ${version.addressed.to.join(", ")}: ${posting.messageId}`;
+  });
   return new PatchpostError(
     "input",
-    [
-      `cannot tell what on ${branch} follows v${version}: ${doubt}`,
-      ...lines.length > 0 ? ["Nothing was sent. These commits were found:", ...lines] : [],
-    ].join("\n"),
-    NAME_THE_RANGE,
+    [`${holder} holds several series:`, ...lines].join("\n"),
+    hint,
   );
 }
 
-function isTo({ versions }: SeriesRecord, to: readonly string[]): boolean {
-  return addresseesOf(versions.at(-1)!).some((address) => to.includes(address));
+/** Stops where a series went to two lists, and nothing says which of them it is for. */
+export function refuseRivals({ latest, rivals }: History): void {
+  if (rivals.length > 0) throw severalSeries([latest, ...rivals], NAME_ITS_PEOPLE);
 }
 
-/** Of several that fit: the one to these people, or else the one that has come furthest. */
-function onlyOne(
-  records: readonly SeriesRecord[],
-  to: readonly string[],
-  areRivals: boolean,
-): SeriesRecord {
-  const last = ({ versions }: SeriesRecord): SentVersion => versions.at(-1)!;
-  const addressed = records.filter((record) => isTo(record, to));
-  const furthest = Math.max(...records.map((one) => last(one).version));
-  const ahead = areRivals ? records.filter((one) => last(one).version === furthest) : [];
-  const [chosen] = [records, addressed, ahead].find(({ length }) => length === 1) ?? [];
-  if (chosen) return chosen;
-  const lines = records.map(last).map((one) => {
-    const about = one.mails?.[0].subject ?? `v${one.version}`;
-    return `  ${about}, to ${addresseesOf(one).join(", ")}: ${one.messageId}`;
-  });
-  throw new PatchpostError(
-    "input",
-    ["the branch holds several series:", ...lines].join("\n"),
-    NAME_THE_SERIES,
+/** Those that went to one of `to`, or all if none did. */
+export function addressedTo<S extends SentSeries>(all: readonly S[], to: readonly string[]): S[] {
+  const named = all.filter(({ history }) =>
+    history.latest.addressed.to.some((one) => to.includes(one))
   );
+  return named.length > 0 ? named : [...all];
 }
 
-/** A branch that was begun on top of a series' own branch is other work. */
-async function withStackingDoubt({ record, found }: Located, branch: string): Promise<Located> {
-  const tip = record.branch !== branch && await resolveCommit(`refs/heads/${record.branch}`);
-  const isStacked = found.commits.slice(0, -1).some(({ id }) => id === tip);
-  const doubt = `it was sent from ${record.branch}, and this branch goes on from there`;
-  return { record, found: isStacked ? { ...found, doubt } : found };
-}
-
-/** Looks for each candidate on the branch. Any doubt is the caller's to raise. */
-export async function locateSeries(
-  repository: Repository,
-  branch: string,
-  to: readonly string[] = [],
-): Promise<Located | undefined> {
-  const all: Located[] = [];
-  for (const record of (await sentSeries(repository, branch)).slice(0, MAX_OPEN_SERIES)) {
-    const found = await findSeries(branch, await asEarlier(record.versions.at(-1)!));
-    all.push(await withStackingDoubt({ record, found }, branch));
-  }
-  const present = all.filter(({ found }) => !found.isUnrelated);
-  if (present.length === 0) return all[0];
-  const areRivals = new Set(present.map(({ found }) => found.commits[0]?.id)).size === 1;
-  const chosen = onlyOne(present.map(({ record }) => record), to, areRivals);
-  return present.find(({ record }) => record === chosen);
+export function wentToList({ history }: SentSeries): boolean {
+  return isToList(history.latest.addressed);
 }
 
 /** For a range that the user has named. */
-export async function seriesOfRange(
-  repository: Repository,
-  branch: string,
+export function seriesOfRange(
+  all: readonly SentSeries[],
   commits: readonly Commit[],
   to: readonly string[],
-): Promise<SeriesRecord | undefined> {
-  const all = await sentSeries(repository, branch);
-  const addressed = all.filter((record) => isTo(record, to));
-  if (addressed.length === 1) return addressed[0];
-  const alike = await those(all, (record) => sharesTitle(record, commits));
-  if (alike.length === 0) return all[0];
+): SentSeries | undefined {
+  const alike = all.filter((series) => sharesTitle(series, commits));
   // Of two that are stacked, the range means the one with which it starts.
-  const starting = await those(alike, (record) => sharesTitle(record, commits.slice(0, 1)));
-  return onlyOne(starting.length > 0 ? starting : alike, to, true);
+  const starting = alike.filter((series) => sharesTitle(series, commits.slice(0, 1)));
+  const fitting = addressedTo([starting, alike].find(({ length }) => length > 0) ?? all, to);
+  const listed = fitting.some(wentToList) ? fitting.filter(wentToList) : fitting;
+  // One that has taken in the patches of another has taken its place.
+  const [chosen, other] = listed.filter((one, at) =>
+    !listed.slice(0, at).some((later) => takesIn(later, one))
+  );
+  if (!other) return chosen;
+  throw severalSeries(listed.map(({ history }) => history.latest));
+}
+
+export function takesIn(later: SentSeries, earlier: SentSeries): boolean {
+  const [all, some] = [later, earlier].map(({ history }) => new Set(titlesOf(history.latest)));
+  return some.isSubsetOf(all);
 }

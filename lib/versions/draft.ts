@@ -9,8 +9,16 @@ import type { ParsedPatch } from "../mail/patch.ts";
 import { readBytes } from "../mail/read.ts";
 import { textLines, toBytes } from "../mail/text.ts";
 import { absolute } from "../system/paths.ts";
-import { type DraftPointer, type SeriesRecord, type Typed, writeRecord } from "./record.ts";
-import { BLURB_PLACEHOLDER, type Generation, isCover, typedIn, untypedText } from "./typed.ts";
+import { type DraftPointer, type SeriesRecord, writeDraft } from "./record.ts";
+import {
+  BLURB_PLACEHOLDER,
+  type Generation,
+  isCover,
+  type Typed,
+  typedIn,
+  untypedText,
+} from "./typed.ts";
+import type { Version } from "./version.ts";
 
 export interface VersionDraft {
   folder: string;
@@ -44,7 +52,7 @@ export function pointToDraft(
     [...files].map(([path, patch]) => [basename(path), checksum(patch)]),
   );
   const folder = relative(repository.commonDir, absolute(path));
-  writeRecord(repository, { ...record, draft: { folder, ...place, checksums } });
+  writeDraft(repository, record, { folder, ...place, checksums });
 }
 
 /** The paths of the draft's mails that exist, with a cover that was added later first. */
@@ -74,18 +82,24 @@ export function readDraftMail(path: string, warn: Warn): ParsedPatch {
   }
 }
 
-/** Gives nothing if there is none for the version after the one with the Message-ID `after`. */
+/** Whether the series' draft is for the version after `last`, or with none for the first. */
+export function isDraftAfter({ draft }: SeriesRecord, last: Version | undefined): boolean {
+  if (!last) return draft?.after === undefined;
+  return [last.whole, ...last.postings].some(({ messageId }) => messageId === draft?.after);
+}
+
+/** Gives nothing if there is none for the version after `last`. */
 export function readDraft(
   repository: Repository,
   record: SeriesRecord,
-  after: string | undefined,
+  last: Version | undefined,
   how: Generation,
   warn: Warn,
 ): VersionDraft | undefined {
   const paths = draftFiles(repository, record);
   if (paths.length === 0) return undefined;
   const folder = dirname(paths[0]);
-  if (record.draft!.after !== after) {
+  if (!isDraftAfter(record, last)) {
     warn(`the draft in ${folder} was begun before the last version went, and is not used`);
     return undefined;
   }

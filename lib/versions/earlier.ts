@@ -1,76 +1,73 @@
-// A recorded version, in the forms that the next one needs.
+// A version that was sent, as git knows it.
 
-import { type Commit, listCommits } from "../git/history.ts";
-import { parseMailbox, splitAddresses } from "../mail/address.ts";
+import { listCommits } from "../git/history.ts";
+import { parseMailbox } from "../mail/address.ts";
+import { headerValue } from "../mail/headers.ts";
+import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
-import type { Earlier } from "./find.ts";
-import { likenessesOf, likenessOf, plainTitle } from "./likeness.ts";
-import type { SentVersion, Typed } from "./record.ts";
-import { type Generation, typedIn, withoutCommitList, withoutNotes } from "./typed.ts";
+import type { Likeness } from "./likeness.ts";
+import { commitsOf, likenessesOfMails, mailsOf, parseMail } from "./mails.ts";
+import { patchesOf, type Posting, titleOf } from "./posting.ts";
+import { aboveDashes } from "./typed.ts";
+import type { Origin } from "./upstream.ts";
+import { dateOf, isNumberedPart, presentPatches, type Version } from "./version.ts";
 
-/** Its commits that still exist, oldest first. */
-export function commitsOfVersion({ mails, base, tip, patches }: SentVersion): Promise<Commit[]> {
-  if (mails) return listCommits(mails.flatMap(({ commit }) => commit ?? []), "--no-walk=unsorted");
-  return listCommits(
-    [tip!, ...base ? [`^${base}`] : []],
-    "--no-merges",
-    "--reverse",
-    `-n${patches}`,
-  );
+/** What finding a version's successor takes. */
+export interface Earlier extends Origin, Pick<Posting, "date" | "tip" | "head"> {
+  patches: readonly Likeness[];
+  /** Those who wrote or committed its commits. */
+  authors: readonly string[];
+  committers: readonly string[];
 }
 
-export async function asEarlier(version: SentVersion): Promise<Earlier> {
-  const commits = await commitsOfVersion(version);
-  const ids = new Set<string | undefined>(commits.map(({ id }) => id));
-  const lost = (version.mails ?? []).filter(({ isCover, commit }) => !isCover && !ids.has(commit));
+/** In lower case. */
+export function authorOf(patch: ParsedPatch): string {
+  const { from = headerValue(patch.headers, "From") ?? "" } = takeInBodyFrom(aboveDashes(patch));
+  return parseMailbox(from).address.toLowerCase();
+}
+
+/** `versions` are those up to it. A range that names no ref still lands where the last one did. */
+export function originOf(version: Version, versions: readonly Version[] = []): Origin {
+  const { whole, patches } = version;
+  const wholes = [...versions, version].map((one) => one.whole);
   return {
-    ...version,
-    patches: [...await likenessesOf(commits), ...lost.map(({ subject }) => likenessOf(subject))],
-    authors: commits.map(({ author }) => author),
+    base: patches[0]?.length > 0 && !isNumberedPart(whole) ? whole.base : undefined,
+    baseRef: wholes.findLast(({ baseRef }) => baseRef)?.baseRef,
+    publicRef: wholes.findLast(({ publicRef }) => publicRef)?.publicRef,
+    since: wholes[0].date,
+  };
+}
+
+export async function asEarlier(version: Version, versions?: readonly Version[]): Promise<Earlier> {
+  const mails = mailsOf(presentPatches(version));
+  const commits = await commitsOf(mails);
+  const ids = new Set<string | undefined>(commits.map(({ id }) => id));
+  const lost = mails.filter(({ commit }) => !ids.has(commit)).flatMap((mail) =>
+    parseMail(mail) ?? []
+  );
+  return {
+    ...originOf(version, versions),
+    date: dateOf(version),
+    tip: version.whole.tip,
+    head: version.whole.head,
+    patches: await likenessesOfMails(mails, commits),
+    authors: [...commits.map(({ author }) => author), ...lost.map(authorOf)],
     committers: commits.map(({ committer }) => committer),
   };
 }
 
-export async function titlesOf(version: SentVersion): Promise<string[]> {
-  const patches = version.mails?.filter(({ isCover }) => !isCover) ??
-    await commitsOfVersion(version);
-  return patches.map(({ subject }) => plainTitle(subject));
-}
-
-/**
- * `sent` are its mails, which may have been edited or left out since the record's text was taken.
- * Format 1 has none, and kept some generated text along with the typed.
- */
-export async function typedOf(
-  version: SentVersion,
-  how: Generation,
-  sent?: readonly ParsedPatch[],
-): Promise<Typed> {
-  const { cover, notes, remarks, scribbles, mails, mailFile } = version;
-  if (mailFile && sent) {
-    const typed = typedIn(sent, how);
-    return { ...typed, cover: typed.cover && { ...typed.cover, headers: cover?.headers ?? [] } };
-  }
-  if (mails) return { cover, notes, remarks, scribbles };
-  const patches = (await commitsOfVersion(version)).map(({ id, subject }) => ({
-    title: subject,
-    commit: id,
+/** Release 0.1.0 recorded only a range, from which its mails get their commits and titles. */
+export async function withCommits(posting: Posting): Promise<Posting> {
+  const { base, tip, mails } = posting;
+  if (!tip || mails.some(({ commit }) => commit)) return posting;
+  const patches = patchesOf(posting);
+  const range = [tip, ...base ? [`^${base}`] : []];
+  const commits = await listCommits(range, "--no-merges", "--reverse", `-n${patches.length}`);
+  if (commits.length < patches.length) return posting;
+  const filled = patches.map((mail, at) => ({
+    ...mail,
+    subject: titleOf(mail) ? mail.subject : mail.subject + commits[at].subject,
+    commit: commits[at].id,
   }));
-  return {
-    cover: cover && {
-      ...cover,
-      text: how.hasOwnList ? withoutCommitList(cover.text, patches, true) : cover.text,
-    },
-    notes: notes && withoutNotes(notes),
-  };
-}
-
-/** Lower-case addresses. */
-export function addresseesOf({ options, cover }: SentVersion): string[] {
-  const inCover = (cover?.headers ?? []).flatMap((line) => /^To: (.*)/.exec(line)?.[1] ?? []);
-  return addressesIn([...options.to as string[] ?? [], ...inCover]);
-}
-
-export function addressesIn(lists: readonly string[]): string[] {
-  return lists.flatMap(splitAddresses).map((entry) => parseMailbox(entry).address.toLowerCase());
+  return { ...posting, mails: [...mails.filter(({ isCover }) => isCover), ...filled] };
 }

@@ -2,8 +2,7 @@
 
 import { diffOffset } from "../mail/diff.ts";
 import { isAscii } from "../mail/text.ts";
-import type { Typed } from "./record.ts";
-import { BLURB_PLACEHOLDER, CHANGES_HEADING, SUBJECT_PLACEHOLDER } from "./typed.ts";
+import { BLURB_PLACEHOLDER, CHANGES_HEADING, SUBJECT_PLACEHOLDER, type Typed } from "./typed.ts";
 
 const PREVIOUS = "- Previous version: ";
 

@@ -2,28 +2,27 @@
 // followed down from its tip to the first sign of upstream. If what lies above that sign does not
 // look like the series, or there are signs both ways, the result is a doubt and never a guess.
 
+import type { Checkout } from "../git/checkout.ts";
 import { type Commit, committerAddress, listCommits } from "../git/history.ts";
+import type { Earlier } from "./earlier.ts";
+import { squashHint } from "./hints.ts";
 import { findHolders, type Holder, isPushedCopy } from "./holders.ts";
-import { bestMatch, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
-import { type Moves, movesSince, writtenHere } from "./moves.ts";
-import type { SentVersion } from "./record.ts";
-
-/** A version that was sent, as far as finding its successor needs it. */
-export interface Earlier extends Pick<SentVersion, "date" | "base" | "baseRef" | "tip"> {
-  patches: readonly Likeness[];
-  /** Those who wrote or committed its commits. */
-  authors: readonly string[];
-  committers: readonly string[];
-}
+import { bestMatch, isSameWork, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
+import { type Moves, movesSince } from "./moves.ts";
 
 export interface Found {
   /** Oldest first. */
   commits: Commit[];
-  /** Why these may not be the series. */
+  /** Those above them, which are other work. */
+  above: Commit[];
+  /** Why these may not be the series, and what to do if naming a range is not the way. */
   doubt?: string;
+  hint?: string;
   /** Whether nothing at all on the branch looks like the series. */
   isUnrelated?: boolean;
 }
+
+export const UNSQUASHED = /^((fixup|squash|amend)! )+/;
 
 /** How many commits a series may gain beyond doubling. */
 const GROWTH = 4;
@@ -35,19 +34,18 @@ function quoted({ subject }: Commit): string {
 }
 
 /** What is upstream's beyond doubt. The branch that is tracked may only be where it is pushed. */
-function knownUpstream(branch: string, { base, baseRef }: Earlier): string[] {
-  const isOther = baseRef && baseRef !== `refs/heads/${branch}` && !isPushedCopy(baseRef, branch);
+function knownUpstream({ branch, ref }: Checkout, { base, baseRef }: Earlier): string[] {
+  const isOther = baseRef && baseRef !== ref && !isPushedCopy(baseRef, branch);
   return [...base ? [base] : [], ...isOther ? [baseRef] : []];
 }
 
 /** The place of the first commit that the branch was moved onto from outside. */
-async function firstArrival(
+function firstArrival(
   line: readonly Commit[],
-  { arrivals }: Moves,
+  { arrivals, written }: Moves,
   holders: readonly Holder[],
   isKnown: (at: number) => boolean,
-): Promise<number> {
-  const written = arrivals.length > 0 ? await writtenHere() : new Set();
+): number {
   return Math.min(
     line.length,
     ...arrivals.flatMap(({ commit, isRebase }) => {
@@ -63,68 +61,89 @@ async function firstArrival(
   );
 }
 
-/** The user's commits that lay under the series and were not sent, if they have been rewritten. */
-async function leftUnder(
-  branch: string,
-  { base }: Earlier,
+/** The user's commits that lay round the series and were not sent. */
+async function leftAround(
+  { ref }: Checkout,
+  { base, tip, head }: Earlier,
   own: ReadonlySet<string>,
 ): Promise<Likeness[]> {
-  const commits = base
-    ? await listCommits([base, `^refs/heads/${branch}`], "--first-parent", `-n${MARGIN}`)
-    : [];
-  return likenessesOf(commits.filter(({ committer }) => own.has(committer)));
+  // Those under it matter only once they are rewritten, since `base` holds them until then.
+  const ranges = [base ? [base, `^${ref}`] : [], head && tip ? [head, `^${tip}`] : []];
+  const commits = await Promise.all(
+    ranges.map((range) => listCommits(range, "--first-parent", `-n${MARGIN}`)),
+  );
+  return likenessesOf(commits.flat().filter(({ committer }) => own.has(committer)));
 }
 
 function doubtAbout(
   series: readonly Commit[],
-  isKnown: (at: number) => boolean,
+  added: readonly Commit[],
   earlier: Earlier,
   own: ReadonlySet<string>,
 ): string | undefined {
-  const added = series.filter((_, at) => !isKnown(at));
-  const unsquashed = series.find(({ subject }) => /^(fixup|squash|amend)! /.test(subject));
-  if (unsquashed) return `${quoted(unsquashed)} is still to be squashed`;
   const foreign = added.find(({ author }) => !own.has(author) && !earlier.authors.includes(author));
   if (foreign) return `${quoted(foreign)} is new, and ${foreign.author} wrote it`;
   if (added.length <= series.length - added.length + GROWTH) return undefined;
   return `${added.length} of its ${series.length} commits are new`;
 }
 
-export async function findSeries(branch: string, earlier: Earlier): Promise<Found> {
-  const [upstream, user] = [knownUpstream(branch, earlier), await committerAddress()];
+/** The commit that a fixup is for may lie below the series. */
+async function hintToSquash(fixup: Commit, lowest: Commit): Promise<string> {
+  const title = fixup.subject.replace(UNSQUASHED, "");
+  const below = await listCommits([lowest.id], "--first-parent", `-n${MARGIN}`);
+  return squashHint((below.find(({ subject }) => subject === title) ?? lowest).parents[0]);
+}
+
+/** `others` are the patches of the branch's other series. */
+export async function findSeries(
+  checkout: Checkout,
+  earlier: Earlier,
+  others: readonly Likeness[] = [],
+): Promise<Found> {
+  const [upstream, user] = [knownUpstream(checkout, earlier), await committerAddress()];
   const own = new Set([...earlier.committers, ...user ? [user] : []]);
-  const reach = earlier.patches.length * 2 + GROWTH + MARGIN;
+  const reach = earlier.patches.length * 2 + others.length + GROWTH + MARGIN;
   const excluded = upstream.map((revision) => `^${revision}`);
-  const line = await listCommits(
-    [`refs/heads/${branch}`, ...excluded],
-    "--first-parent",
-    `-n${reach}`,
-  );
+  const line = await listCommits([checkout.ref, ...excluded], "--first-parent", `-n${reach}`);
   if (line.length === 0) {
-    return { commits: [], doubt: "it has no commit that upstream lacks", isUnrelated: true };
+    const doubt = "it has no commit that upstream lacks";
+    return { commits: [], above: [], doubt, isUnrelated: true };
   }
 
   const titles = new Set(earlier.patches.map(({ title }) => title));
   const isStrange = ({ parents, committer }: Commit): boolean =>
     parents.length > 1 || !own.has(committer);
   const run = line.some(isStrange) ? line.findIndex(isStrange) : line.length;
-  const [moves, likenesses, under] = await Promise.all([
-    movesSince(branch, earlier, new Set(line.map(({ id }) => id))),
+  const [moves, likenesses, around] = await Promise.all([
+    movesSince(checkout, earlier, new Set(line.map(({ id }) => id))),
     likenessesOf(line.slice(0, run)),
-    leftUnder(branch, earlier, own),
+    leftAround(checkout, earlier, own),
   ]);
-  const holders = await findHolders(branch, line, upstream, moves.own, titles);
-  const known = [...earlier.patches, ...under];
+  const holders = await findHolders(checkout, line, upstream, moves.own, titles);
+  const foreign = [...around, ...others].filter(({ title }) => !titles.has(title));
+  const known = [...earlier.patches, ...foreign];
   const matches = likenesses.map((one) => bestMatch(one, known, !moves.wasReset));
   const isKnown = (at: number): boolean => matches[at] >= 0 && matches[at] < earlier.patches.length;
+  const isForeign = (at: number): boolean => matches[at] >= earlier.patches.length;
 
-  const firstUnder = matches.findIndex((match) => match >= earlier.patches.length);
-  const arrival = await firstArrival(line, moves, holders, isKnown);
-  const sure = Math.min(run, arrival, firstUnder < 0 ? run : firstUnder);
+  // A commit at the top is left out only if it surely is other work.
+  const top = matches.findIndex((_, at) => isKnown(at));
+  const start = 1 +
+    likenesses.findLastIndex((one, at) =>
+      at < top && isForeign(at) && isSameWork(one, known[matches[at]])
+    );
+  const under = matches.findIndex((_, at) => at > top && isForeign(at));
+  const arrival = firstArrival(line, moves, holders, isKnown);
+  const sure = Math.min(run, arrival, under < 0 ? run : under);
   const deepest = line.slice(0, sure).findLastIndex((_, at) => isKnown(at));
   const end = Math.min(sure, ...holders.map(({ from }) => from).filter((from) => from > deepest));
-  const series = line.slice(0, end);
-  const found = (doubt?: string): Found => ({ commits: series.toReversed(), doubt });
+  const series = line.slice(start, end);
+  const found = (doubt?: string, hint?: string): Found => ({
+    commits: series.toReversed(),
+    above: line.slice(0, start).reverse(),
+    doubt,
+    hint,
+  });
 
   const isHeld = (at: number): boolean => at >= arrival || holders.some(({ from }) => from <= at);
   // Upstream makes its own commit of a patch. A ref with the very commit is more likely a copy.
@@ -143,5 +162,10 @@ export async function findSeries(branch: string, earlier: Earlier): Promise<Foun
   if (deepest < 0) return { ...found("none of its patches is there"), isUnrelated: true };
   const taker = holders.find(({ from, isPublic }) => isPublic && from <= deepest);
   if (taker) return found(`${taker.name} already holds ${quoted(line[deepest])}`);
-  return found(doubtAbout(series, isKnown, earlier, own));
+  const fixup = line.slice(0, end).find(({ subject }) => UNSQUASHED.test(subject));
+  if (fixup) {
+    const hint = await hintToSquash(fixup, line[end - 1]);
+    return found(`${quoted(fixup)} is still to be squashed`, hint);
+  }
+  return found(doubtAbout(series, series.filter((_, at) => !isKnown(start + at)), earlier, own));
 }

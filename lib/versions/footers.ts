@@ -4,6 +4,7 @@
 import { memoryBytes, readAll } from "../mail/bytes.ts";
 import { contentParameter } from "../mail/headers.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
+import { byteText } from "../mail/search.ts";
 import { recode, toBytes, toText } from "../mail/text.ts";
 import { outline } from "../proof/outline.ts";
 import { generatedEnd, isCover } from "./typed.ts";
@@ -70,17 +71,17 @@ function ownLines(lines: readonly string[], known: ReadonlySet<string>): number 
 }
 
 /** A list that encodes a mail as base64 may put the CRs of its journey inside. */
-function withLineFeeds(mail: ParsedPatch): ParsedPatch {
+export function withLineFeeds(mail: ParsedPatch): ParsedPatch {
+  if (!/^[^\n]*\r\n/.test(byteText(mail.text.slice(0, 4096)))) return mail;
   const text = toText(readAll(mail.text));
-  if (!/^[^\n]*\r\n/.test(text) || /^diff --git .*[^\r]\n/m.test(text)) return mail;
+  if (/^diff --git .*[^\r]\n/m.test(text)) return mail;
   return { ...mail, text: memoryBytes(toBytes(text.replaceAll("\r\n", "\n"))) };
 }
 
 /** The mails without any footer, and the lines left out that may be the writer's all the same. */
 export function withoutFooters(
-  arrived: readonly ParsedPatch[],
+  mails: readonly ParsedPatch[],
 ): { mails: ParsedPatch[]; unsure: string[] } {
-  const mails = arrived.map(withLineFeeds);
   const hasDiff = (mail: ParsedPatch): boolean => !isCover(mail) && outline(mail).files.length > 0;
   const known = new Set(mails.filter(hasDiff).flatMap(belowDiff).filter(isText).map(shapeOf));
   const unsure: string[] = [];

@@ -1,7 +1,8 @@
 // Which other refs hold a branch's commits. What a ref holds is upstream's, unless the ref is only a
 // copy of the series: a backup, a tag on a version, or the branch as it was pushed.
 
-import { type Commit, listCommits, listRefs, readReflog, upstreamOf } from "../git/history.ts";
+import type { Checkout } from "../git/checkout.ts";
+import { type Commit, listCommits, listRefs } from "../git/history.ts";
 import { plainTitle } from "./likeness.ts";
 
 export interface Holder {
@@ -19,14 +20,6 @@ export function isPushedCopy(ref: string, branch: string): boolean {
   return ref.replace(/^refs\/remotes\/[^/]+\//, "") === branch;
 }
 
-/** The branch that `branch` tracks, unless that is only where the user pushes it. */
-export async function trackedUpstream(branch: string): Promise<string | undefined> {
-  const ref = await upstreamOf(branch);
-  if (!ref || isPushedCopy(ref, branch)) return undefined;
-  const [latest] = await readReflog(ref);
-  return latest?.message === "update by push" ? undefined : ref;
-}
-
 export function isPublic(ref: string, branch: string): boolean {
   if (ref.startsWith("refs/heads/")) return /^refs\/heads\/(main|master)$/.test(ref);
   return !isPushedCopy(ref, branch);
@@ -37,14 +30,14 @@ export function isPublic(ref: string, branch: string): boolean {
  * commits at which a ref is known to be a copy, and `titles` those of the series' patches.
  */
 export async function findHolders(
-  branch: string,
+  { branch, ref }: Checkout,
   line: readonly Commit[],
   below: readonly string[],
   copies: ReadonlySet<string>,
   titles: ReadonlySet<string>,
 ): Promise<Holder[]> {
   const refs = (await listRefs())
-    .filter(({ name, commit }) => name !== `refs/heads/${branch}` && !copies.has(commit));
+    .filter(({ name, commit }) => name !== ref && !copies.has(commit));
   const oldest = Math.min(...line.map(({ committed }) => committed));
   const graph = await listCommits(
     [...refs.map(({ commit }) => commit), ...below.map((revision) => `^${revision}`)],

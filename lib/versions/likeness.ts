@@ -1,64 +1,117 @@
 // Recognises a patch after it was amended, reworded, rebased, squashed or split.
 
 import { type Commit, diffsOf } from "../git/history.ts";
+import { readAll } from "../mail/bytes.ts";
+import { readDiffs } from "../mail/diff.ts";
+import { changedPaths } from "../mail/diff_names.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
-import { byteText } from "../mail/search.ts";
+import { isSameDiff } from "../mail/same_diff.ts";
+import { parseSubject } from "../mail/subject.ts";
+import { toText } from "../mail/text.ts";
 
-export interface Likeness {
-  commit?: string;
-  title: string;
-  /** The author and the author's date, which an amend keeps. */
-  stamp?: string;
+interface Changes {
   files: ReadonlySet<string>;
   /** Each added or removed line, with its file. */
   lines: ReadonlySet<string>;
 }
 
-/** The share of the smaller patch's lines that two must have in common. */
-const ENOUGH = 0.5;
+/** The share of a patch's lines that another must have too. */
+export const ENOUGH = 0.5;
+/** Of a larger patch, so much tells which it is. */
+const MAX_COMPARED_BYTES = 16 * 1024 ** 2;
 
-function changesIn(diff: string): Pick<Likeness, "files" | "lines"> {
-  const [files, lines] = [new Set<string>(), new Set<string>()];
-  for (const section of diff.split(/^diff --git /m).slice(1)) {
-    const file = section.slice(0, section.indexOf("\n")).replace(/^.* "?b\//, "");
-    const hunks = section.slice(section.indexOf("\n@@ ")).split("\n-- \n", 1)[0];
+function changesIn(diff: string): Changes {
+  const [files, lines, all] = [new Set<string>(), new Set<string>(), diff.split("\n")];
+  for (const file of readDiffs(all)) {
+    const path = changedPaths(file).at(-1) ?? "";
+    const changed = all.slice(file.hunks[0] ?? file.end, file.end)
+      .filter((line) => /^[-+].*\S/s.test(line));
+    files.add(path);
     // A rename, a mode or a binary file has no lines, and so stands for itself.
-    const changed = hunks.match(/^[-+].*\S.*/gm) ?? [""];
-    files.add(file);
-    for (const line of changed) lines.add(`${file}\n${line}`);
+    for (const line of changed.length > 0 ? changed : [""]) lines.add(`${path}\n${line}`);
   }
   return { files, lines };
 }
 
 /** format-patch and the reader of a mail agree on a subject only as far as this. */
 export function plainTitle(subject: string): string {
-  return subject.replace(/^(\s*\[[^\]]*\])+/, "").replace(/\s+/g, " ").trim();
+  return parseSubject(subject).bareTitle;
 }
 
-export function likenessOf(title: string, diff = "", commit?: string): Likeness {
-  return { commit, title: plainTitle(title), ...changesIn(diff) };
+/** What a patch is known by. Most are told by their commits, so the diff is read only on demand. */
+export class Likeness {
+  readonly commit?: string;
+  readonly title: string;
+  /** The author and the author's date, which an amend keeps. */
+  readonly stamp?: string;
+  readonly #read: () => string;
+  #diff?: string;
+  #changes?: Changes;
+
+  /** `read` gives any text that holds the diff. */
+  constructor(subject: string, read: () => string = () => "", commit?: string, stamp?: string) {
+    this.title = plainTitle(subject);
+    this.#read = read;
+    this.commit = commit;
+    this.stamp = stamp;
+  }
+
+  get diff(): string {
+    return this.#diff ??= this.#read();
+  }
+
+  get files(): ReadonlySet<string> {
+    return (this.#changes ??= changesIn(this.diff)).files;
+  }
+
+  get lines(): ReadonlySet<string> {
+    return (this.#changes ??= changesIn(this.diff)).lines;
+  }
 }
 
-export function likenessOfPatch(patch: ParsedPatch): Likeness {
-  const commit = /[^0]/.test(patch.commit ?? "") ? patch.commit : undefined;
-  return likenessOf(decodedSubject(patch), byteText(patch.text), commit);
+/** `--zero-commit` writes an id that names none. */
+export function commitOfPatch({ commit }: ParsedPatch): string | undefined {
+  return /[^0]/.test(commit ?? "") ? commit : undefined;
 }
 
-export function isSameChange(a: Likeness, b?: Likeness): boolean {
-  return a.title === b?.title && a.lines.symmetricDifference(b.lines).size === 0;
+export function diffOfPatch({ text }: ParsedPatch): string {
+  return toText(readAll(text.slice(0, MAX_COMPARED_BYTES)));
+}
+
+export function likenessOfPatch(patch: ParsedPatch, commit = commitOfPatch(patch)): Likeness {
+  return new Likeness(decodedSubject(patch), () => diffOfPatch(patch), commit);
 }
 
 export async function likenessesOf(commits: readonly Commit[]): Promise<Likeness[]> {
   const diffs = await diffsOf(commits.map(({ id }) => id));
-  return commits.map(({ id, subject, author, authored }) => ({
-    ...likenessOf(subject, diffs.get(id), id),
-    stamp: `${author} ${authored}`,
-  }));
+  return commits.map(({ id, subject, author, authored }) =>
+    new Likeness(subject, () => diffs.get(id) ?? "", id, `${author} ${authored}`)
+  );
+}
+
+export function isSameCommit(a: Likeness, b: Likeness): boolean {
+  return a.commit !== undefined && a.commit === b.commit;
+}
+
+/** Whether two patches make the same change. Nothing is known of one that has no diff. */
+export function hasSameDiff(a: Likeness, b: Likeness, options?: { ignoresSpace: true }): boolean {
+  if (isSameCommit(a, b)) return true;
+  return a.files.size > 0 && a.files.symmetricDifference(b.files).size === 0 &&
+    isSameDiff(a.diff, b.diff, options);
+}
+
+/** Whether two patches are one piece of work beyond doubt. `resemblance` is less strict. */
+export function isSameWork(a: Likeness, b: Likeness): boolean {
+  if (isSameCommit(a, b)) return true;
+  if (a.files.size === 0 || b.files.size === 0) return a.title === b.title;
+  if (a.files.isDisjointFrom(b.files)) return false;
+  return a.title === b.title ||
+    a.lines.intersection(b.lines).size >= ENOUGH * Math.max(a.lines.size, b.lines.size);
 }
 
 /** 0 for strangers, and more the surer the match. Unless `trustsDates`, dates count for nothing. */
 export function resemblance(a: Likeness, b: Likeness, trustsDates = true): number {
-  if (a.commit !== undefined && a.commit === b.commit) return 4;
+  if (isSameCommit(a, b)) return 4;
   const isSameTitle = a.title === b.title;
   if (a.files.isDisjointFrom(b.files)) return isSameTitle ? 2 : 0;
   const share = a.lines.intersection(b.lines).size / Math.min(a.lines.size, b.lines.size);
@@ -67,18 +120,25 @@ export function resemblance(a: Likeness, b: Likeness, trustsDates = true): numbe
   return trustsDates && a.stamp !== undefined && a.stamp === b.stamp ? ENOUGH / 2 : 0;
 }
 
+/** A patch that was written anew still changes the same files. */
+export function looseResemblance(a: Likeness, b: Likeness): number {
+  return resemblance(a, b) || (a.files.isDisjointFrom(b.files) ? 0 : ENOUGH / 4);
+}
+
 /** For each of `now`, the index of the one of `before` that it has come from, or -1. */
-export function pairUp(before: readonly Likeness[], now: readonly Likeness[]): number[] {
+export function pairUp(
+  before: readonly Likeness[],
+  now: readonly Likeness[],
+  scoreOf: (a: Likeness, b: Likeness) => number = resemblance,
+): number[] {
+  const origins = now.map((one) => before.findIndex((other) => isSameCommit(one, other)));
+  const taken = new Set(origins);
   const candidates = now.flatMap((one, at) =>
-    before.flatMap((other, from) => {
-      // A patch that was written anew still changes the same files.
-      const score = resemblance(one, other) ||
-        (one.files.isDisjointFrom(other.files) ? 0 : ENOUGH / 4);
+    origins[at] >= 0 ? [] : before.flatMap((other, from) => {
+      const score = taken.has(from) ? 0 : scoreOf(one, other);
       return score > 0 ? [{ at, from, score }] : [];
     })
   ).sort((a, b) => b.score - a.score || Math.abs(a.at - a.from) - Math.abs(b.at - b.from));
-  const origins = now.map(() => -1);
-  const taken = new Set<number>();
   for (const { at, from } of candidates) {
     if (origins[at] >= 0 || taken.has(from)) continue;
     origins[at] = from;

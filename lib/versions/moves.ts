@@ -1,5 +1,6 @@
 // What a branch's reflog says of the time since a version was sent.
 
+import type { Checkout } from "../git/checkout.ts";
 import { isAncestor, readReflog, type ReflogEntry } from "../git/history.ts";
 
 export interface Moves {
@@ -8,25 +9,31 @@ export interface Moves {
   /** Commits that the branch was rebased onto or reset to, and that it did not hold before. */
   arrivals: { commit: string; isRebase: boolean }[];
   wasReset: boolean;
+  /** The commits that were written in this work tree, as against fetched. */
+  written: Set<string>;
 }
 
-const OWN_WORK = /^(commit|rebase|cherry-pick|am|revert|Branch: renamed|pull.*\(finish\))/;
+const OWN_WORK =
+  /^(commit|rebase|cherry-pick|am|revert|patchpost|Branch: renamed|pull.*\((pick|finish)\))/;
+/** Only a detached HEAD's reflog has this, in place of a branch's "onto". */
+const REBASE_START = /^(rebase|pull).*\(start\)/;
 
 /** Only arrivals among `commits` are looked for. */
 export async function movesSince(
-  branch: string,
+  { ref }: Checkout,
   { tip, date }: { tip?: string; date: string },
   commits: ReadonlySet<string>,
 ): Promise<Moves> {
-  const reflog = await readReflog(`refs/heads/${branch}`);
+  const [reflog, written] = await Promise.all([readReflog(ref), writtenHere()]);
   const sent = reflog.findLastIndex(({ commit }) => commit === tip);
   const isSince = ({ time }: ReflogEntry, at: number): boolean =>
     sent >= 0 ? at < sent : time * 1000 >= Date.parse(date);
-  const moves: Moves = { own: new Set(tip ? [tip] : []), arrivals: [], wasReset: false };
+  const moves: Moves = { own: new Set(tip ? [tip] : []), arrivals: [], wasReset: false, written };
   for (const [at, entry] of [...reflog.entries()].reverse()) {
     if (!isSince(entry, at)) continue;
-    const isOwn = OWN_WORK.test(entry.message);
-    const onto = /\(finish\): .* onto (\w+)$/.exec(entry.message)?.[1];
+    const isStart = REBASE_START.test(entry.message);
+    const isOwn = OWN_WORK.test(entry.message) && !isStart;
+    const onto = isStart ? entry.commit : /\(finish\): .* onto (\w+)$/.exec(entry.message)?.[1];
     const commit = onto ?? (isOwn ? undefined : entry.commit);
     const before = reflog[at + 1]?.commit;
     if (commit && commits.has(commit) && !moves.own.has(commit)) {
@@ -34,7 +41,7 @@ export async function movesSince(
       if (!wasHeld) moves.arrivals.push({ commit, isRebase: onto !== undefined });
     }
     if (isOwn) moves.own.add(entry.commit);
-    else moves.wasReset = true;
+    else if (!isStart) moves.wasReset = true;
   }
   return moves;
 }
@@ -50,8 +57,7 @@ export async function formerNames(branch: string): Promise<Map<string, number>> 
   );
 }
 
-/** The commits that were written in this work tree, as against fetched. */
-export async function writtenHere(): Promise<Set<string>> {
+async function writtenHere(): Promise<Set<string>> {
   const reflog = await readReflog("HEAD");
   return new Set(
     reflog.filter(({ message }) => /^(commit|cherry-pick|revert)/.test(message))

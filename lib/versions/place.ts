@@ -1,57 +1,193 @@
-// Whether what is about to go is a version of a recorded series, a new series, or a part of one
-// that is shown to someone on the side.
+// Which series a posting that is about to go is of, and what git knows of it.
 
-import { MAX_OPEN_SERIES } from "./choose.ts";
-import { addresseesOf, asEarlier, titlesOf } from "./earlier.ts";
-import { findSeries } from "./find.ts";
-import type { SentVersion, SeriesRecord } from "./record.ts";
+import type { Checkout } from "../git/checkout.ts";
+import { type Commit, listCommits, startingRef } from "../git/history.ts";
+import type { Repository } from "../git/repository.ts";
+import { type Anchor, anchor } from "./anchor.ts";
+import { asSentSeries, openSeries, recordsOfBranch, type SentSeries } from "./choose.ts";
+import type { Making, Outgoing } from "./describe.ts";
+import { asEarlier, type Earlier } from "./earlier.ts";
+import { historyOf, placeNext } from "./history.ts";
+import { bestMatch, type Likeness, likenessesOf, likenessOfPatch, plainTitle } from "./likeness.ts";
+import { seriesOfPosting } from "./membership.ts";
+import { labelOf, patchesOf, type Posting } from "./posting.ts";
+import { newRecord, readRecords, type SeriesRecord } from "./record.ts";
+import { type Fate, findFates, isApplied, upstreamRefs } from "./upstream.ts";
+import { titlesOf } from "./version.ts";
 
-interface Relation {
-  /** Whether some of its patches are those of the last version. */
-  isRelated: boolean;
-  /** Whether other commits of that series are still on the branch, and stay behind. */
-  isPart: boolean;
+/** A series that a command has chosen, with any postings from outside among its own. */
+export interface Chosen {
+  record: SeriesRecord;
+  checkout: Checkout;
 }
 
-async function relationOf(now: SentVersion, last: SentVersion, branch: string): Promise<Relation> {
-  const [titles, earlier] = [new Set(await titlesOf(now)), new Set(await titlesOf(last))];
-  if (earlier.isSubsetOf(titles)) return { isRelated: true, isPart: false };
-  const sharesTitle = !earlier.isDisjointFrom(titles);
-  if (!now.tip) return { isRelated: sharesTitle, isPart: false };
-  const { commits, isUnrelated } = await findSeries(branch, await asEarlier(last));
-  const sent = new Set(now.mails!.map(({ commit }) => commit));
-  const going = isUnrelated ? [] : commits.filter(({ id }) => sent.has(id));
-  // A range that starts from a ref leaves out only what that ref has.
-  const isWhole = going[0] === commits[0] || (!!now.baseRef && now.baseRef === last.baseRef);
+/** A posting among the others of its series. */
+export interface Placed extends Chosen {
+  posting: Posting;
+  /** For each of its patches: what it is known by, and what upstream has made of it. */
+  patches: Likeness[];
+  fates: (Fate | undefined)[];
+  /** The patches of the last version that it lacks, and that upstream lacks too. */
+  missing: Likeness[];
+}
+
+/** How far beyond a series' length the branch is searched for the patches that stay behind. */
+const MARGIN = 30;
+
+async function refsOf(
+  making: Making,
+): Promise<{ start?: string } & Pick<Posting, "baseRef" | "publicRef">> {
+  const args = making.formatPatch ?? [];
+  const at = args.findLastIndex((arg) => /^--base(=|$)/.test(arg));
+  const named = at < 0 ? "" : args[at].split("=")[1] ?? args[at + 1];
+  // With a count, a revision is where the range ends.
+  const isCounted = args.some((arg) => /^(-\d+|--max-count.*|--root)$/.test(arg));
+  const [first = ""] = making.revisions;
+  const [start, base] = await Promise.all([
+    startingRef(isCounted && !first.includes("..") ? "" : first),
+    startingRef(/^(auto|[0-9a-f]{40,64})$/.test(named) ? "" : named),
+  ]);
+  return { start: start?.commit, baseRef: start?.name, publicRef: base?.name };
+}
+
+function withCommits(posting: Posting, { commits, checkout: { head } }: Anchor): Posting {
+  const first = posting.mails.length - commits.length;
+  const tip = commits[commits.length - 1].id;
   return {
-    isRelated: sharesTitle || (going.length > 0 && isWhole),
-    isPart: going.length > 0 && !isWhole,
+    ...posting,
+    mails: posting.mails.map((mail, at) => ({ ...mail, commit: commits[at - first]?.id })),
+    base: commits[0].parents[0],
+    tip,
+    head: head === tip ? undefined : head,
   };
 }
 
-/** Gives the record's name for a version of it. `records` are the branch's, the latest first. */
-export async function placeVersion(
+/** The commits near the top of the branch that are not being sent. */
+async function staying({ checkout, commits }: Anchor, count: number): Promise<Commit[]> {
+  const going = new Set(commits.map(({ id }) => id));
+  const reach = `-n${commits.length + count + MARGIN}`;
+  return (await listCommits([checkout.ref], "--first-parent", reach)).filter(({ id }) =>
+    !going.has(id)
+  );
+}
+
+async function findRecord(
   records: readonly SeriesRecord[],
-  now: SentVersion,
-  branch: string,
-): Promise<{ series?: string } | "aside"> {
-  const to = addresseesOf(now);
-  for (const { name, versions } of records.slice(0, MAX_OPEN_SERIES)) {
-    const last = versions.at(-1);
-    if (!last) continue;
-    const { isRelated, isPart } = await relationOf(now, last, branch);
-    const earlierTo = addresseesOf(last);
-    const isToSame = earlierTo.length === 0 || earlierTo.some((one) => to.includes(one));
-    const isLater = now.version > last.version;
-    if (isPart && (!isToSame || (isRelated && !isLater))) return "aside";
-    if (isRelated && !isToSame && now.version < last.version) return "aside";
-    // It was the last send that was a part, shown to someone before the first version.
-    const isWider = now.patches > last.patches && last.baseRef === undefined &&
-      now.base !== last.base;
-    if (isRelated ? isToSame || isLater || isWider : !isPart && isLater && isToSame) {
-      return { series: name };
-    }
-  }
+  posting: Posting,
+  patches: readonly Likeness[],
+  anchored: Anchor,
+): Promise<SeriesRecord | undefined> {
+  const { checkout } = anchored;
+  const ownRecords = await recordsOfBranch(records, checkout.branch);
+  const own = await openSeries(await asSentSeries(ownRecords), checkout);
+  const titles = new Set(patches.map(({ title }) => title));
+  const others = (await asSentSeries(records.filter((one) => !ownRecords.includes(one))))
+    .filter(({ history }) => titlesOf(history.latest).some((title) => titles.has(title)));
+  const mayBeRewritten = checkout.branch && own.length > 0 && labelOf(posting).number > 1;
+  const left = mayBeRewritten ? await staying(anchored, 0) : undefined;
+  const isGone = ({ history }: SentSeries): boolean =>
+    left?.every(({ subject }) => !titlesOf(history.latest).includes(plainTitle(subject))) ?? false;
+  const candidates = [
+    ...own.map((one) => ({ ...one.record, isOnSameBranch: true, isGone: isGone(one) })),
+    ...others.map(({ record }) => record),
+  ];
+  const name = seriesOfPosting(candidates, posting, patches)?.name;
+  return [...own, ...others].find(({ record }) => record.name === name)?.record;
+}
+
+/** Those of `earlier` of which nothing is left in `patches`, not even squashed into another. */
+function lacking(earlier: readonly Likeness[], patches: readonly Likeness[]): Likeness[] {
+  const commits = new Set(patches.map(({ commit }) => commit));
+  return earlier.filter((one) =>
+    !(one.commit && commits.has(one.commit)) && bestMatch(one, patches) < 0
+  );
+}
+
+async function notUpstream(
+  patches: readonly Likeness[],
+  earlier: Earlier,
+  refs: string[],
+): Promise<Likeness[]> {
+  const fates = await findFates(patches, earlier.authors, refs, earlier);
+  return patches.filter((_, at) => !isApplied(fates[at]));
+}
+
+/** Compares a posting with the last version of `record`. Gives nothing if that series is over. */
+async function placeIn(
+  chosen: Chosen,
+  posting: Posting,
+  patches: Likeness[],
+  anchored: Anchor,
+): Promise<Placed | undefined> {
+  const { record: { postings }, checkout } = chosen;
+  const { latest, versions } = placeNext(postings, posting).history ?? historyOf(postings);
+  const earlier = await asEarlier(latest, versions);
+  const { base, baseRef = earlier.baseRef, publicRef = earlier.publicRef } = posting;
+  const refs = await upstreamRefs({ baseRef, publicRef }, checkout);
+  const authors = anchored.commits.map(({ author }) => author);
+  const goesOn = (posting.follows ?? posting.resendOf) !== undefined ||
+    labelOf(posting).number > latest.number;
+  const hasMoved = !goesOn && base !== earlier.base;
+  const now = patches.every(({ commit }) => earlier.patches.some((one) => one.commit === commit))
+    ? patches
+    : await likenessesOf(anchored.commits);
+  const absent = posting.resendOf ? [] : lacking(earlier.patches, now);
+  const [fates, open] = await Promise.all([
+    findFates(patches, authors, refs, { base, since: earlier.since }),
+    notUpstream(hasMoved ? earlier.patches : absent, earlier, refs),
+  ]);
+  // A later patch may have the subject of one that was applied.
+  if (hasMoved && open.length === 0 && !fates.some(isApplied)) return undefined;
+  const missing = absent.filter((one) => open.includes(one));
+  const left = await likenessesOf(
+    missing.length > 0 ? await staying(anchored, earlier.patches.length) : [],
+  );
+  const leftOut = missing.filter((one) => bestMatch(one, left) >= 0).map(({ title }) => title);
+  return {
+    ...chosen,
+    posting: { ...posting, leftOut: leftOut[0] ? leftOut : undefined },
+    patches,
+    fates,
+    missing,
+  };
+}
+
+/** Gives nothing unless the patches are commits of a branch. `chosen` says of which series. */
+export async function placePosting(
+  described: Posting,
+  outgoing: Outgoing,
+  repository: Repository,
+  chosen?: Chosen,
+): Promise<Placed | undefined> {
+  const mails = outgoing.patches.slice(outgoing.patches.length - patchesOf(described).length);
+  if (mails.length === 0) return undefined;
+  const [anchored, { start, ...refs }] = await Promise.all([
+    anchor(mails.map((patch) => likenessOfPatch(patch)), chosen?.checkout),
+    refsOf(outgoing),
+  ]);
+  if (!anchored) return undefined;
+  const { checkout, commits } = anchored;
+  const posting = { ...withCommits(described, anchored), ...refs };
+  const patches = mails.map((patch, at) => likenessOfPatch(patch, commits[at].id));
+
+  // A record that cannot be read must not stop the mail. Saving will say what is wrong with it.
+  const records = chosen ? [] : readRecords(repository);
+  const record = chosen?.record ?? await findRecord(records, posting, patches, anchored);
+  const placed = record?.postings[0] &&
+    await placeIn({ record, checkout }, posting, patches, anchored);
+  if (placed) return placed;
   // A draft from before v1 has a record that waits for it.
-  return { series: records.find(({ versions }) => versions.length === 0)?.name };
+  const waiting =
+    (await recordsOfBranch(records.filter(({ postings }) => !postings[0]), checkout.branch))[0];
+  // Upstream can have a patch of a first send only if it has moved on from the base.
+  const mayBeThere = start !== undefined && start !== posting.base;
+  const upstream = mayBeThere ? await upstreamRefs(posting, checkout) : [];
+  return {
+    record: chosen?.record ?? waiting ?? newRecord(repository, checkout.branch),
+    checkout,
+    posting,
+    patches,
+    fates: await findFates(patches, commits.map(({ author }) => author), upstream, posting),
+    missing: [],
+  };
 }

@@ -13,21 +13,13 @@ import { recode, toBytes } from "../mail/text.ts";
 import { outline } from "../proof/outline.ts";
 import { Workshop } from "../proof/workshop.ts";
 import type { Scratch } from "../system/scratch.ts";
-import { likenessOfPatch, pairUp } from "./likeness.ts";
+import { likenessOfPatch, looseResemblance, pairUp } from "./likeness.ts";
 import { titleOfPatch } from "./typed.ts";
 
 export interface EarlierPatches {
   patches: readonly ParsedPatch[];
   /** False where they were made again from their commits, and the mails may have said less. */
   areAsMailed: boolean;
-}
-
-export interface RangeDiff {
-  text: string;
-  /** Whether every patch is as it was, and in its place. */
-  showsNoChange: boolean;
-  /** The same, but for the commit messages. */
-  hasSameDiffs: boolean;
 }
 
 const SECTION = /^ ## (.*) ##$|^@@ (.*)/;
@@ -125,8 +117,9 @@ export async function rangeDiff(
   now: readonly ParsedPatch[],
   scratch: Scratch,
   signal?: AbortSignal,
-): Promise<RangeDiff> {
-  const origins = pairUp(before.map(likenessOfPatch), now.map(likenessOfPatch));
+): Promise<string> {
+  const [old, fresh] = [before, now].map((all) => all.map((patch) => likenessOfPatch(patch)));
+  const origins = pairUp(old, fresh, looseResemblance);
   const changed = new Map(origins.flatMap((from, at) => {
     const texts = from < 0 ? [] : [before[from], now[at]].map(comparedLines);
     return texts[0]?.join("\n") === texts[1]?.join("\n") ? [] : [[at, texts] as const];
@@ -158,11 +151,5 @@ export async function rangeDiff(
     for (const line of areAsMailed ? own : withoutOldText(own)) lines.push(`    ${line}`);
   });
   showDropped(origins);
-  const isInPlace = before.length === now.length && origins.every((from, at) => from === at);
-  const diffOf = (text: string[]): string => text.join("\n").split("\n\n ## ").slice(2).join();
-  return {
-    text: lines.join("\n"),
-    showsNoChange: isInPlace && changed.size === 0,
-    hasSameDiffs: isInPlace && changed.values().every(([a, b]) => diffOf(a) === diffOf(b)),
-  };
+  return lines.join("\n");
 }

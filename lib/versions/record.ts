@@ -1,76 +1,21 @@
-// What was sent of each series; docs/formats.md describes the files.
+// The files in which each series' postings are kept; docs/formats.md describes them.
 
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { causeOf, onFile, PatchpostError } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
-import { replaceFile } from "../mail/bytes.ts";
+import { fileBytes, replaceFile } from "../mail/bytes.ts";
 import { toBytes } from "../mail/text.ts";
 import { type Grant, readWrite } from "../system/sandbox.ts";
-import type { Shaping } from "./shaping.ts";
+import { newChangeId } from "./change_id.ts";
+import { migrate, type OldVersion } from "./migrate.ts";
+import type { Posting } from "./posting.ts";
 
-const FORMAT = 2;
+const FORMAT = 3;
 /** Leaves room for a counter and an ending within a file name's 255 bytes. */
 const NAME_LENGTH = 200;
-
-export interface RecordedMail {
-  /** Decoded. */
-  subject: string;
-  isCover: boolean;
-  commit?: string;
-  patchId?: string;
-  /** These three are absent if the mail was skipped. `size` is its length in the file of mails. */
-  messageId?: string;
-  inReplyTo?: string;
-  size?: number;
-}
-
-/** What stood below one patch's "---". */
-export interface Remark {
-  commit?: string;
-  /** The patch's subject, without its brackets. */
-  title: string;
-  text: string;
-}
-
-/** All that a person wrote for a version, beside its commits. */
-export interface Typed {
-  /** `headers` are the cover's own To and Cc lines. With no subject it is still the template. */
-  cover?: { subject?: string; text: string; headers: string[] };
-  /** Without a cover: the change notes, which go below the "---" of whichever patch is first. */
-  notes?: string;
-  remarks?: Remark[];
-  /** Lines that were written into git's list of commits or its diffstat, which are made anew. */
-  scribbles?: string[];
-}
-
-export interface SentVersion extends Typed, Shaping {
-  version: number;
-  /** When it was sent, as ISO 8601. */
-  date: string;
-  /** Of its first mail. */
-  messageId: string;
-  sender?: string;
-  /** The parent of its first commit. Absent for a series that starts at a root commit. */
-  base?: string;
-  /** The ref that the range started from. */
-  baseRef?: string;
-  /** Absent where the patches are not this repository's commits. */
-  tip?: string;
-  patches: number;
-  /** The subject prefix without version and number. */
-  prefix: string;
-  /** Those who got every mail, and the options that chose the others. Keyed by option name. */
-  options: Record<string, string | boolean | string[]>;
-  /** Addresses that the user took off the series. */
-  dropped: string[];
-  /** Both are absent in a version from format 1, whose patches are known from `base` and `tip`. */
-  mails?: RecordedMail[];
-  mailFile?: string;
-  /** Whether this v1 had its cover from a draft, which then goes with a v1 to others too. */
-  isCoverDrafted?: boolean;
-  /** Only among the resends: the Message-ID of the version that went again. */
-  resendOf?: string;
-}
+/** No branch's name gives these, since "@" is encoded. Format 2 kept all resends in one file. */
+export const REHEARSAL = "@rehearsal";
+const OLD_RESENDS = "@resends";
 
 /** Points to the folder of mails in which the next version is being written. */
 export interface DraftPointer {
@@ -86,15 +31,19 @@ export interface DraftPointer {
   rangeDiff?: string[];
 }
 
+/** One piece of work, over time. */
 export interface SeriesRecord {
   /** Of its file. It stays when the branch is renamed. */
   name: string;
-  /** Where it was last seen. */
+  changeId: string;
+  /** Where it was last seen. Empty for a detached HEAD. */
   branch: string;
   /** Oldest first. */
-  versions: SentVersion[];
+  postings: Posting[];
   draft?: DraftPointer;
 }
+
+type Stored = Omit<SeriesRecord, "name"> & { format: number; versions: OldVersion[] };
 
 export function recordFolder({ commonDir }: Repository): string {
   return join(commonDir, "patchpost", "series");
@@ -105,20 +54,51 @@ export function recordGrants(repository: Repository): Grant[] {
 }
 
 function stemOf(branch: string): string {
-  return encodeURIComponent(branch.toWellFormed()).slice(0, NAME_LENGTH);
+  return encodeURIComponent((branch || "HEAD").toWellFormed()).slice(0, NAME_LENGTH);
 }
 
-/** Format 2 only adds fields, so a record of format 1 is read as it is. */
-export function readRecord(repository: Repository, name: string): SeriesRecord | undefined {
-  const path = join(recordFolder(repository), `${name}.json`);
-  let stored: SeriesRecord & { format: number };
+function readStored(path: string): Stored | undefined {
   try {
-    stored = JSON.parse(Deno.readTextFileSync(path));
-    if (stored.format <= FORMAT && !stored.versions.every((one) => one.messageId && one.options)) {
-      throw new Error("a version is incomplete");
-    }
+    return JSON.parse(Deno.readTextFileSync(path));
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return undefined;
+    throw error;
+  }
+}
+
+function withBytes(folder: string, posting: Posting): Posting {
+  const { messageId, options, to, cc, mailFile = "" } = posting;
+  if (!messageId || !options || !to || !cc || !posting.mails?.length) {
+    throw new Error("a posting is incomplete");
+  }
+  const path = join(folder, basename(mailFile));
+  let offset = 0;
+  const mails = posting.mails.map((mail) => {
+    if (mail.size === undefined) return mail;
+    offset += mail.size;
+    return { ...mail, bytes: fileBytes(path, offset - mail.size, mail.size) };
+  });
+  return { ...posting, mails };
+}
+
+function recordOf(folder: string, name: string, stored: Stored): SeriesRecord {
+  const { format, branch, versions, draft } = stored;
+  const { changeId, postings } = format === FORMAT
+    ? stored
+    : migrate(branch, versions, readStored(join(folder, `${OLD_RESENDS}.json`))?.versions ?? []);
+  if (!changeId || typeof branch !== "string") throw new Error("it is incomplete");
+  return { name, changeId, branch, draft, postings: postings.map((one) => withBytes(folder, one)) };
+}
+
+export function readRecord(repository: Repository, name: string): SeriesRecord | undefined {
+  const folder = recordFolder(repository);
+  const path = join(folder, `${name}.json`);
+  let stored: Stored | undefined;
+  try {
+    stored = readStored(path);
+    if (stored === undefined) return undefined;
+    if (!(stored.format > FORMAT)) return recordOf(folder, name, stored);
+  } catch (error) {
     if (error instanceof Deno.errors.NotCapable) throw error;
     throw new PatchpostError(
       "input",
@@ -126,11 +106,9 @@ export function readRecord(repository: Repository, name: string): SeriesRecord |
       "Mend or remove it. Without it, send the next version from a range, with -v<n>.",
     );
   }
-  const { format, branch, versions, draft } = stored;
-  if (format <= FORMAT) return { name, branch, versions, draft };
   throw new PatchpostError(
     "input",
-    `the series record ${path} has format ${format}, and this patchpost reads up to ${FORMAT}`,
+    `the series record ${path} has format ${stored.format}, and this patchpost reads up to ${FORMAT}`,
     "Use the newer patchpost that wrote it.",
   );
 }
@@ -147,7 +125,7 @@ function recordNames(repository: Repository): string[] {
 
 /** The latest first. One that cannot be read is an error only if it is named after `branch`. */
 export function readRecords(repository: Repository, branch?: string): SeriesRecord[] {
-  const dateOf = ({ versions }: SeriesRecord): string => versions.at(-1)?.date ?? "now";
+  const dateOf = ({ postings }: SeriesRecord): string => postings.at(-1)?.date ?? "now";
   return recordNames(repository).flatMap((name) => {
     try {
       return readRecord(repository, name) ?? [];
@@ -158,12 +136,16 @@ export function readRecords(repository: Repository, branch?: string): SeriesReco
   }).sort((a, b) => dateOf(a) < dateOf(b) ? 1 : -1);
 }
 
-export function newRecord(repository: Repository, branch: string): SeriesRecord {
+export function newRecord(
+  repository: Repository,
+  branch: string,
+  changeId = newChangeId(branch),
+): SeriesRecord {
   // Some file systems ignore letter case.
   const taken = new Set(recordNames(repository).map((name) => name.toLowerCase()));
   let name = stemOf(branch);
   for (let count = 2; taken.has(name.toLowerCase()); count++) name = `${stemOf(branch)}@${count}`;
-  return { name, branch, versions: [] };
+  return { name, changeId, branch, postings: [] };
 }
 
 /** Gives the path of a file among the records, whose folder then exists. */
@@ -173,8 +155,23 @@ export function recordPath(repository: Repository, file: string): string {
   return join(folder, file);
 }
 
+export function withoutBytes(posting: Posting): Posting {
+  return { ...posting, mails: posting.mails.map(({ bytes: _, ...mail }) => mail) };
+}
+
 export function writeRecord(repository: Repository, { name, ...record }: SeriesRecord): void {
   const path = recordPath(repository, `${name}.json`);
-  const text = `${JSON.stringify({ format: FORMAT, ...record }, null, 2)}\n`;
+  const stored = { format: FORMAT, ...record, postings: record.postings.map(withoutBytes) };
+  const text = `${JSON.stringify(stored, null, 2)}\n`;
   onFile(`write the series record ${path}`, () => replaceFile(path, toBytes(text)));
+}
+
+/** Changes the draft alone, so that nothing is lost which another run has recorded meanwhile. */
+export function writeDraft(
+  repository: Repository,
+  record: SeriesRecord,
+  draft: DraftPointer,
+): void {
+  const stored = readRecord(repository, record.name) ?? { ...record, postings: [] };
+  writeRecord(repository, { ...stored, branch: record.branch, draft });
 }

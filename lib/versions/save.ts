@@ -1,139 +1,134 @@
-// Records a version, or a rehearsal, once its mails have gone.
+// Writes a posting down, once any of its mails has gone. It runs no program.
 
 import type { Ledger } from "../delivery/ledger.ts";
 import { bindings } from "../delivery/plan.ts";
-import { keepCommit } from "../git/history.ts";
-import { patchIds } from "../git/patch_ids.ts";
 import type { Repository } from "../git/repository.ts";
-import { parseMailbox } from "../mail/address.ts";
 import { writeFile } from "../mail/bytes.ts";
 import { decodeWords } from "../mail/encoded_words.ts";
 import { FIELDS } from "../series/message.ts";
 import { renderMail } from "../series/render.ts";
-import type { PendingRecord } from "./describe.ts";
+import { addressesIn, type PostedMail, type Posting } from "./posting.ts";
 import {
   newRecord,
-  readRecord,
   readRecords,
-  type RecordedMail,
   recordPath,
-  type SentVersion,
+  REHEARSAL,
   type SeriesRecord,
   writeRecord,
 } from "./record.ts";
 
-/** No branch's name gives this, since "@" is encoded. */
-export const REHEARSAL = "@rehearsal";
-/** Kept apart from their series, so that they change nothing about its next version. */
-export const RESENDS = "@resends";
+/** This waits in the journal while the mails go. */
+export interface PendingPosting {
+  branch: string;
+  /** The name of the record that it joins, if there is one yet. */
+  series?: string;
+  /** Absent in a journal of a release before 0.3.0. */
+  changeId?: string;
+  posting: Posting;
+  /** Postings from outside that the record lacks, and that this one follows. */
+  followed?: Posting[];
+}
 
-/** Keeps the mails as they went, end to end, and gives what the record says of each. */
-function storeMails(
-  path: string,
-  ledger: Ledger,
-  described: readonly RecordedMail[],
-): RecordedMail[] {
-  const mails = [...described];
-  writeFile(
-    path,
-    (function* () {
-      for (const [index, binding] of bindings(ledger, 0)) {
-        const messageId = ledger.messageIdOf(index);
-        const message = { ...ledger.messages[index], messageId };
-        let size = 0;
-        for (const chunk of renderMail(message, binding)) {
-          size += chunk.length;
-          yield chunk;
-        }
-        const subject = decodeWords(message.subject);
-        mails[index] = {
-          ...mails[index],
-          subject,
-          messageId,
-          inReplyTo: binding.parent.inReplyTo,
-          size,
-        };
+function stateOf({ progress }: Ledger, index: number): PostedMail["state"] {
+  const { state, reached } = progress[index];
+  return state === "skipped" || (state === "unsent" && !reached) ? state : undefined;
+}
+
+/** Keeps the mails end to end, and gives what the record says of each. */
+function storeMails(path: string, ledger: Ledger, described: readonly PostedMail[]): PostedMail[] {
+  const mails = described.map((mail, index) => ({ ...mail, state: stateOf(ledger, index) }));
+  function* chunks(): Generator<Uint8Array> {
+    for (const [index, binding] of bindings(ledger, Math.floor(Date.now() / 1000))) {
+      const messageId = ledger.messageIdOf(index);
+      const message = { ...ledger.messages[index], messageId };
+      let size = 0;
+      for (const chunk of renderMail(message, binding)) {
+        size += chunk.length;
+        yield chunk;
       }
-    })(),
-  );
+      const [subject, { inReplyTo }] = [decodeWords(message.subject), binding.parent];
+      mails[index] = { ...mails[index], subject, messageId, inReplyTo, size };
+    }
+  }
+  writeFile(path, chunks());
   return mails;
 }
 
 function withOutcome(
   repository: Repository,
-  sent: SentVersion,
+  posting: Posting,
   ledger: Ledger,
   mailFile: string,
-): SentVersion {
-  const dropped = [...new Set([...sent.dropped, ...ledger.dropped])];
-  const options = { ...sent.options };
-  for (const field of FIELDS) {
-    options[field] = (options[field] as string[])
-      .filter((text) => !dropped.includes(parseMailbox(text).address.toLowerCase()));
-  }
-  const messageId = ledger.messageIdOf(ledger.indicesIn("sent")[0]);
-  const outcome = { ...sent, date: new Date().toISOString(), messageId, options, dropped };
-  // A journal of format 1 does not say which mail is which commit.
-  if (!sent.mails) return outcome;
-  return {
-    ...outcome,
-    mailFile,
-    mails: storeMails(recordPath(repository, mailFile), ledger, sent.mails),
+  date: string,
+): Posting {
+  const dropped = [...new Set([...posting.dropped, ...ledger.dropped])];
+  const kept = (entries: readonly string[]): string[] =>
+    entries.filter((entry) => !dropped.includes(addressesIn([entry])[0]));
+  const options = { ...posting.options };
+  for (const field of FIELDS) options[field] = kept([options[field] ?? []].flat().map(String));
+  const first = ledger.progress.findIndex((_, index) => !stateOf(ledger, index));
+  const outcome = {
+    ...posting,
+    date,
+    options,
+    dropped,
+    run: ledger.messages[0].messageId,
+    messageId: ledger.messageIdOf(first),
+    to: kept(posting.to),
+    cc: kept(posting.cc),
   };
+  // A journal of format 1 does not say which mail is which.
+  if (posting.mails.length !== ledger.messages.length) return outcome;
+  const mails = storeMails(recordPath(repository, mailFile), ledger, posting.mails);
+  return { ...outcome, mailFile, mails };
 }
 
-function recordFor(
-  repository: Repository,
-  { branch, series, sent }: PendingRecord,
-  messageId: string,
-): SeriesRecord {
-  if (sent.resendOf) {
-    return readRecord(repository, RESENDS) ?? { name: RESENDS, branch, versions: [] };
-  }
-  const all = readRecords(repository, branch);
-  // A run that was killed after recording is resumed, and gets here again.
-  return all.find(({ versions }) => versions.some((one) => one.messageId === messageId)) ??
-    all.find((one) => sent.mails ? one.name === series : one.branch === branch) ??
-    newRecord(repository, branch);
+/** Whether `posting` is what was recorded of a run, when it stopped or was killed. */
+export function isOfRun(posting: Posting, ledger: Ledger): boolean {
+  return posting.run === ledger.messages[0].messageId ||
+    ledger.messages.some((_, index) => ledger.messageIdOf(index) === posting.messageId);
 }
 
-/**
- * Gives the function that records the version. git does its part while the mails go. A
- * patch-id that is deferred is found from the commit when it is needed.
- */
-export function recorderOf(
-  repository: Repository,
-  pending: PendingRecord,
-  defersId: (index: number) => boolean,
-): (ledger: Ledger) => Promise<void> {
-  const { branch, sent } = pending;
-  const commits = (sent.mails ?? []).flatMap(({ commit }, at) =>
-    commit && !defersId(at) ? commit : []
+/** Whether the record says of a run all that its ledger does. */
+export function isUpToDate(posting: Posting, ledger: Ledger): boolean {
+  return posting.mails.every(({ state }, at) =>
+    !ledger.progress[at] || state === stateOf(ledger, at)
   );
-  const fromGit = Promise.all([patchIds(commits), keepCommit(sent.tip!)]);
-  fromGit.catch(() => {});
-  return async (ledger) => {
-    const [ids] = await fromGit;
-    const messageId = ledger.messageIdOf(ledger.indicesIn("sent")[0]);
-    const record = recordFor(repository, pending, messageId);
-    const earlier = record.versions.filter((one) => one.messageId !== messageId);
-    const described = {
-      ...sent,
-      baseRef: sent.resendOf ? undefined : sent.baseRef ?? earlier.at(-1)?.baseRef,
-      mails: sent.mails?.map((mail) => ({ ...mail, patchId: ids.get(mail.commit ?? "") })),
-    };
-    const version = withOutcome(
-      repository,
-      described,
-      ledger,
-      `${record.name}.${earlier.length + 1}.mails`,
-    );
-    writeRecord(repository, { ...record, branch, versions: [...earlier, version] });
-  };
+}
+
+function recordFor(repository: Repository, pending: PendingPosting, ledger: Ledger): SeriesRecord {
+  const { branch, series, changeId, posting } = pending;
+  const tests: ((record: SeriesRecord) => boolean)[] = [
+    ({ postings }) => postings.some((one) => isOfRun(one, ledger)),
+    ({ postings }) => postings.some(({ messageId }) => messageId === posting.resendOf),
+    (record) => record.changeId === changeId,
+    // Another series may have taken the name of one that had no file yet.
+    (record) => record.name === series && (!changeId || record.postings.length === 0),
+  ];
+  const all = readRecords(repository, branch);
+  return tests.map((test) => all.find(test)).find(Boolean) ??
+    newRecord(repository, branch, changeId);
+}
+
+export function savePosting(
+  repository: Repository,
+  pending: PendingPosting,
+  ledger: Ledger,
+  date = new Date().toISOString(),
+): void {
+  const record = recordFor(repository, pending, ledger);
+  const known = new Set(record.postings.map(({ messageId }) => messageId));
+  const followed = pending.followed?.filter(({ messageId }) => !known.has(messageId)) ?? [];
+  const before = record.postings.find((one) => isOfRun(one, ledger));
+  const others = [...record.postings.filter((one) => one !== before), ...followed];
+  const mailFile = before?.mailFile ?? `${record.name}.${others.length + 1}.mails`;
+  const posting = withOutcome(repository, pending.posting, ledger, mailFile, date);
+  writeRecord(repository, { ...record, branch: pending.branch, postings: [...others, posting] });
 }
 
 /** Only the last one is kept. */
-export function saveRehearsal(repository: Repository, sent: SentVersion, ledger: Ledger): void {
-  const version = withOutcome(repository, sent, ledger, `${REHEARSAL}.mails`);
-  writeRecord(repository, { name: REHEARSAL, branch: "", versions: [version] });
+export function saveRehearsal(repository: Repository, posting: Posting, ledger: Ledger): void {
+  const date = new Date().toISOString();
+  const postings = [withOutcome(repository, posting, ledger, `${REHEARSAL}.mails`, date)];
+  writeRecord(repository, { ...newRecord(repository, ""), name: REHEARSAL, postings });
 }

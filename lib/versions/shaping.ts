@@ -3,18 +3,21 @@
 import { type Config, parseBoolean } from "../git/config.ts";
 import { FORMAT_PATCH_TAKES_NEXT } from "../git/format_patch_options.ts";
 import { gitAnswer } from "../git/git.ts";
-import { forkPoint, listCommits } from "../git/history.ts";
+import { readCommits } from "../git/reword.ts";
+import { readDiffs } from "../mail/diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
 import { aboveDashes, belowDashes, NOTES_BLOCK } from "./typed.ts";
 
 export interface Shaping {
-  /** Those that shape a patch, as against those that choose, number or file it. */
+  /** Those that shape a patch, and do not choose, number or file it. Absent for files. */
   formatPatch?: string[];
   /** From "--" on. */
   pathspec?: string[];
   /** What the mails gave as `base-commit`. */
   baseCommit?: string;
+  /** How many patches they named as coming between that and themselves. */
+  prerequisites?: number;
 }
 
 const SHAPING = new RegExp(
@@ -28,7 +31,13 @@ const SHAPING = new RegExp(
   "s",
 );
 const BASE_COMMIT =
-  /\nbase-commit: ([0-9a-f]{40,64})\n(?:prerequisite-patch-id: \w+\n)*(?:-- ?\n|\s*$)/;
+  /\nbase-commit: ([0-9a-f]{40,64})\n((?:(?:change-id|prerequisite-[\w-]+): .*\n)*)/g;
+
+/** Where git and b4 write what they say of the whole series: below the diff, or the cover's text. */
+export function endingOf({ text }: ParsedPatch): string {
+  const lines = byteText(text.slice(Math.max(0, text.size - 64 * 1024))).split(/\r?\n/);
+  return `\n${lines.slice(readDiffs(lines).at(-1)?.end ?? 0).join("\n")}\n`;
+}
 
 /** `args` are format-patch's, with a value that stood apart still behind its option. */
 export function shapingOf(args: readonly string[], patches: readonly ParsedPatch[]): Shaping {
@@ -41,12 +50,13 @@ export function shapingOf(args: readonly string[], patches: readonly ParsedPatch
       : `${arg}${arg.startsWith("--") ? "=" : ""}${args[++at]}`;
     if (SHAPING.test(whole)) options.push(whole);
   }
-  const ending = patches[0].text.slice(Math.max(0, patches[0].text.size - 64 * 1024));
+  const [, baseCommit, below = ""] = [...endingOf(patches[0]).matchAll(BASE_COMMIT)].at(-1) ?? [];
   return {
     // Of two that undo each other, the last counts.
     formatPatch: options.filter((one, at) => options.lastIndexOf(one) === at),
     pathspec: args.length > dashes + 1 ? args.slice(dashes) : undefined,
-    baseCommit: BASE_COMMIT.exec(byteText(ending))?.[1],
+    baseCommit,
+    prerequisites: below.match(/^prerequisite-patch-id:/gm)?.length,
   };
 }
 
@@ -74,8 +84,8 @@ export async function inferOptions(
   }
   const signatures = (text: string): number => text.match(/^Signed-off-by: /gm)?.length ?? 0;
   const inPatch = signatures(aboveDashes(patches[0]));
-  const message = inPatch > 0 && await gitAnswer(["cat-file", "commit", commits[0]]);
-  if (message && signatures(message) < inPatch) options.add("--signoff");
+  const [commit] = await readCommits(inPatch > 0 ? [commits[0]] : []);
+  if (commit && signatures(commit.message) < inPatch) options.add("--signoff");
   return [...options];
 }
 
@@ -94,28 +104,9 @@ export function choosePrefix(
     else rest.push(args[at]);
   }
   if (rfc === undefined) return { prefix, rest };
-  const plain = prefix.replace(/\b(RFC|WIP)\b[ /]?/gi, "").trim() || "PATCH";
-  return {
-    prefix: (rfc.startsWith("-") ? `${plain} ${rfc.slice(1)}` : `${rfc} ${plain}`).trim(),
-    rest,
-  };
-}
-
-/** `--base`, moved along with a rebase. `base` is the parent of the series' first commit now. */
-export async function baseOption(
-  last: Shaping & { base?: string },
-  base: string | undefined,
-  upstream: string | undefined,
-): Promise<string[]> {
-  if (!last.baseCommit || !base) return [];
-  if (last.baseCommit === last.base || !last.base) return [`--base=${base}`];
-  // The commits between the two were named as prerequisites.
-  const [before, fork] = await Promise.all([
-    listCommits([last.base, `^${last.baseCommit}`]),
-    upstream && forkPoint(upstream, base),
-  ]);
-  const subjects = new Set(before.map(({ subject }) => subject));
-  const now = await listCommits([base], "--first-parent", `-n${before.length + 1}`);
-  const below = now.find(({ id, subject }) => id === fork || !subjects.has(subject));
-  return [`--base=${below?.id ?? base}`];
+  // Tags in brackets of their own, as in "[kettle][PATCH]", stay as they are.
+  const [, tags, own] = /^(.*\[)?(.*)$/s.exec(prefix) ?? [];
+  const plain = own.replace(/\b(RFC|WIP)\b[ /]?/gi, "").trim() || "PATCH";
+  const words = rfc.startsWith("-") ? `${plain} ${rfc.slice(1)}` : `${rfc} ${plain}`;
+  return { prefix: (tags ?? "").replace(/^(RFC|WIP)\] ?\[/i, "") + words.trim(), rest };
 }

@@ -10,8 +10,26 @@ import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { recode, toText } from "../mail/text.ts";
-import type { Typed } from "./record.ts";
 import { showsNotes } from "./shaping.ts";
+
+/** What stood below one patch's "---". */
+export interface Remark {
+  commit?: string;
+  /** The patch's subject, without its brackets. */
+  title: string;
+  text: string;
+}
+
+/** All that a person wrote for a version, beside its commits. */
+export interface Typed {
+  /** `headers` are the cover's own To and Cc lines. With no subject it is still the template. */
+  cover?: { subject?: string; text: string; headers: string[] };
+  /** Without a cover: the change notes, which go below the "---" of whichever patch is first. */
+  notes?: string;
+  remarks?: Remark[];
+  /** Lines that were written into git's list of commits or its diffstat, which are made anew. */
+  scribbles?: string[];
+}
 
 /** How the mails were made, where their text alone cannot tell. */
 export interface Generation {
@@ -221,6 +239,12 @@ export function untypedText(patch: ParsedPatch): string {
   return titleOfPatch(patch) + aboveDashes(patch) + text.slice(diffOffset(text));
 }
 
+/** A mail's own To and Cc lines. */
+export function addressLines({ headers }: ParsedPatch): string[] {
+  return headers.filter(({ name, value }) => value && /^(To|Cc)$/.test(name))
+    .map(({ name, value }) => `${name}: ${value}`);
+}
+
 export function typedIn(mails: readonly ParsedPatch[], how: Generation): Typed {
   const cover = mails.length > 0 && isCover(mails[0]) ? mails[0] : undefined;
   const patches = mails.slice(cover ? 1 : 0);
@@ -235,8 +259,7 @@ export function typedIn(mails: readonly ParsedPatch[], how: Generation): Typed {
     cover: cover && {
       subject: subject === SUBJECT_PLACEHOLDER ? undefined : subject,
       text,
-      headers: cover.headers.filter(({ name, value }) => value && /^(To|Cc)$/.test(name))
-        .map(({ name, value }) => `${name}: ${value}`),
+      headers: addressLines(cover),
     },
     scribbles: cover && !how.hasOwnList && patches.length > 0
       ? scribblesIn(cover, patches, text)

@@ -5,76 +5,101 @@ import { resolveCommit } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { demandRepository } from "../git/surroundings.ts";
 import { writeFile } from "../mail/bytes.ts";
+import { formatSubject } from "../mail/subject.ts";
 import { toBytes } from "../mail/text.ts";
 import { demand } from "../system/sandbox.ts";
-import { demandBranch, locateSeries, recordsOfBranch } from "../versions/choose.ts";
-import { COVER_FILE, draftFiles, pointToDraft, readDraftMail } from "../versions/draft.ts";
+import { allRecords, recordsOfBranch, refuseRivals } from "../versions/choose.ts";
+import {
+  COVER_FILE,
+  draftFiles,
+  isDraftAfter,
+  pointToDraft,
+  readDraftMail,
+} from "../versions/draft.ts";
 import { fillCover, withChangeNotes } from "../versions/fill.ts";
-import { newRecord, recordGrants, type SeriesRecord, writeRecord } from "../versions/record.ts";
+import { seriesToReroll } from "../versions/locate.ts";
+import { newRecord, recordGrants, type SeriesRecord, writeDraft } from "../versions/record.ts";
 import { BLURB_PLACEHOLDER, SUBJECT_PLACEHOLDER } from "../versions/typed.ts";
+import type { Version } from "../versions/version.ts";
+import { type BranchSeries, branchSeries } from "./branch_series.ts";
 import { EDITOR_GRANTS, makeEditsFolder } from "./edit/edits.ts";
-import { textToCarry } from "./sources/reroll.ts";
+import { namedNow } from "./sources/following.ts";
+import { textToCarry } from "./sources/next_version.ts";
 import { newRunId } from "./state.ts";
 import type { Session } from "./user.ts";
 
 function template(version: number, prefix: string): string {
-  const words = [prefix, version > 1 && `v${version}`, "0/0"].filter(Boolean).join(" ");
-  return `From ${"0".repeat(40)} Mon Sep 17 00:00:00 2001\n` +
-    `Subject: [${words}] ${SUBJECT_PLACEHOLDER}\n\n${BLURB_PLACEHOLDER}\n`;
+  const subject = formatSubject(prefix, {
+    version,
+    number: 0,
+    total: 0,
+    title: SUBJECT_PLACEHOLDER,
+  });
+  return `From ${
+    "0".repeat(40)
+  } Mon Sep 17 00:00:00 2001\nSubject: ${subject}\n\n${BLURB_PLACEHOLDER}\n`;
 }
 
 /** The branch's series or, where it holds other work now, a record for that. */
-async function recordToDraft(repository: Repository, branch: string): Promise<SeriesRecord> {
-  const unsent = (await recordsOfBranch(repository, branch)).find(({ versions }) =>
-    versions.length === 0
-  );
-  const located = await locateSeries(repository, branch);
-  return located && !located.found.isUnrelated
-    ? located.record
-    : unsent ?? newRecord(repository, branch);
+async function seriesToDraft(
+  { repository, checkout, all }: BranchSeries,
+  to: readonly string[],
+): Promise<{ record: SeriesRecord; last?: Version }> {
+  const located = await seriesToReroll(all, checkout, to);
+  if (located && !located.found.isUnrelated) {
+    refuseRivals(located.history);
+    return { record: located.record, last: located.history.latest };
+  }
+  const records = await recordsOfBranch(allRecords(repository, checkout), checkout.branch);
+  const unsent = records.find(({ postings }) => postings.length === 0);
+  return { record: unsent ?? newRecord(repository, checkout.branch) };
 }
 
-async function startingText(
+function startingText(
   repository: Repository,
   record: SeriesRecord,
+  last: Version | undefined,
   session: Session,
-): Promise<string> {
-  const last = record.versions.at(-1);
+): string {
   if (!last) return template(1, "PATCH");
-  const { typed: { cover, notes } } = await textToCarry(repository, record, last, session);
+  const { typed: { cover, notes } } = textToCarry(repository, record, last, session);
   const old = cover ??
     { text: [BLURB_PLACEHOLDER, notes].filter(Boolean).join("\n\n"), headers: [] };
-  const version = last.version + 1;
-  const text = withChangeNotes(old.text, version, last.messageId);
+  const version = last.number + 1;
+  const text = withChangeNotes(old.text, version, last.whole.messageId);
   return fillCover(template(version, last.prefix), { ...old, text });
 }
 
 /** Gives the number of the version that the draft is for, and the file. */
 export async function editCover(session: Session): Promise<{ version: number; path: string }> {
-  const { surroundings, user } = session;
+  const { settings, surroundings, user } = session;
   const repository = demandRepository(surroundings, "a draft");
   demand("a draft", ...recordGrants(repository), ...EDITOR_GRANTS);
-  const branch = await demandBranch("a draft");
-  const record = await recordToDraft(repository, branch);
-  const last = record.versions.at(-1);
-  const [first] = record.draft?.after === last?.messageId ? draftFiles(repository, record) : [];
+  const branch = await branchSeries({ ...session, warn: user.warn }, "a draft");
+  const { checkout } = branch;
+  const { record: stored, last } = await seriesToDraft(branch, namedNow(settings, ["to"]));
+  const record = { ...stored, branch: checkout.branch || stored.branch };
+  const [first] = isDraftAfter(record, last) ? draftFiles(repository, record) : [];
 
   let path = first;
   if (!first || !/0000-cover-letter/.test(basename(first))) {
-    const text = await startingText(repository, record, session);
+    const text = startingText(repository, record, last, session);
     path = join(
       first ? dirname(first) : makeEditsFolder(repository, newRunId(new Date())),
       COVER_FILE,
     );
     writeFile(path, [toBytes(text)]);
   }
-  const tip = await resolveCommit("HEAD");
-  if (first) writeRecord(repository, { ...record, draft: { ...record.draft!, tip } });
-  else {
-    const place = { after: last?.messageId, tip };
-    pointToDraft(repository, { ...record, branch }, place, new Map(), dirname(path));
-  }
+  const tip = await resolveCommit(checkout.ref);
+  if (first && record.draft) writeDraft(repository, record, { ...record.draft, tip });
+  else {pointToDraft(
+      repository,
+      record,
+      { after: last?.whole.messageId, tip },
+      new Map(),
+      dirname(path),
+    );}
   await user.edit([path], false);
   readDraftMail(path, user.warn);
-  return { version: (last?.version ?? 0) + 1, path };
+  return { version: (last?.number ?? 0) + 1, path };
 }

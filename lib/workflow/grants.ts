@@ -4,8 +4,10 @@ import { namedSource, sourceGrants } from "../archive/source.ts";
 import { addressBookGrants } from "../people/address_book.ts";
 import { lookupGrants } from "../people/lookup.ts";
 import { proofGrants } from "../proof/prove.ts";
+import type { Settings } from "../settings/settings.ts";
 import { GIT, type Grant, reading } from "../system/sandbox.ts";
 import { recordGrants } from "../versions/record.ts";
+import { previousName } from "./branch_series.ts";
 import { hookGrants } from "./check/hooks.ts";
 import { destinationGrants } from "./deliver/destination.ts";
 import { EDITOR_GRANTS } from "./edit/edits.ts";
@@ -14,6 +16,12 @@ import { type Operand, sortOperands } from "./read/operands.ts";
 import { mayOpenEditor, requestOf } from "./request.ts";
 import { stateGrants } from "./state.ts";
 import type { Session } from "./user.ts";
+
+export function previousGrants(settings: Settings): Grant[] {
+  const text = settings.get("previous");
+  const name = text ? previousName(text, settings) : undefined;
+  return typeof name === "object" ? sourceGrants(name.archive) : reading(name);
+}
 
 export async function sendGrants(session: Session, given: readonly Operand[]): Promise<Grant[]> {
   const { settings, surroundings, user } = session;
@@ -27,7 +35,7 @@ export async function sendGrants(session: Session, given: readonly Operand[]): P
     ...inputGrants(operands),
     ...rerolls || settings.get("resend") !== undefined ? generatingGrants() : [],
     ...replies ? sourceGrants(replies) : [],
-    ...reading(settings.get("previous")),
+    ...previousGrants(settings),
     ...await addressBookGrants(settings, surroundings),
     ...settings.get("from") ? [] : [GIT],
     ...lookupGrants(request.lookups, repository),

@@ -1,21 +1,22 @@
 import type { Audience } from "../people/audience.ts";
 import { openLookup } from "../people/lookup.ts";
 import { CheckError, type Problem } from "../series/checks.ts";
+import { readingOf, readInput } from "./read/input.ts";
 import { mayOpenEditor, type Request } from "./request.ts";
-import type { Source } from "./sources/source.ts";
+import type { Selection } from "./sources/selection.ts";
 import type { Session } from "./user.ts";
 import { WorkingSeries } from "./working_series.ts";
 
 /** `unread` are the problems of files that could not be read, to be told with those of the checks. */
 export async function readSeries(
-  source: Source,
+  input: Selection["input"],
   audience: Audience,
   request: Request,
-  { surroundings, scratch, signal, user }: Session,
+  session: Session,
 ): Promise<{ series: WorkingSeries; unread: Problem[] }> {
-  const how = { surroundings, scratch, signal, user, lenient: request.force };
+  const { surroundings, scratch, signal, user } = session;
   const [{ files, problems }, lookUp] = await Promise.all([
-    source.read(how, audience),
+    "files" in input ? input : readInput(readingOf(session), input),
     openLookup(request.lookups, audience, surroundings.repository, signal, user.warn),
   ]);
   user.tell({ type: "read", files: files.map(({ label }) => label) });

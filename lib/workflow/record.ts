@@ -1,88 +1,49 @@
-// What is remembered of a series once it has gone.
+// What is remembered of a series once any of it has gone.
 
 import type { Ledger } from "../delivery/ledger.ts";
+import { keepCommits } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
-import type { Surroundings } from "../git/surroundings.ts";
-import type { ParsedPatch } from "../mail/patch.ts";
-import type { RecipientField } from "../series/message.ts";
 import { may } from "../system/sandbox.ts";
-import {
-  describeResend,
-  describeVersion,
-  optionsToCarry,
-  type Outgoing,
-  type PendingRecord,
-  versionOf,
-} from "../versions/describe.ts";
-import { recordGrants } from "../versions/record.ts";
-import { recorderOf, saveRehearsal } from "../versions/save.ts";
-import { type Mode, travels } from "./mode.ts";
-import type { Source } from "./sources/source.ts";
-import type { WorkingSeries } from "./working_series.ts";
+import type { Placed } from "../versions/place.ts";
+import type { Posting } from "../versions/posting.ts";
+import { recordGrants, withoutBytes } from "../versions/record.ts";
+import { type PendingPosting, savePosting, saveRehearsal } from "../versions/save.ts";
+import type { Mode } from "./mode.ts";
 
 export interface Recording {
   /** For the journal, so that a later run can record it. */
-  pending?: PendingRecord;
-  save(ledger: Ledger): void | Promise<void>;
+  pending?: PendingPosting;
+  save(ledger: Ledger): void;
 }
 
-/** git takes longer over the patch-id of a larger patch than the mail takes to go. */
-const HUGE_BYTES = 8 * 1024 ** 2;
-
-export function recordingOf(
+export async function recordingOf(
   repository: Repository,
-  pending: PendingRecord,
-  patches: readonly ParsedPatch[] = [],
-): Recording {
-  const isHuge = (index: number): boolean => patches[index]?.body.size > HUGE_BYTES;
-  return { pending, save: recorderOf(repository, pending, isHuge) };
+  pending: PendingPosting,
+): Promise<Recording> {
+  const { tip, head } = pending.posting;
+  await keepCommits([tip, head].flatMap((commit) => commit ?? []));
+  return { pending, save: (ledger) => savePosting(repository, pending, ledger) };
 }
 
-function outgoingOf(source: Source, { patches, audience }: WorkingSeries): Outgoing {
-  const lists = (field: RecipientField): string[] =>
-    audience.inField(field).map(({ text }) => text);
+function pendingFor({ record, checkout, posting }: Placed): PendingPosting {
+  const followed = record.postings.filter(({ isOutside, messageId }) => isOutside && messageId);
   return {
-    ...{ patches, sender: audience.sender.address, dropped: [...audience.dropped] },
-    options: optionsToCarry(source.settings, lists),
-    ...source.making(),
+    // A series stays with its branch when it is sent from a detached HEAD for once.
+    branch: checkout.branch || record.branch,
+    series: record.name,
+    changeId: record.changeId,
+    posting,
+    followed: followed.map(withoutBytes),
   };
 }
 
-function isSame({ patches, ...rest }: Outgoing, { patches: others, ...other }: Outgoing): boolean {
-  return patches.length === others.length && patches.every((patch, at) => patch === others[at]) &&
-    JSON.stringify(rest) === JSON.stringify(other);
-}
-
-/**
- * Has git look the series up while it is checked. The function that it gives is for the series as
- * it then goes, and gives nothing for a run that is no version, resend or rehearsal.
- */
-export function planRecord(
-  source: Source,
-  series: WorkingSeries,
+/** Gives nothing for a run that is neither a real send of commits nor a rehearsal. */
+export async function startRecording(
+  { posting, placed }: { posting?: Posting; placed?: Placed },
   mode: Mode,
-  surroundings: Surroundings,
-): () => Promise<Recording | undefined> {
-  const { repository, config } = surroundings;
-  if (!repository || !travels(mode) || !may(...recordGrants(repository))) {
-    return () => Promise.resolve(undefined);
-  }
-  if (mode === "reflect") {
-    return () => {
-      const sent = versionOf(outgoingOf(source, series), config);
-      return Promise.resolve({ save: (ledger) => saveRehearsal(repository, sent, ledger) });
-    };
-  }
-  const describe = async (outgoing: Outgoing): Promise<PendingRecord | undefined> =>
-    source.resent
-      ? describeResend(outgoing, config, source.resent.branch, source.resent.version)
-      : await describeVersion(outgoing, surroundings, source.series);
-  const atFirst = outgoingOf(source, series);
-  const early = describe(atFirst);
-  early.catch(() => {});
-  return async () => {
-    const outgoing = outgoingOf(source, series);
-    const pending = await (isSame(outgoing, atFirst) ? early : describe(outgoing));
-    return pending && recordingOf(repository, pending, outgoing.patches);
-  };
+  repository: Repository | undefined,
+): Promise<Recording | undefined> {
+  if (!repository || !posting || !may(...recordGrants(repository))) return undefined;
+  if (mode === "reflect") return { save: (ledger) => saveRehearsal(repository, posting, ledger) };
+  return mode === "send" && placed ? await recordingOf(repository, pendingFor(placed)) : undefined;
 }

@@ -34,6 +34,8 @@ export interface Request {
   force: boolean;
   validate: boolean;
   review: boolean;
+  /** Whether it is a reroll or a resend. */
+  isFollowUp: boolean;
   /** Settles a name that is both a file and a revision. */
   preferRevision?: boolean;
   warnSize?: number;
@@ -86,6 +88,7 @@ export function requestOf(settings: Settings): Request {
     force: settings.get("force") ?? false,
     validate: settings.get("validate") ?? true,
     review: settings.get("review") ?? false,
+    isFollowUp: !!settings.get("reroll") || settings.get("resend") !== undefined,
     preferRevision: settings.get("format-patch"),
     editing: editingOf(settings),
     writing: writingOf(settings),

@@ -10,7 +10,7 @@ import { type Grant, may } from "../system/sandbox.ts";
 import { recordGrants } from "../versions/record.ts";
 import { destinationGrants, openDestination } from "./deliver/destination.ts";
 import { dispatch } from "./deliver/dispatch.ts";
-import { contextOf } from "./deliver/journals.ts";
+import { contextOf, pendingOf } from "./deliver/journals.ts";
 import { refuseOutdated } from "./deliver/outdated.ts";
 import { chooseUnfinished } from "./deliver/unfinished.ts";
 import { removeEdits } from "./edit/edits.ts";
@@ -45,7 +45,7 @@ export async function resumeGrants(session: Session, id?: string): Promise<Grant
   const resumed = restoreAccount(session, stored);
   return [
     ...stateGrants(repository),
-    ...stored.record && repository ? recordGrants(repository) : [],
+    ...view && pendingOf(view) && repository ? recordGrants(repository) : [],
     ...await destinationGrants(resumed, user.warn),
   ];
 }
@@ -68,8 +68,8 @@ export async function resume(session: Session, id?: string): Promise<Ledger> {
   if (!settings.get("force") && ledger.indicesIn("in-doubt").length === 0) {
     await refuseOutdated(view, session);
   }
-  const pending = journal && stored.record;
-  const record = pending && repository && recordingOf(repository, pending);
+  const pending = journal && pendingOf(view);
+  const record = pending && repository && await recordingOf(repository, pending);
   const allWent = await dispatch({ ledger, journal, record }, destination, user, signal)
     .catch((error) => {
       warnOfOverridden(settings, stored, user.warn);

@@ -15,9 +15,10 @@ import { Edits } from "./edit/edits.ts";
 import { isFinal } from "./mode.ts";
 import type { Operand } from "./read/operands.ts";
 import { readSeries } from "./read_series.ts";
-import { planRecord } from "./record.ts";
+import { startRecording } from "./record.ts";
 import { setOut } from "./set_out.ts";
-import { chooseSource } from "./sources/source.ts";
+import { holdAsDraft } from "./sources/next_version.ts";
+import { select } from "./sources/selection.ts";
 import type { Session } from "./user.ts";
 
 /** Gives the state of each mail, or nothing if the user quit before the first. */
@@ -25,37 +26,36 @@ export async function send(
   given: Session,
   operands: readonly Operand[],
 ): Promise<Ledger | undefined> {
-  const source = await chooseSource(given, operands);
-  const session = withOwnServerConfig(
-    { ...given, settings: source.settings },
-    "first",
-    given.user.warn,
-  );
+  const selection = await select(given, operands);
+  const { settings, input, added = [], dropped = [], draft, usesStdin = false } = selection;
+  const session = withOwnServerConfig({ ...given, settings }, "first", given.user.warn);
   const { surroundings, user, signal } = session;
-  await using outset = await setOut(source, session);
+  await using outset = await setOut(selection, session);
   const { request, destination, audience, state, id } = outset;
 
   // Read.
-  const { series, unread } = await readSeries(source, audience, request, session);
-  using edits = new Edits(id, series, request.editing.together, !!source.usesStdin, session);
+  for (const address of dropped) audience.correct(address);
+  audience.add(added);
+  const { series, unread } = await readSeries(input, audience, request, session);
+  using edits = new Edits(id, series, request.editing.together, usesStdin, session);
   if (!request.force) refuseHalfSent(state, series.files.map(({ key }) => key), edits.folder);
 
   // Edit, and address.
   await outset.terminalIsFree;
-  await editSeries(series, edits, request.editing, source.open?.(series, edits) ?? [], user);
+  if (draft) holdAsDraft(series, edits, draft);
+  const unasked = draft?.opensFirst ? series.files.slice(0, 1) : [];
+  await editSeries(series, edits, request.editing, unasked, user);
   await askCharset(series, user.ask);
   await askRecipients(series, request.lookups, surroundings.repository, user);
 
-  // Check.
-  const standards = standardsOf(request, destination, source, edits, session);
-  const judging = Proposal.of(series, standards, edits);
-  const recording = planRecord(source, series, request.mode, surroundings);
-  const proposal = await judging;
+  // Check, and compare with what was sent before.
+  const standards = standardsOf(request, destination, selection, edits, session);
+  const proposal = await Proposal.of(series, standards, edits);
   if (!await approve(proposal, unread, request, destination, user)) return;
   const confirmation = confirmationOf(request, proposal, series.hasIntroduction, user);
 
   // Deliver, and record.
-  const record = await recording();
+  const record = await startRecording(proposal.verdict.look, request.mode, surroundings.repository);
   const departure = { id, state, force: request.force, confirmation, edits: edits.folder, record };
   const job = startJob(proposal.verdict.prepared, departure, destination, session);
   using _journal = job.journal;

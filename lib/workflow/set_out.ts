@@ -11,7 +11,7 @@ import { mayStartEarly, startEarly } from "./deliver/head_start.ts";
 import { NEEDS_REVIEWER } from "./hints.ts";
 import { isFinal, travels } from "./mode.ts";
 import { type Request, requestOf } from "./request.ts";
-import type { Source } from "./sources/source.ts";
+import type { Selection } from "./sources/selection.ts";
 import { newRunId, stateFolder } from "./state.ts";
 import type { Session } from "./user.ts";
 
@@ -46,7 +46,7 @@ function forgone(
   return features;
 }
 
-export async function setOut(source: Source, session: Session): Promise<Outset> {
+export async function setOut(selection: Selection, session: Session): Promise<Outset> {
   const { settings, surroundings, user } = session;
   const request = requestOf(settings);
   if (request.review && !user.isPresent) {
@@ -60,7 +60,7 @@ export async function setOut(source: Source, session: Session): Promise<Outset> 
   const features = forgone(session, destination, state !== undefined);
   if (features.length > 0) user.tell({ type: "forgone", features });
   const isAddressed = audience.inField("to").length > 0;
-  const early = isAddressed && mayStartEarly(request, source, session)
+  const early = isAddressed && mayStartEarly(request, selection, session)
     ? startEarly(destination.transport, session.signal)
     : undefined;
   const transport = early?.transport ?? destination.transport;

@@ -59,6 +59,8 @@ export type RunEvent =
 export interface User {
   /** Whether anyone can answer. */
   readonly isPresent: boolean;
+  /** Whether that is a person, and not a script that feeds answers. */
+  readonly isAtTerminal: boolean;
   /** Whether a sendmail program may write to this process's stdout. */
   readonly sharesOutput: boolean;
   readonly ask: Questions;

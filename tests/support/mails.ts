@@ -3,6 +3,7 @@
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { readStatus } from "../../lib/archive/status.ts";
+import { memoryBytes } from "../../lib/mail/bytes.ts";
 import { parseMail, World } from "./world.ts";
 
 export const BO = "Bo Chen <bo@example.org>";
@@ -60,10 +61,12 @@ export function mboxrd(mails) {
   ).join("");
 }
 
-/** A version as it is recorded. */
+/** A posting as it is recorded. */
 export function sentSeries(mails) {
   return {
-    version: 1,
+    messageId: idOf(mails[0]),
+    to: [],
+    cc: [],
     date: new Date(parseMail(mails.at(-1)).header("Date")).toISOString(),
     sender: "ann@example.org",
     mails: mails.map((mail) => {
@@ -74,7 +77,7 @@ export function sentSeries(mails) {
         inReplyTo: header("In-Reply-To"),
         subject,
         isCover,
-        content: () => Promise.resolve(Buffer.from(mail)),
+        bytes: memoryBytes(Buffer.from(mail)),
       };
     }),
   };

@@ -231,6 +231,11 @@ export class World {
     return this.takeMails();
   }
 
+  /** So that what is sent next is no repeat. */
+  forgetSeries() {
+    Deno.removeSync(this.path(".git/patchpost/series"), { recursive: true });
+  }
+
   get journals() {
     return this.list(".git/patchpost/journals");
   }

@@ -14,7 +14,7 @@ import {
   type Unfinished,
   WhichJournalError,
 } from "../../workflow/deliver/unfinished.ts";
-import { formatTime } from "../layout.ts";
+import { formatTime } from "../../time.ts";
 
 /** What follows `--resume` or `--discard` to mean this journal. */
 export function selector({ id, isObvious }: JournalName): string {

@@ -18,14 +18,20 @@ export const WORKFLOW: Record<string, string> = {
   [hints.REROLL_ALONE]: "--reroll without --previous sends the version after that.",
   [hints.FOLLOW_FILES]: "To follow a version that is in those files, use --previous=<path>.",
   [hints.NAME_VERSION]: "Name a version as in --resend=2.",
-  [versions.NAME_THE_RANGE]: "Name the range to send, as in: patchpost --reroll origin/main",
+  [versions.NAME_THE_RANGE]: "Name the commits to send, and look at them first: " +
+    "patchpost --reroll --review <base>..<last commit>",
+  [versions.NAME_ITS_PEOPLE]: "Say which you mean with its --to.",
+  [versions.REROLL_OR_RESEND]:
+    "--reroll sends the next version, and --resend marks this one as sent again.",
+  [versions.REROLL_THE_CHANGES]: "--reroll sends the branch as it is now.",
   [versions.SEND_FIRST]: "Send one first, as in: patchpost --to=<list> origin/main\n" +
     "To follow one that was sent by other means: patchpost --reroll --previous=<mbox or folder>",
   [versions.NAME_THE_SERIES]: "Give --reroll the range of the one that you mean, or its --to.",
   [versions.COMMIT_OR_RESEND]: "Commit your changes first. --resend sends that version again, " +
     "and --force sends the same patches as the next.",
   [versions.ADD_COVER]: "Add --cover-letter to send it, or --no-cover-letter to hear no more.",
-  [versions.NAME_PREVIOUS]: "--previous takes an mbox or a folder, or with --archive a Message-ID.",
+  [versions.NAME_PREVIOUS]: "--previous takes an mbox, a folder, a link to a mail in an archive, " +
+    "or with --archive a Message-ID.",
   [versions.NAME_RECIPIENTS_AGAIN]: "Give --to, and any --cc, again.",
   [versions.REHEARSE_FIRST]: "Send one first, as in: patchpost --reflect --to=<list> origin/main",
   [hints.NEEDS_REVIEWER]: "Pass --no-review.",

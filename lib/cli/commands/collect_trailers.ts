@@ -1,12 +1,10 @@
 // --collect-trailers.
 
-import { planCollection, type TrailerPlan } from "../../archive/collect.ts";
-import { warnOfSubfolders } from "../../archive/mailbox.ts";
+import type { TrailerPlan } from "../../archive/collect.ts";
 import { ANOTHER_ADDRESS } from "../../archive/replies.ts";
-import { describeSource, sourceOf } from "../../archive/source.ts";
+import { describeSource, namedSource } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
-import { demandRepository } from "../../git/surroundings.ts";
-import { namedPrevious } from "../../workflow/sources/previous.ts";
+import { branchTags } from "../../workflow/follow_up.ts";
 import type { Context, Terminal } from "../context.ts";
 import { plural } from "../layout.ts";
 import { oneLine } from "../output.ts";
@@ -65,15 +63,13 @@ async function isApproved({ settings, prompter }: Context, question: string): Pr
 }
 
 export async function collectTrailers(context: Context): Promise<void> {
-  const { settings, surroundings, output, signal } = context;
+  const { settings, output } = context;
   if (settings.get("reflect")) {
     throw new PatchpostError("usage", "--collect-trailers and --reflect cannot be used together");
   }
-  const source = await sourceOf(settings);
-  const repository = demandRepository(surroundings, "--collect-trailers");
-  output.status(`Reading ${describeSource(source)}…`);
-  const plan = await planCollection(repository, source, await namedPrevious(context), signal);
-  warnOfSubfolders(source, output.warn);
+  const source = await namedSource(settings);
+  if (source) output.status(`Reading ${describeSource(source)}…`);
+  const plan = await branchTags({ ...context, warn: output.warn }, source);
   showPlan(context, plan);
 
   const count = plan.additions.flatMap(({ tags }) => tags).length;

@@ -3,15 +3,15 @@
 import { withOwnServerConfig } from "../../account/own_server.ts";
 import { chooseRoute } from "../../account/route.ts";
 import { transportGrants } from "../../account/transport.ts";
-import { sourceGrants, sourceOf } from "../../archive/source.ts";
+import { namedSource, sourceGrants } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
 import { rewordGrants } from "../../git/reword.ts";
 import { aliasGrants } from "../../people/address_book.ts";
 import type { Name } from "../../settings/table.ts";
-import { formatGrants, GIT, type Grant, reading, variables } from "../../system/sandbox.ts";
+import { formatGrants, GIT, type Grant, variables } from "../../system/sandbox.ts";
 import { recordGrants } from "../../versions/record.ts";
 import { EDITOR_GRANTS } from "../../workflow/edit/edits.ts";
-import { sendGrants } from "../../workflow/grants.ts";
+import { previousGrants, sendGrants } from "../../workflow/grants.ts";
 import { resumeGrants } from "../../workflow/resume.ts";
 import { stateGrants } from "../../workflow/state.ts";
 import type { Context } from "../context.ts";
@@ -39,15 +39,15 @@ async function grantsFor(context: Context, { flags, operands }: CommandLine): Pr
       ...repository ? recordGrants(repository) : [],
     ];
   }
-  if (has("status", "collect-trailers")) {
+  if (has("status", "collect-trailers", "list-versions")) {
+    const source = await namedSource(settings, settings.get("reflect"));
     return [
-      ...sourceGrants(await sourceOf(settings, settings.get("reflect"))),
-      ...reading(settings.get("previous")),
-      ...repository ? recordGrants(repository) : [],
+      ...source && (has("archive", "mailbox") || !has("list-versions")) ? sourceGrants(source) : [],
+      ...previousGrants(settings),
+      ...repository ? [...recordGrants(repository), ...stateGrants(repository)] : [],
       ...repository && has("collect-trailers") ? rewordGrants(repository) : [],
     ];
   }
-  if (has("list-versions")) return repository ? recordGrants(repository) : [];
   if (has("dump-aliases", "translate-aliases")) return await aliasGrants(settings);
   if (has("resume")) return await resumeGrants(context, settings.get("resume"));
   return await sendGrants(account, operands);

@@ -12,6 +12,7 @@ import {
   listUnfinished,
   titleOf,
 } from "../../workflow/deliver/unfinished.ts";
+import { recordUnfinished } from "../../workflow/half_sent.ts";
 import { resume } from "../../workflow/resume.ts";
 import { demandState, editsRoot, subfolders } from "../../workflow/state.ts";
 import { summaryLine } from "../advice/journals.ts";
@@ -43,6 +44,7 @@ export function discard({ settings, surroundings, output }: Context, line: Comma
   const given = settings.get("discard") || line.operands[0]?.text;
   const { folder, view, id } = chooseUnfinished(surroundings, given);
   if (settings.get("dry-run")) return output.tell(`Would discard ${id}.`);
+  if (surroundings.repository) recordUnfinished(surroundings.repository, output.warn);
   Journal.discard(folder);
   const what = view ? `${titleOf(view)} (${describeProgress(view)})` : id;
   output.record({ type: "discarded", id }, `Discarded ${what}\n`);

@@ -1,19 +1,19 @@
 // --status.
 
 import { ALL_MISSING } from "../../archive/hints.ts";
-import { warnOfSubfolders } from "../../archive/mailbox.ts";
-import { describeSource, sourceOf } from "../../archive/source.ts";
-import { type MailStatus, readStatus, type Reply } from "../../archive/status.ts";
-import { demandRepository } from "../../git/surroundings.ts";
+import { describeSource, namedSource } from "../../archive/source.ts";
+import type { MailStatus, OtherPosting, Reply } from "../../archive/status.ts";
 import { PatchpostError } from "../../errors.ts";
-import { demandBranch } from "../../versions/choose.ts";
-import { lastSent, type SentSeries } from "../../versions/sent.ts";
-import { sentElsewhere } from "../../versions/sent_elsewhere.ts";
-import { namedPrevious } from "../../workflow/sources/previous.ts";
+import { shortName } from "../../git/history.ts";
+import { formatTime } from "../../time.ts";
+import { labelOf } from "../../versions/posting.ts";
+import { presentPatches } from "../../versions/version.ts";
+import { branchStatus, rehearsalStatus, type Report } from "../../workflow/follow_up.ts";
+import { selector } from "../advice/journals.ts";
 import type { Context } from "../context.ts";
 import { EXIT_CODES } from "../exit_codes.ts";
-import { formatTime, plural } from "../layout.ts";
-import { oneLine, type Style } from "../output.ts";
+import { plural } from "../layout.ts";
+import { oneLine, type Output, type Style } from "../output.ts";
 
 const STYLES: Record<MailStatus["delivery"], Style> = {
   intact: "green",
@@ -33,13 +33,21 @@ function replyLines({ from, date, tags, answered, automatic }: Reply): string[] 
 }
 
 function upstreamLines({ upstream, upstreamNamesake }: MailStatus, ref = ""): string[] {
-  const branch = ref.replace(/^refs\/(heads|remotes|tags)\//, "");
-  if (upstream) return [`applied upstream, in ${branch}`];
-  if (!upstreamNamesake) return [];
-  return [`${branch} has ${upstreamNamesake.slice(0, 12)}, with this subject and another diff`];
+  const [branch, commit] = [shortName(ref), upstreamNamesake?.slice(0, 12)];
+  if (upstream) {
+    return [`applied upstream, in ${branch}${commit ? `, with a small change, as ${commit}` : ""}`];
+  }
+  return commit ? [`${branch} has ${commit}, with this subject and another diff`] : [];
 }
 
-function detailLines(mail: MailStatus, { upstream }: SentSeries): string[] {
+function feedbackLines({ replies, ignoredTags }: MailStatus): string[] {
+  return [
+    ...replies.flatMap(replyLines),
+    ...ignoredTags.flatMap(({ tag, reason }) => [`does not count: ${tag}`, `  ${reason}`]),
+  ];
+}
+
+function detailLines(mail: MailStatus, ref?: string): string[] {
   return [
     ...mail.changes.flatMap(({ part, damage, line }) => [
       `${damage} in the ${part}, first at:`,
@@ -50,79 +58,118 @@ function detailLines(mail: MailStatus, { upstream }: SentSeries): string[] {
       ? [`its From was replaced, so git am takes ${mail.arrivedFrom} for the author`]
       : [],
     ...mail.threaded === false ? ["it fell out of its thread"] : [],
-    ...upstreamLines(mail, upstream),
-    ...mail.replies.flatMap(replyLines),
-    ...mail.ignoredTags.flatMap(({ tag, reason }) => [`does not count: ${tag}`, `  ${reason}`]),
+    ...upstreamLines(mail, ref),
+    ...feedbackLines(mail),
   ];
 }
 
-function summary(mails: readonly MailStatus[], { upstream }: SentSeries): string {
-  const counts = Object.keys(STYLES).flatMap((delivery) => {
-    const { length } = mails.filter((mail) => mail.delivery === delivery);
-    return length > 0 ? `${length} ${delivery}` : [];
+function stateOf({ delivery, unsent }: MailStatus): string {
+  return unsent ? "unsent" : delivery;
+}
+
+function summary({ mails, others }: Report): string {
+  const counts = [...Object.keys(STYLES), "unsent"].flatMap((state) => {
+    const { length } = mails.filter((mail) => stateOf(mail) === state);
+    return length > 0 ? `${length} ${state}` : [];
   });
-  const replies = mails.flatMap((mail) => mail.replies).filter(({ automatic }) => !automatic);
+  const replies = [...mails, ...others.flatMap((other) => other.mails)]
+    .flatMap((mail) => mail.replies).filter(({ automatic }) => !automatic);
   const open = replies.filter(({ answered }) => !answered).length;
   const replied = `${replies.length || "No"} ${replies.length === 1 ? "reply" : "replies"}`;
-  const known = upstream ? mails.filter((mail) => mail.upstream !== undefined) : [];
+  const known = mails.filter((mail) => mail.upstream !== undefined);
   const applied = known.filter((mail) => mail.upstream).length;
   return `${counts.join(", ")}. ${replied}${open > 0 ? `, ${open} not answered` : ""}.` +
     (known.length > 0 ? ` Upstream has ${applied} of ${plural(known.length, "patch")}.` : "");
 }
 
-async function seriesToShow(context: Context, rehearsal: boolean): Promise<SentSeries> {
-  const repository = demandRepository(context.surroundings, "--status");
-  if (rehearsal && context.settings.get("previous")) {
-    throw new PatchpostError("usage", "--previous and --reflect cannot be used together");
+function headingOf({ posting, kind }: OtherPosting): string {
+  const version = `v${labelOf(posting).number}`;
+  const what = !kind
+    ? "Another series"
+    : kind === "copy"
+    ? `A copy of ${version} for ${posting.to.join(", ")}`
+    : version;
+  return `${what}, sent ${formatTime(posting.date)}`;
+}
+
+function printReport(output: Output, report: Report, isRehearsal: boolean): void {
+  const { version: { number, postings }, source, mails, upstream, others } = report;
+  const times = postings.map((posting, at) =>
+    `${at === 0 ? "sent" : labelOf(posting).isResend ? "resent" : "and"} ${
+      formatTime(posting.date)
+    }`
+  );
+  const what = `${isRehearsal ? "The rehearsal of " : ""}v${number}`;
+  output.print(`${what}, ${times.join(", ")}, in ${oneLine(describeSource(source))}\n\n`, "bold");
+  for (const mail of mails) {
+    const isLast = mail.index === mails.length - 1;
+    const branch = mail.index === 0 ? "" : isLast ? "└ " : "├ ";
+    const indent = `${" ".repeat(MARGIN)}${isLast ? " " : "│"}   `;
+    const details = detailLines(mail, upstream.get(mail.index)).map((line) =>
+      `${indent}${oneLine(line)}\n`
+    );
+    output.print(stateOf(mail).padEnd(MARGIN), STYLES[mail.delivery]);
+    output.print(`${branch}${oneLine(mail.subject)}\n${details.join("")}`);
   }
-  const previous = await namedPrevious(context);
-  if (!previous) return await lastSent(repository, { rehearsal });
-  const series = await sentElsewhere(previous, await demandBranch("--status"));
-  if (series.mails.some(({ isCover, commit }) => !isCover && !commit)) {
-    context.output.warn(
-      "not every patch's commit was found, so damage that the mails in --previous have is not seen",
+  for (const other of others) {
+    output.print(`\n${oneLine(headingOf(other))}\n`, "bold");
+    const lines = other.mails.flatMap((
+      mail,
+    ) => [mail.subject, ...feedbackLines(mail).map((line) => `    ${line}`)]);
+    output.print(lines.map((line) => `${" ".repeat(MARGIN)}${oneLine(line)}\n`).join(""));
+  }
+  output.print(`\n${summary(report)}\n`);
+}
+
+function recordReport(output: Output, { version, mails, others }: Report): void {
+  for (const mail of mails) output.record({ type: "status", version: version.number, ...mail });
+  for (const { posting, kind = "other series", mails } of others) {
+    const about = { version: labelOf(posting).number, kind, date: posting.date };
+    for (const mail of mails) output.record({ type: "earlier", ...about, ...mail });
+  }
+}
+
+function warnOfTrouble(output: Output, { version, source, mails, journal }: Report): void {
+  const gone = mails.filter(({ unsent }) => !unsent);
+  if (gone.every(({ delivery }) => delivery === "missing")) {
+    const answer = "url" in source ? "answers 404 (not found) for" : "does not hold";
+    output.warn(`${describeSource(source)} ${answer} the mails of this series`, ALL_MISSING);
+  }
+  if (journal ?? gone.length < mails.length) {
+    const hint = journal
+      ? `To send the rest into the same thread: patchpost --resume${selector(journal)}`
+      : "Its journal was discarded. --resend sends all of it again, in a new thread.";
+    output.warn("this series is only partly sent", hint);
+  }
+  if (presentPatches(version).some(({ posting, mail }) => posting.isOutside && !mail.commit)) {
+    output.warn(
+      "not every patch's commit is in this clone, so damage that the mails had is not seen",
     );
   }
-  return series;
 }
 
 export async function status(context: Context): Promise<void> {
-  const { settings, output, report, signal } = context;
-  const rehearsal = settings.get("reflect") ?? false;
-  const source = await sourceOf(settings, rehearsal);
-  const series = await seriesToShow(context, rehearsal);
-  output.status(`Reading ${describeSource(source)}…`);
-  const mails = await readStatus(series, source, signal);
-  warnOfSubfolders(source, output.warn);
-
-  if (output.json) {
-    for (const mail of mails) output.record({ type: "status", version: series.version, ...mail });
-  } else {
-    const what = `${rehearsal ? "The rehearsal of " : ""}v${series.version}`;
-    const where = oneLine(describeSource(source));
-    const times = [series, ...series.resends ?? []].map(({ date }) => formatTime(date));
-    output.print(`${what}, sent ${times.join(", resent ")}, in ${where}\n\n`, "bold");
-    for (const mail of mails) {
-      const isLast = mail.index === mails.length - 1;
-      const branch = mail.index === 0 ? "" : isLast ? "└ " : "├ ";
-      const indent = `${" ".repeat(MARGIN)}${isLast ? " " : "│"}   `;
-      const details = detailLines(mail, series).map((line) => `${indent}${oneLine(line)}\n`);
-      output.print(mail.delivery.padEnd(MARGIN), STYLES[mail.delivery]);
-      output.print(`${branch}${oneLine(mail.subject)}\n${details.join("")}`);
-    }
-    output.print(`\n${summary(mails, series)}\n`);
+  const { settings, output } = context;
+  const isRehearsal = settings.get("reflect") ?? false;
+  if (isRehearsal && settings.get("previous")) {
+    throw new PatchpostError("usage", "--previous and --reflect cannot be used together");
   }
-  if (rehearsal && mails.some(({ arrivedFrom }) => arrivedFrom)) {
+  const source = await namedSource(settings, isRehearsal);
+  if (source) output.status(`Reading ${describeSource(source)}…`);
+  const inquiry = { ...context, warn: output.warn };
+  const report = await (isRehearsal ? rehearsalStatus : branchStatus)(inquiry, source);
+  if (output.json) recordReport(output, report);
+  else printReport(output, report, isRehearsal);
+
+  const { mails } = report;
+  if (isRehearsal && mails.some(({ arrivedFrom }) => arrivedFrom)) {
     output.warn(
       "your provider replaces the From address, so the patches would get another author",
       "Set sendemail.from to the address that it uses. Your own then goes in each patch's body.",
     );
   }
-  if (mails.every(({ delivery }) => delivery === "missing")) {
-    const answer = "url" in source ? "answers 404 (not found) for" : "does not hold";
-    output.warn(`${describeSource(source)} ${answer} the mails of this series`, ALL_MISSING);
-  }
+  warnOfTrouble(output, report);
   if (mails.some(({ delivery }) => delivery !== "intact")) {
-    report.exitWith(EXIT_CODES["not-intact"][0]);
+    context.report.exitWith(EXIT_CODES["not-intact"][0]);
   }
 }

@@ -1,35 +1,84 @@
 // --list-versions and --edit-cover.
 
-import { demandRepository } from "../../git/surroundings.ts";
-import { demandBranch, sentSeries } from "../../versions/choose.ts";
+import { namedSource } from "../../archive/source.ts";
+import { nameOf } from "../../git/checkout.ts";
+import { patchIds } from "../../git/patch_ids.ts";
+import { parseSubject } from "../../mail/subject.ts";
+import { formatTime } from "../../time.ts";
+import type { Kind } from "../../versions/history.ts";
+import { labelOf, patchesOf, type Posting } from "../../versions/posting.ts";
+import { branchSeries, followSeries } from "../../workflow/branch_series.ts";
 import { editCover } from "../../workflow/edit_cover.ts";
 import type { Context } from "../context.ts";
-import { formatTime, plural } from "../layout.ts";
+import { plural } from "../layout.ts";
 import { oneLine } from "../output.ts";
 
-export async function listVersions({ surroundings, output }: Context): Promise<void> {
-  const repository = demandRepository(surroundings, "--list-versions");
-  const branch = await demandBranch("--list-versions");
-  const all = (await sentSeries(repository, branch)).flatMap(({ versions }) => versions)
-    .sort((a, b) => a.date < b.date ? -1 : 1);
-  if (all.length === 0) output.tell(`No series has been sent from ${branch}.`);
-  for (const { version, date, patches, base, tip = "", messageId, cover, options, mails } of all) {
-    const range = `${base ? `${base.slice(0, 12)}..` : ""}${tip.slice(0, 12)}`;
-    const subject = cover?.subject;
-    output.record(
-      {
-        ...{ type: "version", branch, version, date, patches, base, tip, messageId, subject },
-        ...{ to: options.to, cc: options.cc },
-        mails: mails?.map(({ subject, messageId, commit, patchId }) => ({
-          subject,
-          messageId,
-          commit,
-          patchId,
-        })),
-      },
-      `v${version}  ${formatTime(date)}  ${plural(patches, "patch")}  ${range}\n` +
-        (subject ? `    ${oneLine(subject)}\n` : "") + `    ${messageId}\n`,
-    );
+function coverSubject({ mails: [first] }: Posting): string | undefined {
+  return first.isCover ? parseSubject(first.subject).title : undefined;
+}
+
+function describePosting(posting: Posting, kind: Kind): string {
+  const { date, base, tip = "", messageId, mails, isOutside, to } = posting;
+  const gone = mails.filter(({ state }) => state !== "unsent").length;
+  const version = `v${labelOf(posting).number}`;
+  const lead = { resend: `resend of ${version}`, copy: `copy of ${version} for ${to.join(", ")}` };
+  const words = [
+    kind === "resend" || kind === "copy" ? lead[kind] : version,
+    formatTime(date),
+    plural(patchesOf(posting).length, "patch"),
+    isOutside
+      ? "sent from elsewhere"
+      : `${base ? `${base.slice(0, 12)}..` : ""}${tip.slice(0, 12)}`,
+    /^(repeat|replacement|addition)$/.test(kind) && `(${kind})`,
+    gone < mails.length && `(${gone} of ${mails.length} sent)`,
+  ];
+  const details = [coverSubject(posting), messageId].flatMap((line) => line ? `    ${line}` : []);
+  return [words.filter(Boolean).join("  "), ...details].map((line) => `${oneLine(line)}\n`).join(
+    "",
+  );
+}
+
+export async function listVersions(context: Context): Promise<void> {
+  const { settings, output } = context;
+  const inquiry = { ...context, warn: output.warn };
+  const { repository, checkout, all: own } = await branchSeries(inquiry, "--list-versions");
+  if (own.length === 0) return output.tell(`No series has been sent from ${nameOf(checkout)}.`);
+  // An archive that is only configured is not asked.
+  const isNamed = settings.source("archive") === "flag" || settings.source("mailbox") === "flag";
+  const source = isNamed ? await namedSource(settings) : undefined;
+  const { all } = source ? await followSeries(inquiry, repository, own, source) : { all: own };
+  const postings = all.flatMap(({ record: { changeId }, history }) =>
+    history.postings.map((one) => ({ ...one, changeId }))
+  )
+    .sort((a, b) => a.posting.date < b.posting.date ? -1 : 1);
+  const commits = postings.flatMap(({ posting }) =>
+    posting.mails.flatMap(({ commit }) => commit ?? [])
+  );
+  const ids = await patchIds(output.json ? [...new Set(commits)] : []);
+  for (const { posting, kind, changeId } of postings) {
+    const { date, base, tip, messageId, options: { to, cc } } = posting;
+    const mails = posting.mails.map(({ subject, messageId, commit, state }) => ({
+      subject,
+      messageId: state ? undefined : messageId,
+      commit,
+      patchId: ids.get(commit ?? ""),
+    }));
+    output.record({
+      type: kind === "resend" || kind === "copy" ? kind : "version",
+      kind,
+      changeId,
+      branch: checkout.branch,
+      version: labelOf(posting).number,
+      date,
+      patches: patchesOf(posting).length,
+      base,
+      tip,
+      messageId,
+      subject: coverSubject(posting),
+      to,
+      cc,
+      mails,
+    }, describePosting(posting, kind));
   }
 }
 

@@ -110,13 +110,14 @@ export class Review {
 
   #show(showsAll = false): void {
     const { output } = this.#terminal;
-    const { prepared, problems, warnings, qualms, proof } = this.#proposal.verdict;
+    const { prepared, problems, warnings, look, proof } = this.#proposal.verdict;
     const lines = renderScreen({
       prepared,
       destination: this.#destination,
       proof: proof?.summary,
+      difference: look.difference,
       problems: problems.map(({ message }) => message),
-      warnings: [...output.warnings, ...warnings, ...qualms.map(({ message }) => message)],
+      warnings: [...output.warnings, ...warnings, ...look.warnings.map(({ message }) => message)],
     }, showsAll);
     for (const { text, style } of lines) output.print(`${text}\n`, style);
   }

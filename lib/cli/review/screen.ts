@@ -13,6 +13,8 @@ import {
   type Recipient,
 } from "../../series/message.ts";
 import { wireSize } from "../../series/render.ts";
+import { describeAge } from "../../time.ts";
+import type { Difference } from "../../versions/compare.ts";
 import { fit, formatRanges, formatSize, plural, widthOf, wrap } from "../layout.ts";
 import { oneLine, type Style } from "../output.ts";
 
@@ -27,6 +29,7 @@ export interface Overview {
   destination: string;
   /** Whether the patches apply, in words. */
   proof?: string;
+  difference?: Difference;
   problems: readonly string[];
   warnings: readonly string[];
 }
@@ -117,8 +120,26 @@ function labelled(label: string, text: string, style?: Style): Line[] {
     .map((line, index) => ({ text: (index === 0 ? label : "").padEnd(9) + line, style }));
 }
 
+function describeDifference(difference: Difference): string {
+  const { version, date, changed, same, added, dropped, newPeople } = difference;
+  const counts = Object.entries({
+    "changed": changed,
+    "the same": same,
+    "new": added,
+    "dropped": dropped,
+  })
+    .flatMap(([word, count]) => count > 0 ? `${count} ${word}` : []);
+  const names = newPeople.length > 4
+    ? [...newPeople.slice(0, 3), `${newPeople.length - 3} more`]
+    : newPeople;
+  const people = names.length > 0
+    ? `; ${names.join(", ")} ${names.length === 1 ? "is" : "are"} new`
+    : "";
+  return `Since v${version}, sent ${describeAge(date)}: ${counts.join(", ")}${people}`;
+}
+
 export function renderScreen(overview: Overview, showsAll: boolean): Line[] {
-  const { prepared, destination, proof, problems, warnings } = overview;
+  const { prepared, destination, proof, difference, problems, warnings } = overview;
   const { messages, threading } = prepared;
   const tree = treeLines(prepared, showsAll);
   const findings = [
@@ -131,6 +152,7 @@ export function renderScreen(overview: Overview, showsAll: boolean): Line[] {
     ...labelled("From", displayMailbox(parseMailbox(messages[0].from))),
     ...labelled("Via", destination),
     ...proof ? labelled("Series", proof) : [],
+    ...difference ? labelled("History", describeDifference(difference)) : [],
     ...inReplyTo ? labelled("Reply to", inReplyTo) : [],
     { text: "" },
     { text: `${plural(messages.length, "mail")}, ${formatSize(tree.total)}`, style: "bold" },

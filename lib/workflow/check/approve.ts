@@ -5,6 +5,11 @@ import type { Request } from "../request.ts";
 import type { User } from "../user.ts";
 import type { Proposal } from "./proposal.ts";
 
+/** A script that names its own range may feed answers, but only to the questions that git asks. */
+function asksAboutHistory({ review, isFollowUp, confirm }: Request, user: User): boolean {
+  return !confirm.isNeverByFlag && (user.isAtTerminal || review || isFollowUp);
+}
+
 /**
  * Gives whether the series is to go, or throws its problems. `unread` are those of files that could
  * not be read.
@@ -12,11 +17,11 @@ import type { Proposal } from "./proposal.ts";
 export async function approve(
   proposal: Proposal,
   unread: readonly Problem[],
-  { review }: Request,
+  request: Request,
   destination: Destination,
   user: User,
 ): Promise<boolean> {
-  if (review) {
+  if (request.review) {
     if (!await user.ask.review(proposal, destination) || !await proposal.isReady()) return false;
   } else {
     if (proposal.wasEdited && user.isPresent) await proposal.mendBroken();
@@ -24,7 +29,10 @@ export async function approve(
     for (const text of warnings) user.warn(text);
     if (unread.length + problems.length > 0) throw new CheckError([...unread, ...problems]);
   }
-  const { qualms } = proposal.verdict;
-  for (const { message, hint } of qualms) user.warn(message, hint);
-  return qualms.length === 0 || !isFinal(destination.mode) || await user.ask.goOn();
+  const { warnings } = proposal.verdict.look;
+  for (const { message, hint } of warnings) user.warn(message, hint);
+  const asks = warnings.some(({ isAlwaysAsked }) =>
+    isAlwaysAsked || asksAboutHistory(request, user)
+  );
+  return !asks || !isFinal(destination.mode) || await user.ask.goOn();
 }

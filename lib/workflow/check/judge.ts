@@ -10,15 +10,15 @@ import type { PreparedSeries, Recipient } from "../../series/message.ts";
 import { NAME_RECIPIENTS_AGAIN } from "../../versions/hints.ts";
 import { askCharset, mendAddresses } from "../address.ts";
 import type { PatchFile } from "../patch_file.ts";
-import type { Qualm } from "../sources/source.ts";
 import type { Questions } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import { runHooks } from "./hooks.ts";
+import type { Look } from "./look.ts";
 import type { Standards } from "./standards.ts";
 
 export interface Verdict extends Findings {
   prepared: PreparedSeries;
-  qualms: Qualm[];
+  look: Look;
   proof?: Proof;
 }
 
@@ -41,13 +41,18 @@ async function inspect(series: WorkingSeries, standards: Standards): Promise<Ver
   }
   if (standards.validate) warnings.push(...prefixWarnings(series.patches));
   warnOfHazards(messages, standards.journey, standards.warn);
-  return { problems, warnings, prepared, qualms: standards.qualms?.(series) ?? [] };
+  return { problems, warnings, prepared, look: { warnings: [] } };
+}
+
+async function inspectAndLook(series: WorkingSeries, standards: Standards): Promise<Verdict> {
+  const verdict = await inspect(series, standards);
+  return { ...verdict, look: await standards.look(series, verdict.prepared) };
 }
 
 /** git tries the patches while the mails are made. */
 async function inspectAndProve(series: WorkingSeries, standards: Standards): Promise<Verdict> {
   const proving = standards.prove?.(series.files);
-  const [inspection] = await Promise.allSettled([inspect(series, standards), proving]);
+  const [inspection] = await Promise.allSettled([inspectAndLook(series, standards), proving]);
   if (inspection.status === "rejected") throw inspection.reason;
   const [verdict, proof] = [inspection.value, await proving];
   return {

@@ -5,14 +5,17 @@ import type { Journey } from "../../archive/cautions.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { type Proof, proveSeries } from "../../proof/prove.ts";
 import type { CheckOptions } from "../../series/checks.ts";
+import type { PreparedSeries } from "../../series/message.ts";
 import type { Destination } from "../deliver/destination.ts";
 import type { Edits } from "../edit/edits.ts";
 import { travels } from "../mode.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { Request } from "../request.ts";
-import type { Source } from "../sources/source.ts";
+import type { Selection } from "../sources/selection.ts";
 import type { Questions, Session } from "../user.ts";
+import type { WorkingSeries } from "../working_series.ts";
 import { findHooks, type HookRun, type Hooks } from "./hooks.ts";
+import { type Look, lookAt } from "./look.ts";
 
 export interface Standards extends CheckOptions, HookRun {
   hooks?: Hooks;
@@ -20,7 +23,7 @@ export interface Standards extends CheckOptions, HookRun {
   /** Tries whether the patches apply. */
   prove?(files: readonly PatchFile[]): Promise<Proof>;
   journey: Journey;
-  qualms: Source["qualms"];
+  look(series: WorkingSeries, prepared: PreparedSeries): Promise<Look>;
   /** The first run took its To list from options, which a kept folder does not hold. */
   needsTo: boolean;
 }
@@ -46,7 +49,7 @@ function prover(
 export function standardsOf(
   request: Request,
   { mode, route }: Destination,
-  source: Source,
+  selection: Selection,
   edits: Edits,
   session: Session,
 ): Standards {
@@ -62,7 +65,7 @@ export function standardsOf(
         : undefined,
     },
     prove: validate ? prover(request, session) : undefined,
-    qualms: source.qualms,
-    needsTo: !force && travels(mode) && (edits.areKept || !!source.settings.get("previous")),
+    look: (series, prepared) => lookAt(series, prepared, selection, surroundings),
+    needsTo: !force && travels(mode) && (edits.areKept || !!selection.settings.get("previous")),
   };
 }

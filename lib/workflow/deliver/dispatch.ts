@@ -7,6 +7,7 @@ import type { Journal } from "../../delivery/journal.ts";
 import type { Ledger } from "../../delivery/ledger.ts";
 import type { Rehearsal } from "../../delivery/rehearsal.ts";
 import { causeOf, type Warn } from "../../errors.ts";
+import { labelOf } from "../../versions/posting.ts";
 import type { Recording } from "../record.ts";
 import type { User } from "../user.ts";
 import type { Destination } from "./destination.ts";
@@ -40,11 +41,11 @@ async function copySent(
 }
 
 /** Gives the number of the version. The mail has gone by now, so a failure is only a warning. */
-async function keepRecord({ ledger, record }: Job, warn: Warn): Promise<number | undefined> {
+function keepRecord({ ledger, record }: Job, warn: Warn): number | undefined {
   if (!record || !ledger.hasStarted) return undefined;
   try {
-    await record.save(ledger);
-    return record.pending?.sent.version;
+    record.save(ledger);
+    return record.pending && labelOf(record.pending.posting).number;
   } catch (error) {
     warn(`the series was sent, but not recorded: ${causeOf(error)}`);
   }
@@ -78,8 +79,8 @@ export async function dispatch(
   signal: AbortSignal,
 ): Promise<boolean> {
   const { transport, imapFolder, pace } = destination;
-  const { ledger, journal, gate, rehearsal, record } = job;
-  const needsPrograms = runsPrograms(destination.route) || !!imapFolder || !!record?.pending ||
+  const { ledger, journal, gate, rehearsal } = job;
+  const needsPrograms = runsPrograms(destination.route) || !!imapFolder ||
     (!!gate && user.isPresent);
   user.tell({ type: "delivering", ledger, destination, needsPrograms });
 
@@ -93,13 +94,13 @@ export async function dispatch(
   }).catch((error) => failure = error);
   if (imapFolder) failure = await copySent(ledger, imapFolder, failure, user);
 
+  const version = keepRecord(job, user.warn);
   if (failure !== undefined || ledger.indicesIn("unsent").length > 0) {
     if (!journal && destination.mode === "send") warnOfNoJournal(ledger, user.warn);
     leaveUnfinished(job, failure, user);
     if (failure !== undefined) throw failure;
     return false;
   }
-  const version = await keepRecord(job, user.warn);
   journal?.remove();
   user.tell({ type: "complete", onlyTo: rehearsal?.address, version });
   return ledger.indicesIn("skipped").length === 0;

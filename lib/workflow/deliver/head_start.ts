@@ -4,16 +4,20 @@ import type { Transport } from "../../transport/transport.ts";
 import { findHooks } from "../check/hooks.ts";
 import { travels } from "../mode.ts";
 import { mayOpenEditor, type Request } from "../request.ts";
-import type { Source } from "../sources/source.ts";
+import type { Selection } from "../sources/selection.ts";
 import type { Session } from "../user.ts";
 
 /** A helper may ask for the password, so nothing else may want the terminal. */
-export function mayStartEarly(request: Request, source: Source, session: Session): boolean {
+export function mayStartEarly(
+  request: Request,
+  { input, making }: Selection,
+  session: Session,
+): boolean {
   const { lookups: { commands }, confirm, mode, validate } = request;
   const hasPrograms = commands.to || commands.cc || commands.header ||
     (validate && findHooks(session.surroundings));
-  if (!travels(mode) || hasPrograms || mayOpenEditor(request) || source.open) return false;
-  return source.making().formatPatch !== undefined &&
+  if (!travels(mode) || hasPrograms || mayOpenEditor(request) || "files" in input) return false;
+  return making.formatPatch !== undefined &&
     (confirm.mode === "never" || !session.user.isPresent);
 }
 

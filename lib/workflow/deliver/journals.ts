@@ -5,7 +5,8 @@ import type { StoredAccount } from "../../account/restore.ts";
 import { Journal, JournalBusyError, type JournalView } from "../../delivery/journal.ts";
 import { PatchpostError } from "../../errors.ts";
 import type { PreparedMessage, PreparedSeries } from "../../series/message.ts";
-import type { PendingRecord } from "../../versions/describe.ts";
+import { type OldVersion, postingOf } from "../../versions/migrate.ts";
+import type { PendingPosting } from "../../versions/save.ts";
 import { RESUME_OR_DISCARD } from "../hints.ts";
 import { changeTime, pathOf } from "./origins.ts";
 import {
@@ -23,8 +24,19 @@ export interface JournalContext extends StoredAccount {
   cwd?: string;
   /** The folder of edited text, which goes when the series is complete. */
   drafts?: string;
-  /** What to record when the series is complete. */
-  record?: PendingRecord;
+  /** What to record once a mail has gone. */
+  posting?: PendingPosting;
+  /** The same, as releases before 0.3.0 wrote it. */
+  record?: { branch: string; series?: string; sent: OldVersion };
+}
+
+export function pendingOf(view: JournalView): PendingPosting | undefined {
+  const { posting, record } = contextOf(view);
+  if (!record) return posting;
+  const { branch, sent } = record;
+  // Release 0.1.0 had one record for each branch.
+  const series = sent.mails ? record.series : encodeURIComponent(branch);
+  return { branch, series, posting: postingOf(sent) };
 }
 
 export function contextOf({ context }: JournalView): JournalContext {
@@ -33,8 +45,7 @@ export function contextOf({ context }: JournalView): JournalContext {
 
 /** Whether finishing it takes more than delivering its mails. */
 export function owesMore(view: JournalView): boolean {
-  const { record, settings } = contextOf(view);
-  return record !== undefined || !!settings?.["imap-sent-folder"];
+  return pendingOf(view) !== undefined || !!contextOf(view).settings?.["imap-sent-folder"];
 }
 
 /** The patches are those of a series that has begun to go, or that cannot be ruled out. */
@@ -101,8 +112,8 @@ export function refuseHalfSent(state: string | undefined, keys: string[], edits?
 
 /** Whether a new run sends the same branch or files as an earlier try, whatever has changed in them. */
 function supersedes(series: PreparedSeries, context: JournalContext, view: JournalView): boolean {
-  const { cwd, record } = contextOf(view);
-  if (record && record.branch === context.record?.branch) return true;
+  const [{ cwd }, pending] = [contextOf(view), pendingOf(view)];
+  if (pending && pending.branch === context.posting?.branch) return true;
   const subjects = new Set(series.messages.map(({ subject }) => subject));
   const paths = series.messages.map((message) => pathOf(message, context.cwd));
   const files = new Set(paths.filter((path) => typeof changeTime(path) === "number"));
@@ -110,7 +121,7 @@ function supersedes(series: PreparedSeries, context: JournalContext, view: Journ
   // The author and the date outlast a rewording.
   const authorship = ({ key }: PreparedMessage): string => key.split("\n").slice(1, 3).join();
   const authorships = new Set(series.messages.map(authorship));
-  const areTwoBranches = record && context.record;
+  const areTwoBranches = pending && context.posting;
   return view.ledger.messages.some((message) => {
     const path = pathOf(message, cwd);
     if (subjects.has(message.subject) || files.has(path)) return true;
@@ -121,7 +132,13 @@ function supersedes(series: PreparedSeries, context: JournalContext, view: Journ
   });
 }
 
-/** For a try that sent nothing and whose patches have changed since. A running one is another series. */
+/** Whether a reroll or a resend takes the place of a half-sent posting. */
+function isFollowedUp({ ledger }: JournalView, { posting: next }: JournalContext): boolean {
+  const followed = next?.posting.follows ?? next?.posting.resendOf;
+  return ledger.messages.some((_, index) => ledger.messageIdOf(index) === followed);
+}
+
+/** A journal that is running is another series'. */
 function discardUnlessBusy(folder: string): void {
   try {
     Journal.discard(folder);
@@ -150,7 +167,9 @@ export function beginJournal(
       if (isSameSeries(view, keys, context.drafts)) {
         if (hasStarted && !force) throw new HalfSentError({ id, folder, view });
         Journal.discard(folder);
-      } else if (!hasStarted && supersedes(series, context, view)) {
+      } else if (
+        hasStarted ? force && isFollowedUp(view, context) : supersedes(series, context, view)
+      ) {
         discardUnlessBusy(folder);
       }
     }

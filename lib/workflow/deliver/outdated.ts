@@ -2,6 +2,7 @@
 
 import type { JournalView } from "../../delivery/journal.ts";
 import { PatchpostError } from "../../errors.ts";
+import { checkoutOf, nameOf } from "../../git/checkout.ts";
 import { gitAnswer } from "../../git/git.ts";
 import { splitAddresses } from "../../mail/address.ts";
 import { readAll } from "../../mail/bytes.ts";
@@ -11,7 +12,7 @@ import type { PreparedMessage } from "../../series/message.ts";
 import { patchKey } from "../../series/prepare.ts";
 import { openBytes } from "../patch_file.ts";
 import type { Session } from "../user.ts";
-import { contextOf, OutdatedError } from "./journals.ts";
+import { contextOf, OutdatedError, pendingOf } from "./journals.ts";
 import { changeTime, pathOf } from "./origins.ts";
 
 function isMadeFrom(message: PreparedMessage, patch: ParsedPatch): boolean {
@@ -55,16 +56,17 @@ async function changedFile(view: JournalView, session: Session): Promise<string 
 
 /** A commit that is amended or rebased keeps its author's date. */
 async function rewrittenCommit(view: JournalView, { user }: Session): Promise<string | undefined> {
-  const { record } = contextOf(view);
+  const record = pendingOf(view);
   const { ledger } = view;
-  const commitOf = (index: number): string => record?.sent.mails?.[index]?.commit ?? "";
+  const commitOf = (index: number): string => record?.posting.mails[index]?.commit ?? "";
   const unsent = ledger.indicesIn("unsent").filter(commitOf);
-  if (!record || unsent.length === 0) return undefined;
+  if (!record || record.posting.resendOf || unsent.length === 0) return undefined;
   const datesIn = async (range: string): Promise<Map<string, string>> => {
     const text = await gitAnswer(["rev-list", "--format=%H %at", range, "--"]);
     return new Map(Array.from(text?.matchAll(/^(\w+) (\d+)$/gm) ?? [], ([, id, at]) => [id, at]));
   };
-  const [branch, tip] = [`refs/heads/${record.branch}`, record.sent.tip];
+  const checkout = checkoutOf(record.branch);
+  const [branch, tip] = [checkout.ref, record.posting.tip];
   const lost = await datesIn(`${branch}..${tip}`);
   const missing = unsent.filter((index) => lost.has(commitOf(index)));
   if (missing.length === 0) return undefined;
@@ -72,7 +74,7 @@ async function rewrittenCommit(view: JournalView, { user }: Session): Promise<st
   const rewritten = missing.find((index) => dates.has(lost.get(commitOf(index))!));
   const commit = `the commit of ${ledger.messages[rewritten ?? missing[0]].name}`;
   if (rewritten !== undefined) return commit;
-  user.warn(`${record.branch} no longer holds ${commit}; the mails go as they were prepared`);
+  user.warn(`${nameOf(checkout)} no longer holds ${commit}; the mails go as they were prepared`);
 }
 
 /** A script's retry is meant to finish the series as it began, so only a person is stopped. */

@@ -35,7 +35,7 @@ export function startJob(
     settings: settingsToRemember(settings, route),
     configured: configuredAccount(settings),
     drafts: edits,
-    record: record?.pending,
+    posting: record?.pending,
   }, force);
   const ledger = journal?.ledger ?? new Ledger(prepared);
   return {

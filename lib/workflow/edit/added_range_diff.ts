@@ -4,7 +4,7 @@ import type { ParsedPatch } from "../../mail/patch.ts";
 import { toText } from "../../mail/text.ts";
 import type { Scratch } from "../../system/scratch.ts";
 import { declaringUtf8 } from "../../versions/fill.ts";
-import { type EarlierPatches, type RangeDiff, rangeDiff } from "../../versions/range_diff.ts";
+import { type EarlierPatches, rangeDiff } from "../../versions/range_diff.ts";
 import { isCover } from "../../versions/typed.ts";
 import type { PatchFile } from "../patch_file.ts";
 
@@ -42,16 +42,14 @@ export class AddedRangeDiff {
     this.#signal = signal;
   }
 
-  async make(files: readonly PatchFile[]): Promise<RangeDiff> {
+  async make(files: readonly PatchFile[]): Promise<string> {
     this.#madeFrom = files.map(({ patch }) => patch);
     const patches = this.#madeFrom.filter((patch) => !isCover(patch));
     const made = await rangeDiff(this.#earlier, patches, this.#scratch, this.#signal);
-    const lines = this.#cutLines.has(this.#heading)
-      ? []
-      : [this.#heading, ...made.text.split("\n")];
+    const lines = this.#cutLines.has(this.#heading) ? [] : [this.#heading, ...made.split("\n")];
     const text = lines.filter((line) => !this.#cutLines.has(trimmed(line))).join("\n");
     if (text !== this.#texts.at(-1)) this.#texts.push(text);
-    return { ...made, text };
+    return text;
   }
 
   /** Those that it has, and those that were cut. */

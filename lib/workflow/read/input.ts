@@ -39,6 +39,10 @@ export interface Reading extends Pick<Session, "surroundings" | "scratch" | "sig
   lenient: boolean;
 }
 
+export function readingOf({ settings, surroundings, scratch, signal, user }: Session): Reading {
+  return { surroundings, scratch, signal, user, lenient: settings.get("force") ?? false };
+}
+
 export function parseOptions({ scratch, user, lenient }: Reading): ParseOptions {
   return { createSpool: scratch.createSpool, warn: user.warn, lenient };
 }

@@ -3,7 +3,7 @@
 import { basename, dirname, join } from "node:path";
 import { causeOf, onFile, type Warn } from "../../errors.ts";
 import { MAX_MESSAGES } from "../../limits.ts";
-import { isTrashed, listMaildir } from "../../mail/maildir.ts";
+import { isTrashed, listFolder } from "../../mail/maildir.ts";
 import { tooMany } from "../../mail/mbox.ts";
 import type { Problem } from "../../series/checks.ts";
 import { demand } from "../../system/sandbox.ts";
@@ -27,11 +27,9 @@ function unreadable(path: string, error: unknown): Problem {
 }
 
 function inFolder(folder: string, problems: Problem[], warn: Warn): Origin[] {
-  const mails = listMaildir(folder);
-  const prefix = folder.replace(/\/*$/, "/");
-  const paths = mails ?? Array.from(Deno.readDirSync(folder), ({ name }) => prefix + name).sort();
+  const { paths, isMaildir } = listFolder(folder);
   if (paths.length > MAX_MESSAGES) throw tooMany(folder);
-  const within = { path: folder, isMaildir: mails !== undefined };
+  const within = { path: folder, isMaildir };
   return paths.flatMap((path) => {
     if (within.isMaildir && isTrashed(path)) {
       warn(`${path} is passed over, as it is marked as deleted`);

@@ -1,35 +1,34 @@
 // Sending with a draft, other than by a reroll.
 
 import { PatchpostError } from "../../errors.ts";
-import {
-  type Commit,
-  currentBranch,
-  listCommits,
-  resolveCommit,
-  startingRef,
-} from "../../git/history.ts";
+import { type Checkout, checkoutOf, currentCheckout } from "../../git/checkout.ts";
+import { type Commit, listCommits, resolveCommit, startingRef } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
 import { decodedSubject } from "../../mail/patch.ts";
 import { parseSubject } from "../../mail/subject.ts";
-import { recordsOfBranch } from "../../versions/choose.ts";
+import { allRecords, asSentSeries, recordsOfBranch } from "../../versions/choose.ts";
 import {
   draftFiles,
+  isDraftAfter,
   readDraft,
   type VersionDraft,
   withoutBlankCover,
 } from "../../versions/draft.ts";
 import { ADD_COVER } from "../../versions/hints.ts";
+import { historyOf } from "../../versions/history.ts";
 import { bestMatch, likenessesOf, plainTitle } from "../../versions/likeness.ts";
-import type { SeriesRecord, Typed } from "../../versions/record.ts";
-import { generationOf, isCover } from "../../versions/typed.ts";
+import { textOfPosting } from "../../versions/mails.ts";
+import { labelOf } from "../../versions/posting.ts";
+import type { SeriesRecord } from "../../versions/record.ts";
+import { generationOf, isCover, type Typed } from "../../versions/typed.ts";
 import { REROLL_WITH_DRAFT, SEND_THE_RANGE, SEND_WITH_DRAFT } from "../hints.ts";
-import { generate, readInput } from "../read/input.ts";
+import { generate, readingOf, readInput } from "../read/input.ts";
+import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
-import { followingSettings, keepDropped } from "./following.ts";
-import { NextVersion, WITH_COVER } from "./next_version.ts";
-import { namedCommits } from "./predecessor.ts";
-import type { Qualm, Source } from "./source.ts";
+import { lastOwn, peopleOf } from "./following.ts";
+import { fillMails, WITH_COVER } from "./next_version.ts";
+import type { Selection } from "./selection.ts";
 
 /** How many of the commits under a draft's tip are compared with a range. */
 const DEPTH = 50;
@@ -37,54 +36,70 @@ const DEPTH = 50;
 /** Text that waits to go with the branch's patches. */
 interface Waiting {
   record: SeriesRecord;
-  /** Whether it is for v1, which may go to a friend before it goes to the list. */
-  isFirst: boolean;
+  /** The number of the version that it follows. 0 is for v1, which a friend may see first. */
+  after: number;
+  /** The branch's last commit when it was written. */
+  tip?: string;
   typed: Typed;
   /** Absent where it has gone with v1 to others, and is taken from there. */
   draft?: VersionDraft;
 }
 
 /** The folder goes as it is, to the people of its series. */
-export function fromDraftFolder(source: Source, record: SeriesRecord): Source {
-  const last = record.versions.at(-1);
+export async function fromDraftFolder(
+  plain: Selection,
+  session: Session,
+  operands: Operands,
+  stored: SeriesRecord,
+): Promise<Selection> {
+  const input = await readInput(readingOf(session), operands);
+  if (input.files.every(({ patch }) => isCover(patch))) {
+    throw new PatchpostError("input", "that draft holds only a cover letter", SEND_WITH_DRAFT);
+  }
+  const [sent] = await asSentSeries([stored]);
+  const current = await currentCheckout();
+  const checkout = current.branch === stored.branch ? current : checkoutOf(stored.branch);
+  const formatPatch = sent && lastOwn(sent.history)?.formatPatch;
   return {
-    ...source,
-    settings: last ? followingSettings(source.settings, last) : source.settings,
-    series: { name: record.name, branch: record.branch },
-    async read(how, audience) {
-      const input = await source.read(how, audience);
-      if (last) keepDropped(audience, last, source.settings);
-      if (!input.files.every(({ patch }) => isCover(patch))) return input;
-      throw new PatchpostError("input", "that draft holds only a cover letter", SEND_WITH_DRAFT);
-    },
-    making: () => ({ formatPatch: last?.formatPatch, revisions: [] }),
+    ...plain,
+    ...sent && peopleOf(sent.history, plain.settings),
+    input,
+    making: { formatPatch, revisions: [], follows: stored.draft?.after },
+    series: { record: sent?.record ?? stored, checkout },
   };
 }
 
 async function waitingOn(
   repository: Repository,
-  branch: string,
+  checkout: Checkout,
   { surroundings, user }: Session,
   { formatPatch }: Operands,
 ): Promise<Waiting | undefined> {
-  const records = await recordsOfBranch(repository, branch);
+  const records = await recordsOfBranch(allRecords(repository, checkout), checkout.branch);
+  const how = generationOf(formatPatch, surroundings.config);
   for (const record of records.filter((one) => draftFiles(repository, one).length > 0)) {
-    const { after } = record.draft!;
-    const isFirst = after === undefined && record.versions.every(({ version }) => version === 1);
-    if (!isFirst && after !== record.versions.at(-1)?.messageId) continue;
-    const how = generationOf(formatPatch, surroundings.config);
-    const draft = readDraft(repository, record, after, how, user.warn)!;
-    const typed = withoutBlankCover(draft.typed);
-    if (typed.cover || !isFirst) return { record, isFirst, typed, draft };
+    const { postings } = record;
+    const isFirst = isDraftAfter(record, undefined) &&
+      postings.every((one) => labelOf(one).number === 1);
+    const last = isFirst || postings.length === 0 ? undefined : historyOf(postings).latest;
+    const draft = isDraftAfter(record, last) && readDraft(repository, record, last, how, user.warn);
+    const typed = draft && withoutBlankCover(draft.typed);
+    if (typed && (typed.cover || last)) {
+      return { record, after: last?.number ?? 0, tip: record.draft?.tip, typed, draft };
+    }
   }
-  const last = records[0]?.versions.at(-1);
-  if (last?.version !== 1 || !last.isCoverDrafted) return undefined;
-  return { record: records[0], isFirst: true, typed: { cover: last.cover } };
+  const last = records[0]?.postings.findLast(({ resendOf }) => !resendOf);
+  if (!last?.isCoverDrafted || labelOf(last).number !== 1) return undefined;
+  return {
+    record: records[0],
+    after: 0,
+    tip: last.tip,
+    typed: { cover: textOfPosting(last, how).cover },
+  };
 }
 
 /** A branch's name outlives the work that a cover was written for. */
-async function isAbout({ record, draft }: Waiting, commits: readonly Commit[]): Promise<boolean> {
-  const tip = draft ? record.draft!.tip : record.versions.at(-1)!.tip;
+async function isAbout({ tip, draft }: Waiting, commits: readonly Commit[]): Promise<boolean> {
   const below = commits[0].parents.map((parent) => `^${parent}`);
   const then = await likenessesOf(tip ? await listCommits([tip, ...below], `-n${DEPTH}`) : []);
   // A draft may be written before the first commit.
@@ -94,72 +109,69 @@ async function isAbout({ record, draft }: Waiting, commits: readonly Commit[]): 
 
 /** Speaks up if the patches are the version that the draft is for. */
 async function leavingOut(
-  source: Source,
-  { record, isFirst }: Waiting,
-  qualm: Qualm,
-): Promise<Source> {
-  const [head] = await listCommits(["HEAD"], "-n1");
-  return {
-    ...source,
-    qualms({ patches }) {
-      const subject = decodedSubject(patches.at(-1)!);
-      const isNext = isFirst || parseSubject(subject).version > record.versions.at(-1)!.version;
-      return isNext && plainTitle(subject) === plainTitle(head?.subject ?? "") ? [qualm] : [];
-    },
+  plain: Selection,
+  session: Session,
+  operands: Operands,
+  { after, draft }: Waiting,
+  hint: string,
+): Promise<Selection> {
+  if (!draft) return plain;
+  const [input, [head]] = await Promise.all([
+    readInput(readingOf(session), operands),
+    listCommits(["HEAD"], "-n1"),
+  ]);
+  const [subject = ""] = input.files.slice(-1).map(({ patch }) => decodedSubject(patch));
+  const isNext = parseSubject(subject).version > after &&
+    plainTitle(subject) === plainTitle(head?.subject ?? "");
+  const warning = {
+    message: `the draft in ${draft.folder} is not sent`,
+    hint,
+    isAlwaysAsked: true,
   };
+  return { ...plain, input, warnings: isNext ? [warning] : [] };
 }
 
 /** A range gets the drafted cover if one is asked for, or if it is all of a first version. */
 export async function withDraftedCover(
-  source: Source,
+  plain: Selection,
   session: Session,
   operands: Operands,
-): Promise<Source> {
-  const { surroundings, user } = session;
-  const repository = surroundings.repository!;
+  repository: Repository,
+): Promise<Selection> {
   const { paths, formatPatch, revisions } = operands;
   const choice = formatPatch.findLast((arg) => /^--(no-)?cover(-letter)?$/.test(arg));
-  const branch = await currentBranch();
-  if (branch === undefined || choice?.startsWith("--no-")) return source;
+  if (choice?.startsWith("--no-")) return plain;
+  const checkout = await currentCheckout();
   const end = revisions.at(-1)?.split("..")[1];
-  if (end && await resolveCommit(end) !== await resolveCommit("HEAD")) return source;
-  const waiting = await waitingOn(repository, branch, session, operands);
-  if (!waiting) return source;
-  const { record, isFirst, typed, draft } = waiting;
-  const without = (hint: string): Promise<Source> | Source =>
-    draft
-      ? leavingOut(source, waiting, { message: `the draft in ${draft.folder} is not sent`, hint })
-      : source;
+  if (checkout.isMidway || (end && await resolveCommit(end) !== checkout.head)) return plain;
+  const waiting = await waitingOn(repository, checkout, session, operands);
+  if (!waiting) return plain;
+  const { record, typed, draft } = waiting;
+  const isFirst = waiting.after === 0;
+  const without = (hint: string): Promise<Selection> =>
+    leavingOut(plain, session, operands, waiting, hint);
 
   if (paths.length > 0) return await without(isFirst ? SEND_THE_RANGE : REROLL_WITH_DRAFT);
   if (!isFirst && !(choice && typed.cover)) return await without(REROLL_WITH_DRAFT);
-  if (!choice && await startingRef(revisions) === undefined) {
-    if (draft) {
-      user.warn(`the cover letter in ${draft.folder} is not sent with this range`, ADD_COVER);
-    }
-    return source;
+  if (!choice && await startingRef(revisions[0]) === undefined) {
+    const message = `the cover letter in ${draft?.folder} is not sent with this range`;
+    if (draft) session.user.warn(message, ADD_COVER);
+    return plain;
   }
   const commits = await namedCommits(operands) ?? [];
-  if (commits.length === 0) return source;
+  if (commits.length === 0) return plain;
   const isRenumbered = formatPatch.some((arg) => /^(-v|--reroll-count)/.test(arg));
   const isAsked = draft && choice;
   if (!isAsked && ((!draft && isRenumbered) || !await isAbout(waiting, commits))) {
     return await without(ADD_COVER);
   }
-  const after = draft && record.draft!.after;
-  const writing = new NextVersion(repository, record, after, draft, user.warn);
+  const files = await generate(readingOf(session), [...WITH_COVER, ...formatPatch]);
+  if (files.length === 0) return plain;
+  const keepsOld = await fillMails(files, waiting, session);
   return {
-    ...source,
-    making: () => ({ ...source.making(), isCoverDrafted: true }),
-    async read(reading) {
-      const files = await generate(reading, [...WITH_COVER, ...formatPatch]);
-      if (files.length === 0) return await readInput(reading, operands);
-      await writing.fill(files, typed, reading.scratch);
-      return { files, problems: [] };
-    },
-    open(series, edits) {
-      writing.open(series, edits);
-      return [];
-    },
+    ...plain,
+    input: { files, problems: [] },
+    making: { ...plain.making, isCoverDrafted: true },
+    draft: { repository, record, after: draft && record.draft?.after, old: draft, keepsOld },
   };
 }

@@ -1,26 +1,36 @@
 // What a run takes over from a version that was sent.
 
-import type { Audience } from "../../people/audience.ts";
 import { FIELDS, type RecipientField } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
-import { addressesIn } from "../../versions/earlier.ts";
-import type { SentVersion } from "../../versions/record.ts";
-
-export function followingSettings(settings: Settings, last: SentVersion): Settings {
-  return settings.remembering(last.options, `v${last.version}`);
-}
+import type { History } from "../../versions/history.ts";
+import { addressesIn, type Posting } from "../../versions/posting.ts";
 
 /** The lower-case addresses that this run itself names in these fields. */
 export function namedNow(settings: Settings, fields: readonly RecipientField[]): string[] {
   return addressesIn(
-    fields.flatMap((field) => settings.source(field) === "flag" ? settings.get(field)! : []),
+    fields.flatMap((field) => settings.source(field) === "flag" ? settings.get(field) ?? [] : []),
   );
 }
 
-/** Those whom the user took off stay off, unless they are named again. */
-export function keepDropped(audience: Audience, last: SentVersion, settings: Settings): void {
+/** The last whole version that this clone sent. Only that knows how it was made. */
+export function lastOwn({ versions }: Pick<History, "versions">): Posting | undefined {
+  return versions.map(({ whole }) => whole).findLast(({ isOutside }) => !isOutside);
+}
+
+/** The people of the latest version. Those whom the user took off stay off, unless named again. */
+export function peopleOf(
+  history: Pick<History, "versions" | "latest">,
+  settings: Settings,
+  overrides: Posting["options"] = {},
+): { settings: Settings; dropped: string[] } {
+  const { addressed, number } = history.latest;
+  const own = addressed.isOutside ? lastOwn(history) ?? addressed : addressed;
+  const { to = [], cc = [] } = addressed.options;
   const named = namedNow(settings, FIELDS);
-  for (const address of last.dropped) if (!named.includes(address)) audience.correct(address);
+  return {
+    settings: settings.remembering({ ...own.options, to, cc, ...overrides }, `v${number}`),
+    dropped: own.dropped.filter((address) => !named.includes(address)),
+  };
 }
 
 /** A header of the old mails gives way to a list that this run names, as the recorded lists do. */

@@ -1,16 +1,15 @@
-// The usual source: the files, folders and revisions that the operands name.
+// The usual selection: the files, folders and revisions that the operands name.
 
 import { dirname, resolve } from "node:path";
 import type { Repository } from "../../git/repository.ts";
-import type { Settings } from "../../settings/settings.ts";
 import { absolute } from "../../system/paths.ts";
 import { may } from "../../system/sandbox.ts";
 import { draftFiles } from "../../versions/draft.ts";
 import { readRecords, recordGrants, type SeriesRecord } from "../../versions/record.ts";
-import { readInput } from "../read/input.ts";
+import { recordUnfinished } from "../half_sent.ts";
 import { isStdin, type Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
-import type { Source } from "./source.ts";
+import type { Selection } from "./selection.ts";
 
 /** The record whose draft is the folder that the operands name. */
 function ownerOfFolder(
@@ -27,26 +26,26 @@ function ownerOfFolder(
   );
 }
 
-function plain(settings: Settings, operands: Operands): Source {
+export async function named(session: Session, operands: Operands): Promise<Selection> {
+  const { settings, surroundings: { repository }, user } = session;
   const { paths, formatPatch, revisions } = operands;
-  return {
+  const plain: Selection = {
     settings,
+    input: operands,
     usesStdin: paths.some(isStdin),
-    read: (how) => readInput(how, operands),
-    making: () => ({ formatPatch: paths.length === 0 ? formatPatch : undefined, revisions }),
+    making: { formatPatch: paths.length === 0 ? formatPatch : undefined, revisions },
   };
-}
-
-export async function named(session: Session, operands: Operands): Promise<Source> {
-  const { settings, surroundings: { repository } } = session;
-  const source = plain(settings, operands);
-  if (!repository || !may(...recordGrants(repository))) return source;
+  if (!repository || !may(...recordGrants(repository))) return plain;
+  recordUnfinished(repository, user.warn);
   const records = readRecords(repository);
   const drafted = records.filter((one) => draftFiles(repository, one).length > 0);
-  if (drafted.length === 0 && !records.some((one) => one.versions.at(-1)?.isCoverDrafted)) {
-    return source;
-  }
+  const hasDraftedCover = records.some(({ postings }) =>
+    postings.some((one) => one.isCoverDrafted)
+  );
+  if (drafted.length === 0 && !hasDraftedCover) return plain;
   const { fromDraftFolder, withDraftedCover } = await import("./drafted.ts");
   const owner = ownerOfFolder(repository, operands, drafted);
-  return owner ? fromDraftFolder(source, owner) : await withDraftedCover(source, session, operands);
+  return owner
+    ? await fromDraftFolder(plain, session, operands, owner)
+    : await withDraftedCover(plain, session, operands, repository);
 }

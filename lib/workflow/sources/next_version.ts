@@ -1,20 +1,73 @@
+// Moves typed text into freshly made mails, which then become the series' draft.
+
 import { dirname } from "node:path";
-import type { Warn } from "../../errors.ts";
 import { diffsOf } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
-import type { Scratch } from "../../system/scratch.ts";
-import { pointToDraft, type VersionDraft } from "../../versions/draft.ts";
+import {
+  pointToDraft,
+  readDraft,
+  type VersionDraft,
+  withoutBlankCover,
+} from "../../versions/draft.ts";
 import { addRemark, fillCover } from "../../versions/fill.ts";
-import { bestMatch, likenessOf, likenessOfPatch } from "../../versions/likeness.ts";
-import type { Remark, SeriesRecord, Typed } from "../../versions/record.ts";
-import { BLURB_PLACEHOLDER, isCover } from "../../versions/typed.ts";
+import { bestMatch, Likeness, likenessOfPatch } from "../../versions/likeness.ts";
+import { textOfVersion } from "../../versions/mails.ts";
+import type { SeriesRecord } from "../../versions/record.ts";
+import {
+  BLURB_PLACEHOLDER,
+  generationOf,
+  isCover,
+  type Remark,
+  type Typed,
+} from "../../versions/typed.ts";
+import type { Version } from "../../versions/version.ts";
+import type { AddedRangeDiff } from "../edit/added_range_diff.ts";
 import type { Edits } from "../edit/edits.ts";
 import { AMEND_COMMIT } from "../hints.ts";
 import type { PatchFile } from "../patch_file.ts";
+import type { Session } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
 
 /** The branch's description would take the place of the placeholders. */
 export const WITH_COVER = ["--cover-letter", "--cover-from-description=none"];
+
+export interface DraftPlan {
+  repository: Repository;
+  record: SeriesRecord;
+  /** The Message-ID of the version before. */
+  after?: string;
+  /** The draft that the text came from, and whether that holds any which the mails lack. */
+  old?: VersionDraft;
+  keepsOld: boolean;
+  /** The range-diff in the first mail. */
+  rangeDiff?: AddedRangeDiff;
+  /** Whether the first mail opens in the editor unasked. */
+  opensFirst?: boolean;
+}
+
+/** The draft if there is one, and else the text of the last version. */
+export function textToCarry(
+  repository: Repository,
+  record: SeriesRecord,
+  last: Version,
+  { surroundings: { config }, user }: Session,
+): { typed: Typed; draft?: VersionDraft } {
+  const how = generationOf(last.whole.formatPatch, config);
+  const draft = readDraft(repository, record, last, how, user.warn);
+  const { unsure = [], ...sent } = textOfVersion(last, how);
+  if (draft) {
+    const typed = { ...draft.typed, remarks: draft.typed.remarks ?? sent.remarks };
+    return { draft, typed: draft.isCoverAdded && !sent.cover ? withoutBlankCover(typed) : typed };
+  }
+  if (unsure.length > 0) {
+    user.warn(
+      `this text at the end of v${last.number} may be a list's footer, so it is not carried over:\n` +
+        unsure.map((line) => `  ${line}`).join("\n"),
+      "If it is yours, write it again.",
+    );
+  }
+  return { typed: sent };
+}
 
 /** The remarks, by the index of the file that its patch has become, or -1. */
 async function placeRemarks(
@@ -23,87 +76,60 @@ async function placeRemarks(
 ): Promise<Map<number, Remark[]>> {
   if (remarks.length === 0) return new Map();
   const diffs = await diffsOf(remarks.flatMap(({ commit }) => commit ?? []));
-  const now = files.map(({ patch }) => isCover(patch) ? likenessOf("") : likenessOfPatch(patch));
+  const now = files.map(({ patch }) => isCover(patch) ? new Likeness("") : likenessOfPatch(patch));
   return Map.groupBy(
     remarks,
-    ({ title, commit }) => bestMatch(likenessOf(title, diffs.get(commit!), commit), now),
+    ({ title, commit }) =>
+      bestMatch(new Likeness(title, () => diffs.get(commit ?? "") ?? "", commit), now),
   );
 }
 
-/** Moves typed text into freshly made mails, which then become the series' draft. */
-export class NextVersion {
-  readonly #repository: Repository;
-  readonly #record: SeriesRecord;
-  readonly #after?: string;
-  readonly #draft?: VersionDraft;
-  readonly #warn: Warn;
-  /** Whether the old draft holds text that the new one lacks. */
-  #keepsOldDraft = false;
-
-  /** `after` is the Message-ID of the version before. */
-  constructor(
-    repository: Repository,
-    record: SeriesRecord,
-    after: string | undefined,
-    draft: VersionDraft | undefined,
-    warn: Warn,
-  ) {
-    this.#repository = repository;
-    this.#record = record;
-    this.#after = after;
-    this.#draft = draft;
-    this.#warn = warn;
+/** Gives whether any text has no place in them. `appendix` is generated text for the first mail. */
+export async function fillMails(
+  files: readonly PatchFile[],
+  { typed, draft }: { typed: Typed; draft?: VersionDraft },
+  { scratch, user: { warn } }: Session,
+  appendix = "",
+): Promise<boolean> {
+  const { cover, notes, remarks = [], scribbles = [] } = typed;
+  const placed = await placeRemarks(remarks, files);
+  files.forEach((file, index) => {
+    if (isCover(file.patch)) {
+      const text = cover ??
+        { text: [BLURB_PLACEHOLDER, notes].filter(Boolean).join("\n\n"), headers: [] };
+      const fill = (mail: string): string => fillCover(mail, text, appendix && `${appendix}\n`);
+      return file.rewrite(fill, scratch, index + 1);
+    }
+    const own = (placed.get(index) ?? []).map(({ text }) => text);
+    const text = [...own, ...index === 0 ? [cover?.text ?? notes, appendix] : []].filter(Boolean)
+      .join("\n\n");
+    if (text) file.rewrite((mail) => addRemark(mail, text), scratch, index + 1);
+  });
+  const where = draft ? `in ${draft.folder}` : "in the version that was sent";
+  for (const { title } of placed.get(-1) ?? []) {
+    warn(`"${title}" is no longer in the series, so the remarks on it stay ${where}`);
   }
-
-  /** `appendix` is generated text for the first mail. */
-  async fill(
-    files: readonly PatchFile[],
-    typed: Typed,
-    scratch: Scratch,
-    appendix = "",
-  ): Promise<void> {
-    const { cover, notes, remarks = [], scribbles = [] } = typed;
-    const placed = await placeRemarks(remarks, files);
-    files.forEach((file, index) => {
-      if (isCover(file.patch)) {
-        const text = cover ??
-          { text: [BLURB_PLACEHOLDER, notes].filter(Boolean).join("\n\n"), headers: [] };
-        const fill = (mail: string): string => fillCover(mail, text, appendix && `${appendix}\n`);
-        return file.rewrite(fill, scratch, index + 1);
-      }
-      const own = (placed.get(index) ?? []).map(({ text }) => text);
-      const text = [...own, ...index === 0 ? [cover?.text ?? notes, appendix] : []].filter(Boolean)
-        .join("\n\n");
-      if (text) file.rewrite((mail) => addRemark(mail, text), scratch, index + 1);
-    });
-    const where = this.#draft ? `in ${this.#draft.folder}` : "in the version that was sent";
-    for (const { title } of placed.get(-1) ?? []) {
-      this.#warn(`"${title}" is no longer in the series, so the remarks on it stay ${where}`);
-    }
-    for (const path of this.#draft?.altered ?? []) {
-      this.#warn(
-        `the changes to the message or diff in ${path} are not carried over`,
-        AMEND_COMMIT,
-      );
-    }
-    for (const line of scribbles) {
-      this.#warn(
-        `the list of commits and the diffstat are made anew, so this stays ${where}: ${line.trim()}`,
-      );
-    }
-    this.#keepsOldDraft = placed.has(-1) || !!this.#draft?.altered.length || scribbles.length > 0;
+  for (const path of draft?.altered ?? []) {
+    warn(`the changes to the message or diff in ${path} are not carried over`, AMEND_COMMIT);
   }
-
-  open(series: WorkingSeries, edits: Edits, rangeDiff?: string[]): void {
-    edits.holdDraft(series, this.#draft !== undefined);
-    const files = new Map(series.files.map(({ home, patch }) => [home!, patch]));
-    pointToDraft(
-      this.#repository,
-      this.#record,
-      { after: this.#after, tip: series.patches.at(-1)!.commit, rangeDiff },
-      files,
-      dirname(series.files[0].home!),
+  for (const line of scribbles) {
+    warn(
+      `the list of commits and the diffstat are made anew, so this stays ${where}: ${line.trim()}`,
     );
-    if (this.#draft && !this.#keepsOldDraft) edits.supersede(this.#draft.folder);
   }
+  return placed.has(-1) || !!draft?.altered.length || scribbles.length > 0;
+}
+
+export function holdAsDraft(series: WorkingSeries, edits: Edits, plan: DraftPlan): void {
+  const { repository, record, after, old, keepsOld, rangeDiff } = plan;
+  edits.holdDraft(series, old !== undefined);
+  const files = new Map(series.files.map(({ label, patch }) => [label, patch]));
+  const place = {
+    after,
+    tip: series.patches.at(-1)?.commit,
+    rangeDiff: rangeDiff?.lines ?? old?.cutLines,
+  };
+  pointToDraft(repository, record, place, files, dirname(series.files[0].label));
+  if (old && !keepsOld) edits.supersede(old.folder);
+  if (rangeDiff) series.keepCurrent(rangeDiff);
 }

@@ -1,104 +1,148 @@
 // The version that a reroll follows, and the commits that follow it.
 
+import type { Followed } from "../../archive/follow.ts";
+import { namedSource, type Source } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
-import { type Commit, listCommits } from "../../git/history.ts";
+import { type Checkout, nameOf } from "../../git/checkout.ts";
+import type { Commit } from "../../git/history.ts";
+import type { Repository } from "../../git/repository.ts";
 import { demandRepository } from "../../git/surroundings.ts";
-import { MAX_MESSAGES } from "../../limits.ts";
-import type { ParsedPatch } from "../../mail/patch.ts";
 import { demand } from "../../system/sandbox.ts";
+import { describeAge } from "../../time.ts";
+import { changesSince } from "../../versions/changes.ts";
 import {
-  demandBranch,
-  locateSeries,
   nothingSent,
-  notSure,
-  recordsOfBranch,
+  refuseRivals,
+  type SentSeries,
   seriesOfRange,
 } from "../../versions/choose.ts";
-import { findSeries, type Found } from "../../versions/find.ts";
-import { placeVersion } from "../../versions/place.ts";
-import type { Previous } from "../../versions/previous.ts";
-import {
-  newRecord,
-  recordGrants,
-  type SentVersion,
-  type SeriesRecord,
-} from "../../versions/record.ts";
-import { sentPatches } from "../../versions/sent.ts";
-import { REROLL_ALONE } from "../hints.ts";
+import type { Warning } from "../../versions/compare.ts";
+import { historyOf } from "../../versions/history.ts";
+import { locate, type Located, notSure, seriesToReroll } from "../../versions/locate.ts";
+import { recordGrants } from "../../versions/record.ts";
+import { dateOf } from "../../versions/version.ts";
+import { type BranchSeries, branchSeries, followSeries } from "../branch_series.ts";
+import { refuseUnfinished } from "../half_sent.ts";
+import { BRING_THE_CHANGES, REROLL_ALONE } from "../hints.ts";
+import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
-import { namedNow } from "./following.ts";
-import { namedPrevious } from "./previous.ts";
+import { namedNow, peopleOf } from "./following.ts";
 
-export interface Predecessor {
-  branch: string;
-  record: SeriesRecord;
-  last: SentVersion;
-  /** What its mails tell, if it was sent by other means. */
-  elsewhere?: Previous;
-  /** The arguments for git format-patch that name the commits, unless the user has. */
+export interface Predecessor extends SentSeries {
+  repository: Repository;
+  checkout: Checkout;
+  /** Oldest first. */
+  commits: Commit[];
+  /** The arguments for git format-patch that name them, unless the user has. */
   range: string[];
-  /** The mails that went, where they are known. */
-  sent(): ParsedPatch[] | undefined;
+  /** What an archive or a mailbox has of the series. */
+  replies?: Pick<Followed, "threads"> & { source: Source };
+  warnings: Warning[];
 }
 
-function rangeOf(branch: string, last: SentVersion, found: Found): string[] {
-  if (found.doubt) throw notSure(branch, last.version, found);
-  const [base] = found.commits[0].parents;
-  const tip = found.commits.at(-1)!.id;
+/** An archive that cannot be read stops nothing. */
+async function withReplies(
+  series: SentSeries,
+  repository: Repository,
+  session: Session,
+): Promise<SentSeries & Pick<Predecessor, "replies">> {
+  const { settings } = peopleOf(series.history, session.settings);
+  const { warn } = session.user;
+  const source = await namedSource(settings);
+  if (!source) return series;
+  try {
+    const inquiry = { ...session, settings, warn };
+    const { all, threads } = await followSeries(inquiry, repository, [series], source);
+    return { ...all[0], replies: { source, threads } };
+  } catch (error) {
+    if (!(error instanceof PatchpostError) || error.kind === "interrupted") throw error;
+    const { number } = series.history.latest;
+    warn(`the replies to v${number} could not be read: ${error.message}`, error.hint);
+    return series;
+  }
+}
+
+/** The mails that the user names may be of an older version than the record has. */
+function afterPrevious(
+  { all: [series], previous }: BranchSeries,
+  { settings }: Session,
+): SentSeries {
+  const named = historyOf(previous?.postings ?? series.record.postings);
+  const [{ number }, latest] = [named.latest, series.history.latest.number];
+  if (latest <= number) return series;
+  if (settings.get("force")) return { ...series, history: named };
+  const message = `${
+    settings.get("previous")
+  } holds v${number}, and v${latest} has been sent since`;
+  throw new PatchpostError("input", message, REROLL_ALONE);
+}
+
+/** A branch that lacks what another clone has sent would undo it. */
+async function refuseStale(
+  own: SentSeries,
+  { history, found }: Located,
+  checkout: Checkout,
+): Promise<void> {
+  const [sinceOwn, sinceTheirs] = await Promise.all(
+    [own.history.latest, history.latest].map((version) => changesSince(version, found.commits)),
+  );
+  const lacking = sinceTheirs.find((title) => !sinceOwn.includes(title));
+  if (lacking === undefined) return;
+  const { latest } = history;
+  throw new PatchpostError(
+    "input",
+    `v${latest.number} was sent from elsewhere ${describeAge(dateOf(latest))}, and ${
+      nameOf(checkout)
+    } lacks its change to "${lacking}"`,
+    BRING_THE_CHANGES,
+  );
+}
+
+function rangeOf(commits: readonly Commit[]): string[] {
+  const [[base], tip] = [commits[0].parents, commits[commits.length - 1].id];
   return base ? [`${base}..${tip}`] : ["--root", tip];
 }
 
-/** The commits that the user's own arguments name, oldest first. Nothing if they name none. */
-export async function namedCommits(
-  { formatPatch, revisions }: Operands,
-): Promise<Commit[] | undefined> {
-  const count = formatPatch.flatMap((arg) => /^(?:-|--max-count=)(\d+)$/.exec(arg)?.[1] ?? []).at(
-    -1,
-  );
-  if (revisions.length === 0 && count === undefined) return undefined;
-  // To format-patch, one revision alone means all that has come since.
-  const isSince = revisions.length === 1 && !count && !formatPatch.includes("--root") &&
-    !/\.\.|\^[!@-]/.test(revisions[0]);
-  const range = isSince ? [`${revisions[0]}..HEAD`] : revisions.length > 0 ? revisions : ["HEAD"];
-  return await listCommits(range, "--no-merges", "--reverse", `-n${count ?? MAX_MESSAGES}`);
-}
-
 export async function findPredecessor(session: Session, operands: Operands): Promise<Predecessor> {
-  const { settings, surroundings } = session;
-  const repository = demandRepository(surroundings, "a reroll");
-  demand("a reroll", ...recordGrants(repository));
-  const branch = await demandBranch("a reroll");
-  const commits = await namedCommits(operands);
-  const previous = settings.get("previous");
-  if (previous) {
-    const elsewhere = (await namedPrevious(session))!;
-    const { version: last, earlier, patches } = elsewhere;
-    const records = await recordsOfBranch(repository, branch);
-    const place = await placeVersion(records, { ...last, tip: undefined }, branch);
-    const record = records.find(({ name }) => place !== "aside" && name === place.series) ??
-      newRecord(repository, branch);
-    const latest = record.versions.at(-1)?.version ?? 0;
-    if (latest > last.version && !settings.get("force")) {
-      const message = `${previous} holds v${last.version}, and v${latest} has been sent since`;
-      throw new PatchpostError("input", message, REROLL_ALONE);
-    }
-    return {
-      branch,
-      record,
-      last,
-      elsewhere,
-      sent: () => patches,
-      range: commits ? [] : rangeOf(branch, last, await findSeries(branch, earlier)),
-    };
+  const { settings, surroundings, user } = session;
+  demand("a reroll", ...recordGrants(demandRepository(surroundings, "a reroll")));
+  const named = await namedCommits(operands);
+  if (named?.length === 0) throw new PatchpostError("input", "that range holds no commits");
+  const branch = await branchSeries({ ...session, warn: user.warn }, "a reroll", named);
+  const { repository, checkout, all } = branch;
+  if (checkout.isMidway) {
+    const message = "a rebase or a bisection is under way, so nothing was sent";
+    throw new PatchpostError("usage", message, "Finish or abort it first.");
   }
   const to = namedNow(settings, ["to"]);
-  const located = commits ? undefined : await locateSeries(repository, branch, to);
-  const record = commits ? await seriesOfRange(repository, branch, commits, to) : located?.record;
-  if (!record) throw nothingSent(branch);
-  const last = record.versions.at(-1)!;
-  return {
-    ...{ branch, record, last, range: located ? rangeOf(branch, last, located.found) : [] },
-    sent: () => sentPatches(repository, last),
-  };
+  const located = named || branch.previous ? undefined : await seriesToReroll(all, checkout, to);
+  const own = branch.previous
+    ? afterPrevious(branch, session)
+    : named
+    ? seriesOfRange(all, named, to)
+    : located;
+  if (!own) throw nothingSent(checkout);
+  if (!settings.get("force")) refuseUnfinished(own.record, repository);
+
+  const followed = await withReplies(own, repository, session);
+  const isNew = followed.record.postings.length > own.record.postings.length;
+  const { record, history } = isNew ? followed : own;
+  refuseRivals(history);
+  const { latest } = history;
+  const isFromElsewhere = latest.postings.some((one) => !own.record.postings.includes(one));
+  const message = `this follows v${latest.number}, which was sent from elsewhere ${
+    describeAge(dateOf(latest))
+  }`;
+  const warnings = isFromElsewhere ? [{ message }] : [];
+  const { replies } = followed;
+  const common = { repository, checkout, record, history, replies, warnings };
+  if (named) return { ...common, commits: named, range: [] };
+
+  const here = located ?? await locate(own, all, checkout);
+  const { found } = here;
+  if (found.doubt) throw notSure(checkout, here);
+  if (isFromElsewhere) await refuseStale(own, { ...here, history }, checkout);
+  for (const { subject } of found.above) user.warn(`"${subject}" is other work, and is not sent`);
+  return { ...common, commits: found.commits, range: rangeOf(found.commits) };
 }

@@ -1,59 +1,78 @@
 // A version's mails once more, in a thread of their own.
 
 import { PatchpostError } from "../../errors.ts";
-import { demandRepository } from "../../git/surroundings.ts";
 import { type Bytes, joinBytes, memoryBytes } from "../../mail/bytes.ts";
 import { encodeText } from "../../mail/encoded_words.ts";
 import { readHead } from "../../mail/head.ts";
 import { readBytes } from "../../mail/read.ts";
+import { formatSubject, markedAsResend, parseSubject } from "../../mail/subject.ts";
 import { toBytes } from "../../mail/text.ts";
 import type { Settings } from "../../settings/settings.ts";
-import { demandBranch, latestSeries } from "../../versions/choose.ts";
-import { commitsOfVersion, typedOf } from "../../versions/earlier.ts";
+import { changesSince } from "../../versions/changes.ts";
+import { addressedTo, refuseRivals, type SentSeries } from "../../versions/choose.ts";
+import { quoted, type Warning } from "../../versions/compare.ts";
 import { addRemark, fillCover } from "../../versions/fill.ts";
-import type { RecordedMail, SentVersion, SeriesRecord } from "../../versions/record.ts";
-import { storedMails } from "../../versions/sent.ts";
+import { REROLL_THE_CHANGES } from "../../versions/hints.ts";
+import type { History } from "../../versions/history.ts";
+import { locateAll, type Located, withoutSideCopies } from "../../versions/locate.ts";
+import { textOfPosting } from "../../versions/mails.ts";
+import { titleOf } from "../../versions/posting.ts";
 import { generationOf } from "../../versions/typed.ts";
+import { presentMails, type Version } from "../../versions/version.ts";
+import { branchSeries, currentSeries } from "../branch_series.ts";
+import { refuseUnfinished } from "../half_sent.ts";
 import { NAME_VERSION } from "../hints.ts";
 import { PatchFile } from "../patch_file.ts";
-import { generate, parseOptions, type Reading } from "../read/input.ts";
+import { generate, parseOptions, type Reading, readingOf } from "../read/input.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
-import { followingSettings, isOverridden, keepDropped } from "./following.ts";
+import { isOverridden, namedNow, peopleOf } from "./following.ts";
 import { WITH_COVER } from "./next_version.ts";
-import type { Source } from "./source.ts";
-import { qualmsAboutUpstream } from "./upstreamed.ts";
+import type { Selection } from "./selection.ts";
 
 /** These are made anew, or belong to the old thread. */
 const OF_THE_OLD_MAIL = /^(Date|Message-ID|In-Reply-To|References|X-Mailer):/i;
+/** What these added is in the mails already. */
+const DONE = { "header-cmd": "", "to-cmd": "", "cc-cmd": "", "maintainers": false };
 
-function marked(subject: string): string {
-  if (/^\[[^\]]*\bRESEND\b/i.test(subject)) return subject;
-  if (!subject.startsWith("[")) return `[RESEND] ${subject}`;
-  return subject.replace(/( ?\bv\d+)?( ?\b\d+\/\d+)?\]/, " RESEND$&").replace(/^\[ /, "[").replace(
-    /RESEND(?=\w)/,
-    "$& ",
-  );
-}
-
-function again({ subject, bytes }: RecordedMail & { bytes: Bytes }, settings: Settings): Bytes {
+function again(
+  bytes: Bytes,
+  subject: string,
+  commit: string | undefined,
+  settings: Settings,
+): Bytes {
   const head = readHead(bytes, subject);
   const fields = head.lines.join("\n").split(/\n(?![ \t])/)
     .filter((field) => !OF_THE_OLD_MAIL.test(field) && !isOverridden(field, settings))
-    .map((field) =>
-      /^Subject:/i.test(field) ? `Subject: ${encodeText(marked(subject), "UTF-8")}` : field
-    );
+    .map((field) => /^Subject:/i.test(field) ? `Subject: ${encodeText(subject, "UTF-8")}` : field);
+  if (commit) fields.unshift(`From ${commit} Mon Sep 17 00:00:00 2001`);
   return joinBytes([memoryBytes(toBytes(`${fields.join("\n")}\n\n`)), bytes.slice(head.bodyStart)]);
 }
 
-/** Format 1 kept no mails, so they are made again from the commits. */
-async function remade(how: Reading, sent: SentVersion, settings: Settings): Promise<PatchFile[]> {
-  const { cover, notes } = await typedOf(sent, generationOf([], how.surroundings.config));
+/** Where patches were replaced or added one by one, the mails are numbered as one series. */
+function keptMails(how: Reading, sent: Version, settings: Settings): PatchFile[] {
+  const { number: version, prefix, cover, patches } = sent;
+  const isPieced = new Set(presentMails(sent).map(({ posting }) => posting)).size > 1;
+  const parsing = { ...parseOptions(how), single: true };
+  return [cover, ...patches].flatMap((carriers, number) => {
+    const { subject = "", bytes, commit } = carriers.at(-1)?.mail ?? {};
+    if (!bytes) return [];
+    const place = { version, number, total: patches.length, title: parseSubject(subject).title };
+    const marked = markedAsResend(isPieced ? formatSubject(prefix, place) : subject);
+    const [patch] = readBytes(again(bytes, marked, commit, settings), marked, parsing);
+    return new PatchFile(patch, {}, parsing);
+  });
+}
+
+/** Release 0.1.0 kept no mails, so they are made again from the commits. */
+async function remade(how: Reading, sent: Version, settings: Settings): Promise<PatchFile[]> {
+  const { whole, prefix, number } = sent;
+  const { cover, notes } = textOfPosting(whole, generationOf([], how.surroundings.config));
   const files = await generate(how, [
-    `--subject-prefix=${sent.prefix} RESEND`,
-    ...sent.version > 1 ? [`--reroll-count=${sent.version}`] : [],
+    `--subject-prefix=${prefix} RESEND`,
+    ...number > 1 ? [`--reroll-count=${number}`] : [],
     ...cover ? WITH_COVER : ["--no-cover-letter"],
-    ...sent.base ? [`${sent.base}..${sent.tip}`] : ["--root", sent.tip!],
+    ...whole.base ? [`${whole.base}..${whole.tip}`] : ["--root", `${whole.tip}`],
   ]);
   const headers = cover?.headers.filter((line) => !isOverridden(line, settings)) ?? [];
   const fill = (mail: string): string =>
@@ -62,51 +81,87 @@ async function remade(how: Reading, sent: SentVersion, settings: Settings): Prom
   return files;
 }
 
-function chooseVersion({ versions }: SeriesRecord, wanted: string): SentVersion {
-  const sent = versions.findLast(({ version }) =>
-    wanted === "" || wanted.replace(/^v/i, "") === `${version}`
+function chooseVersion({ versions }: History, wanted: string): Version {
+  const sent = versions.findLast(({ number }) =>
+    ["", `${number}`].includes(wanted.replace(/^v(?=.)/i, ""))
   );
-  if (sent) return sent;
-  const known = [...new Set(versions.map(({ version }) => `v${version}`))].join(", ");
-  throw new PatchpostError(
-    "usage",
-    `this series has no version '${wanted}'`,
-    `Choose from ${known}.`,
-  );
-}
-
-export async function resend(session: Session, { paths, formatPatch }: Operands): Promise<Source> {
-  const [stray] = [...paths, ...formatPatch];
-  if (stray !== undefined) {
+  if (!sent) {
+    const known = [...new Set(versions.map(({ number }) => `v${number}`))].join(", ");
     throw new PatchpostError(
       "usage",
-      `a version is resent as it went, so '${stray}' has no place`,
-      NAME_VERSION,
+      `this series has no version '${wanted}'`,
+      `Choose from ${known}.`,
     );
   }
-  const repository = demandRepository(session.surroundings, "a resend");
-  const branch = await demandBranch("a resend");
-  const record = await latestSeries(repository, branch);
-  const sent = chooseVersion(record, session.settings.get("resend")!);
-  // What these added is in the mails already.
-  const done = { "header-cmd": "", "to-cmd": "", "cc-cmd": "", "maintainers": false };
-  const options = sent.mails ? { ...sent.options, ...done } : sent.options;
-  const settings = followingSettings(session.settings, { ...sent, options });
-  const applied = await qualmsAboutUpstream(await commitsOfVersion(sent), sent, branch);
+  const carriers = presentMails(sent);
+  const areAllKept = carriers.every(({ posting }) => posting.mailFile);
+  if (areAllKept || carriers.every(({ posting }) => posting === sent.whole && posting.tip)) {
+    return sent;
+  }
+  const message =
+    `not all the mails of v${sent.number} were kept in this clone, so it cannot be resent`;
+  throw new PatchpostError("input", message, REROLL_THE_CHANGES);
+}
+
+/** The mails go as they went, which is not what the user may have in mind. */
+async function warningsAbout(
+  sent: Version,
+  series: SentSeries,
+  located: readonly Located[],
+): Promise<Warning[]> {
+  const here = located.find(({ record }) => record === series.record);
+  const changed = here && !here.found.isUnrelated
+    ? await changesSince(sent, here.found.commits)
+    : [];
+  const titles = quoted(changed.map((title) => ({ title })));
+  const { latest } = series.history;
+  const first = titleOf(presentMails(sent)[0].mail);
+  const stale = `${titles} changed since v${sent.number}, and this resends the old text`;
+  return [
+    ...changed.length > 0 ? [{ message: stale, hint: REROLL_THE_CHANGES }] : [],
+    ...latest === sent
+      ? []
+      : [{ message: `v${latest.number} has been sent since v${sent.number}` }],
+    ...located.length > 1
+      ? [{ message: `the branch holds several series, and this resends "${first}"` }]
+      : [],
+  ];
+}
+
+export async function resend(
+  session: Session,
+  { paths, formatPatch }: Operands,
+): Promise<Selection> {
+  const [stray] = [...paths, ...formatPatch];
+  if (stray !== undefined) {
+    const message = `a version is resent as it went, so '${stray}' has no place`;
+    throw new PatchpostError("usage", message, NAME_VERSION);
+  }
+  const branch = await branchSeries({ ...session, warn: session.user.warn }, "a resend");
+  const { repository, checkout } = branch;
+  const fitting = addressedTo(await currentSeries(branch), namedNow(session.settings, ["to"]));
+  const located = withoutSideCopies(await locateAll(fitting, checkout));
+  const [series] = fitting;
+  const { record, history } = series;
+  if (!session.settings.get("force")) refuseUnfinished(record, repository);
+  refuseRivals(history);
+  const sent = chooseVersion(history, session.settings.get("resend") ?? "");
+  const isKept = presentMails(sent).every(({ posting }) => posting.mailFile);
+  const { settings, dropped } = peopleOf(
+    { ...history, latest: sent },
+    session.settings,
+    isKept ? DONE : {},
+  );
+  const how = readingOf(session);
   return {
     settings,
-    qualms: () => applied,
-    resent: { branch, version: sent },
-    making: () => ({ revisions: [] }),
-    async read(how, audience) {
-      keepDropped(audience, sent, settings);
-      if (!sent.mails) return { files: await remade(how, sent, settings), problems: [] };
-      const parsing = { ...parseOptions(how), single: true };
-      const files = storedMails(repository, sent).map((mail) => {
-        const [patch] = readBytes(again(mail, settings), marked(mail.subject), parsing);
-        return new PatchFile(patch, {}, parsing);
-      });
-      return { files, problems: [] };
+    input: {
+      files: isKept ? keptMails(how, sent, settings) : await remade(how, sent, settings),
+      problems: [],
     },
+    making: { revisions: [], resendOf: sent.postings[0].messageId },
+    series: { record, checkout },
+    dropped,
+    warnings: await warningsAbout(sent, series, located),
   };
 }

@@ -1,9 +1,11 @@
-// A series as it was sent, and how its mails are known again among others.
+// How the mails of a posting are known again among others.
 
-import { memoryBytes } from "../mail/bytes.ts";
-import type { SentMail, SentSeries } from "../versions/sent.ts";
+import type { Mailbox } from "../mail/address.ts";
 import { parseSubject, placeOf, type SubjectParts } from "../mail/subject.ts";
-import { addressOf, Letter, recipientsOf } from "./letter.ts";
+import { parseMail, remakePatches } from "../versions/mails.ts";
+import type { PostedMail, Posting } from "../versions/posting.ts";
+import { inferOptions } from "../versions/shaping.ts";
+import { addressOf, Letter, recipientsOf, VIA } from "./letter.ts";
 import { writerOf } from "./writer.ts";
 
 /** What the ids that patchpost makes for one run have in common. */
@@ -19,8 +21,28 @@ function nameOf(topic: SubjectParts): string {
   return `${placeOf(topic)} ${topic.bareTitle}`;
 }
 
-export class Posting {
-  readonly series: SentSeries;
+/** A mail from outside may be a list's damaged copy, so its commit says better what was sent. */
+async function remadeOriginals(postings: readonly Posting[]): Promise<Map<PostedMail, Letter>> {
+  const mails = postings.flatMap(({ mails, isOutside }) =>
+    mails.filter(({ commit, bytes, state }) => commit && !state && (isOutside || !bytes))
+  );
+  const latest = mails.findLast(parseMail);
+  const sample = latest && parseMail(latest);
+  const options = sample?.commit ? await inferOptions([sample], [sample.commit]) : [];
+  const patches = await remakePatches(
+    [...new Set(mails.flatMap(({ commit }) => commit ?? []))],
+    options,
+  );
+  return new Map(mails.flatMap((mail) => {
+    const { raw, commit } = patches.get(mail.commit) ?? {};
+    return raw ? [[mail, new Letter({ content: raw, commit })]] : [];
+  }));
+}
+
+export class Matcher {
+  readonly posting: Posting;
+  /** Those that were not skipped. */
+  readonly mails: readonly PostedMail[];
   /** Each mail as it was sent, where that is known. */
   readonly originals: readonly (Letter | undefined)[];
   /** In lower case. */
@@ -29,26 +51,34 @@ export class Posting {
   readonly period: [start: number, end: number];
   readonly #names: Set<string>;
 
-  private constructor(series: SentSeries, originals: (Letter | undefined)[]) {
-    this.series = series;
-    this.originals = originals;
-    this.sender = (series.sender ?? originals.find(Boolean)?.from.address ?? "").toLowerCase();
-    const starts = series.mails.map((_, index) => this.#startOf(index));
-    this.period = [Math.min(...starts), Math.max(Date.parse(series.date), ...starts) + SLACK];
-    this.#names = new Set(series.mails.map(({ subject }) => nameOf(parseSubject(subject))));
+  private constructor(posting: Posting, remade: ReadonlyMap<PostedMail, Letter>) {
+    this.posting = posting;
+    this.mails = posting.mails.filter(({ state }) => state !== "skipped");
+    this.originals = this.mails.map((mail) =>
+      remade.get(mail) ?? (mail.bytes && parseMail(mail) && new Letter({ content: mail.bytes }))
+    );
+    this.sender = (posting.sender ?? this.originals.find(Boolean)?.from.address ?? "")
+      .toLowerCase();
+    const starts = this.mails.map((_, index) => this.#startOf(index));
+    this.period = [Math.min(...starts), Math.max(Date.parse(posting.date), ...starts) + SLACK];
+    this.#names = new Set(this.mails.map(({ subject }) => nameOf(parseSubject(subject))));
   }
 
-  static async read(series: SentSeries): Promise<Posting> {
-    const originals: (Letter | undefined)[] = [];
-    for (const mail of series.mails) {
-      const content = await mail.content();
-      originals.push(content && new Letter(memoryBytes(content)));
-    }
-    return new Posting(series, originals);
+  static async of(postings: readonly Posting[]): Promise<Matcher[]> {
+    const remade = await remadeOriginals(postings);
+    return postings.map((posting) => new Matcher(posting, remade));
   }
 
+  /** Of the mails that went. */
   get messageIds(): string[] {
-    return this.series.mails.flatMap(({ messageId }) => messageId ?? []);
+    return this.mails.flatMap(({ messageId, state }) => !state && messageId || []);
+  }
+
+  /** Where a list hides a letter's `writer`, its name is all that there is to go by. */
+  isSenders(letter: Letter, writer: Mailbox | undefined): boolean {
+    if (writer) return addressOf(writer) === this.sender;
+    const name = letter.from.name.replace(VIA, "");
+    return name !== "" && this.originals.some((one) => one?.from.name.replace(VIA, "") === name);
   }
 
   /** Whether a letter has the subject of one of the mails. */
@@ -61,7 +91,8 @@ export class Posting {
     const ids = new Set(this.messageIds);
     const arrived = letters.filter(({ messageId = "" }) => ids.has(messageId));
     const sent = recipientsOf(this.originals.filter((original) => original !== undefined));
-    const named = new Set(sent.length > 0 ? sent : recipientsOf(arrived));
+    const { to, cc } = this.posting;
+    const named = new Set([...to, ...cc, ...sent.length > 0 ? sent : recipientsOf(arrived)]);
     // A stranger who reuses an id must not pass off their own address as a list.
     const own = arrived.filter((letter) => this.#isOurs(letter, named));
     return named.union(new Set(own.flatMap(({ lists }) => lists)));
@@ -72,9 +103,11 @@ export class Posting {
     const recipients = this.recipients(letters);
     const isOurs = (letter: Letter): boolean => this.#isOurs(letter, recipients);
     const byId = Map.groupBy(letters, ({ messageId }) => messageId);
-    const postings = letters.filter((letter) => !letter.topic.isReply && isOurs(letter));
+    const postings = letters.filter((letter) => !letter.topic.isReply && !letter.isRehearsal)
+      .filter((letter) => this.resembles(letter) && isOurs(letter));
     const byName = Map.groupBy(postings, ({ topic }) => nameOf(topic));
-    return this.series.mails.map((mail, index) => {
+    return this.mails.map((mail, index) => {
+      if (mail.state) return [];
       const copies = copiesAmong(mail.messageId && byId.get(mail.messageId) || [], mail, isOurs);
       if (copies.length > 0) return copies;
       return this.#standIns(index, byName.get(nameOf(parseSubject(mail.subject))) ?? []);
@@ -89,7 +122,7 @@ export class Posting {
   #startOf(index: number): number {
     const original = this.originals[index];
     // A mail with no id was rebuilt from its commit, and has the author's date.
-    return original?.messageId && original.time || Date.parse(this.series.date) - SLACK;
+    return original?.messageId && original.time || Date.parse(this.posting.date) - SLACK;
   }
 
   /**
@@ -97,7 +130,7 @@ export class Posting {
    * subject, and must not pass for it.
    */
   #standIns(index: number, namesakes: readonly Letter[]): Letter[] {
-    const ownStem = stemOf(this.series.mails[0].messageId);
+    const ownStem = stemOf(this.mails[0].messageId);
     const [start, end] = [this.#startOf(index), this.period[1]];
     const [first] = namesakes.filter(({ messageId, time }) =>
       stemOf(messageId) ? stemOf(messageId) === ownStem : time >= start && time <= end
@@ -109,7 +142,7 @@ export class Posting {
 /** Anyone can reuse a Message-ID, so those that share the most with the mail are its copies. */
 function copiesAmong(
   letters: readonly Letter[],
-  { subject }: SentMail,
+  { subject }: PostedMail,
   isOurs: (letter: Letter) => boolean,
 ): Letter[] {
   const { bareTitle: title, isReply } = parseSubject(subject);

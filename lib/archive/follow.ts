@@ -1,0 +1,156 @@
+// Reads what an archive or a mailbox has of some series: replies, and postings from elsewhere.
+
+import type { Warn } from "../errors.ts";
+import type { SentSeries } from "../versions/choose.ts";
+import { historyOf, isToList } from "../versions/history.ts";
+import { withLocalCommits } from "../versions/local_commits.ts";
+import type { Posting } from "../versions/posting.ts";
+import { dateOf } from "../versions/version.ts";
+import { join, recordedAs } from "./join.ts";
+import type { Letter } from "./letter.ts";
+import { searchMailbox } from "./mailbox.ts";
+import { Matcher } from "./matcher.ts";
+import { postingsIn } from "./outside.ts";
+import { PublicInbox } from "./public_inbox.ts";
+import type { Reach } from "./replies.ts";
+import { mayBeOwnPatch, ownLetters, type Self } from "./self.ts";
+import { demandSource, type Source } from "./source.ts";
+import { type Threads, threadsIn } from "./thread.ts";
+
+export interface Following {
+  source: Source;
+  self: Self;
+  /** All that this clone knows it has sent, also of other series and as a rehearsal. */
+  recorded: readonly Posting[];
+  /** Addresses by which the user has said whom they mean. */
+  to: readonly string[];
+  warn: Warn;
+  signal?: AbortSignal;
+}
+
+export interface Followed {
+  /** With any postings that another clone or program has sent. */
+  all: SentSeries[];
+  /** The user's other patches in those threads. */
+  strays: Posting[];
+  threads: Threads;
+}
+
+interface Reader {
+  letters(): readonly Letter[];
+  /** Gets the threads of further postings too. */
+  add(matchers: readonly Matcher[]): Promise<void>;
+  /** Gives the user's mails since then, or nothing if the source cannot search. */
+  search(address: string, since: number): Promise<readonly Letter[] | undefined>;
+}
+
+async function open(
+  source: Source,
+  matchers: readonly Matcher[],
+  isWanted: (letter: Letter) => boolean,
+  signal?: AbortSignal,
+): Promise<Reader> {
+  demandSource(source);
+  if ("mailbox" in source) {
+    const letters = source.letters ?? await searchMailbox(
+      source.mailbox,
+      matchers.flatMap(({ messageIds }) => messageIds),
+      (letter) => isWanted(letter) || matchers.some((one) => one.resembles(letter)),
+      signal,
+    );
+    return {
+      letters: () => letters,
+      add: () => Promise.resolve(),
+      search: () => Promise.resolve([]),
+    };
+  }
+  const inbox = new PublicInbox(source, signal);
+  const add: Reader["add"] = async (more) => {
+    for (const matcher of more) await inbox.fetchPosting(matcher);
+  };
+  await add(matchers);
+  return {
+    letters: () => inbox.letters,
+    add,
+    search: (address, since) => inbox.search(address, [since, Date.now()]),
+  };
+}
+
+/** The threads of one posting, with no search for others. */
+export async function readThreads(
+  posting: Posting,
+  source: Source,
+  signal?: AbortSignal,
+): Promise<Threads> {
+  const matchers = await Matcher.of([posting]);
+  const reader = await open(source, matchers, () => false, signal);
+  return await threadsIn(
+    reader.letters(),
+    matchers,
+    () => "url" in source ? "archive" : "recipients",
+  );
+}
+
+async function postingsFromOutside(
+  reader: Reader,
+  all: readonly SentSeries[],
+  { source, self, recorded, warn }: Following,
+): Promise<Posting[]> {
+  const since = Math.min(...all.map(({ history }) => Date.parse(dateOf(history.latest))));
+  const sender = all[0].history.latest.whole.sender ?? self.addresses[0];
+  const searched = await reader.search(sender, since);
+  if (!searched && "url" in source) {
+    warn(
+      `the archive ${source.url} cannot be searched, so a version that another clone has sent may be missed`,
+    );
+  }
+  const letters = [...reader.letters(), ...searched ?? []].filter((one) =>
+    mayBeOwnPatch(one, self)
+  );
+  const known = [...recorded, ...all.flatMap(({ record }) => record.postings)];
+  const ids = new Set(
+    known.flatMap(({ mails }) => mails.flatMap(({ messageId }) => messageId ?? [])),
+  );
+  const unknown = letters.filter(({ messageId = "" }) => !ids.has(messageId));
+  return postingsIn(await ownLetters(unknown, self)).filter((one) => !recordedAs(known, one));
+}
+
+function reachIn(all: readonly SentSeries[], source: Source): (posting: Posting) => Reach {
+  const copies = all.flatMap(({ history }) =>
+    history.postings.filter(({ kind }) => kind === "copy")
+  );
+  const aside = new Set(copies.map(({ posting }) => posting).filter((one) => !isToList(one)));
+  return (posting) => "url" in source ? "archive" : aside.has(posting) ? "aside" : "recipients";
+}
+
+/** `given` are one series at least. */
+export async function follow(given: readonly SentSeries[], how: Following): Promise<Followed> {
+  const { source, self, to, signal } = how;
+  const known = given.flatMap(({ record }) => record.postings);
+  const matchers = await Matcher.of(known);
+  const reader = await open(source, matchers, (letter) => mayBeOwnPatch(letter, self), signal);
+
+  const found = await postingsFromOutside(reader, given, how);
+  const growing = given.map(({ record }) => ({ ...record, postings: [...record.postings] }));
+  const unjoined = join(growing, found);
+  const ids = new Set(
+    growing.flatMap(({ postings }) =>
+      postings.flatMap(({ mails }) => mails.map(({ messageId }) => messageId))
+    ),
+  );
+  const parents = new Map(reader.letters().map(({ messageId, parents }) => [messageId, parents]));
+  const strays = unjoined.filter(({ messageId }) =>
+    parents.get(messageId)?.some((id) => ids.has(id))
+  );
+  const joined = found.filter((one) => !unjoined.includes(one));
+  const added = await withLocalCommits(joined);
+  const all = growing.map((record): SentSeries => {
+    const postings = record.postings.map((one) => added[joined.indexOf(one)] ?? one);
+    return { record: { ...record, postings }, history: historyOf(postings, to) };
+  });
+
+  const more = await Matcher.of([...added, ...strays]);
+  await reader.add(more);
+  const threads = await threadsIn(reader.letters(), [...matchers, ...more], reachIn(all, source));
+  return { all, strays, threads };
+}

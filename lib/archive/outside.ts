@@ -1,0 +1,134 @@
+// Postings that were not sent from this clone, made of the user's mails in an archive or a mailbox.
+
+import { joinBytes, memoryBytes } from "../mail/bytes.ts";
+import { encodeText } from "../mail/encoded_words.ts";
+import { makeMailbox } from "../mail/address.ts";
+import { placeOf } from "../mail/subject.ts";
+import { toBytes } from "../mail/text.ts";
+import { likenessOfMail, parseMail } from "../versions/mails.ts";
+import { labelOf, type PostedMail, type Posting } from "../versions/posting.ts";
+import { endingOf, shapingOf } from "../versions/shaping.ts";
+import { addressOf, byTime, type Letter, VIA } from "./letter.ts";
+
+/** Mails that are not threaded are of one posting if they went within this time. */
+const HOUR = 3600_000;
+
+function isAdded({ topic: { number = 0, total = 0 } }: Letter): boolean {
+  return number > total;
+}
+
+/** Whether `letter` can be one more mail of the posting that has `group`. */
+function canJoin(group: readonly Letter[], letter: Letter): boolean {
+  const [a, b] = [group[0].topic, letter.topic];
+  return b.total !== undefined && a.total === b.total && a.version === b.version &&
+    a.isResend === b.isResend && isAdded(group[0]) === isAdded(letter) &&
+    group.every(({ topic }) => topic.number !== b.number);
+}
+
+function isChildOf(group: readonly Letter[], { parents }: Letter): boolean {
+  return group.some(({ messageId }) => messageId !== undefined && parents[0] === messageId);
+}
+
+function isNear(group: readonly Letter[], letter: Letter): boolean {
+  const last = group[group.length - 1];
+  if (last.topic.prefix !== letter.topic.prefix) return false;
+  // The dates in what git format-patch wrote are the authors'.
+  if (letter.commit !== undefined) return last.commit !== undefined;
+  const isSibling = letter.parents[0] !== undefined && letter.parents[0] === last.parents[0];
+  return isSibling ||
+    (!(Math.abs(letter.time - last.time) > HOUR) && !(letter.parents[0] && last.parents[0]));
+}
+
+/** Mails may arrive in any order, so the lower numbers are placed first. */
+function groupsOf(letters: readonly Letter[]): Letter[][] {
+  const groups: Letter[][] = [];
+  const distance = ([first]: Letter[], letter: Letter): number =>
+    Math.abs(first.time - letter.time) || 0;
+  const ordered = letters.toSorted((a, b) =>
+    (a.topic.number ?? 0) - (b.topic.number ?? 0) || (a.commit && b.commit ? 0 : byTime(a, b))
+  );
+  for (const letter of ordered) {
+    const open = groups.filter((group) => canJoin(group, letter));
+    const near = open.filter((group) => isNear(group, letter));
+    const group = open.find((one) => isChildOf(one, letter)) ??
+      (letter.commit ? near : near.sort((a, b) => distance(a, letter) - distance(b, letter)))[0];
+    if (group) group.push(letter);
+    else groups.push([letter]);
+  }
+  return groups;
+}
+
+/** The mail with the subject and the From that it had before a list passed it on. */
+function asSent(letter: Letter, sender: string): PostedMail {
+  const { topic: { listTags, number }, head, body, from, commit } = letter;
+  const subject = listTags && !commit
+    ? letter.subject.replace(
+      /^(\s*\[[^\]]*\]\s+)+?(?=\[[^\]]*(PATCH|RFC|\d\/\d|RESEND)|\[[^\]]*\]\[)/i,
+      "",
+    )
+    : letter.subject;
+  const fields = head.trimEnd().split(/\r?\n(?![ \t])/).map((field) => {
+    if (/^Subject:/i.test(field)) return `Subject: ${encodeText(subject, "UTF-8")}`;
+    const isRewritten = /^From:/i.test(field) && !commit && addressOf(from) !== sender;
+    return isRewritten ? `From: ${makeMailbox(from.name.replace(VIA, ""), sender).text}` : field;
+  });
+  const end = head.endsWith("\r\n") ? "\r\n" : "\n";
+  return {
+    subject,
+    isCover: number === 0,
+    messageId: letter.messageId,
+    inReplyTo: letter.parents[0],
+    bytes: joinBytes([memoryBytes(toBytes(`${fields.join(end)}${end}${end}`)), body]),
+  };
+}
+
+function postingOf(group: readonly Letter[], sender: string): Posting | undefined {
+  const mails = group.map((letter) => asSent(letter, sender));
+  const patches = mails.flatMap((mail) => parseMail(mail) ?? []);
+  const [first] = group;
+  if (patches.length === 0) return undefined;
+  const [to, cc] = (["to", "cc"] as const).map((field) =>
+    first.recipients(field).filter(({ address }) => address.includes("@"))
+  );
+  const { baseCommit, prerequisites } = shapingOf([], patches);
+  const times = group.map(({ time }) => time || 0);
+  return {
+    // A date in the future would put it after all that is sent next.
+    date: new Date(Math.min(Math.max(...times), Date.now())).toISOString(),
+    messageId: first.messageId ?? "",
+    sender,
+    to: to.map(addressOf),
+    cc: cc.map(addressOf),
+    options: { to: to.map(({ text }) => text), cc: cc.map(({ text }) => text), bcc: [] },
+    dropped: [],
+    mails,
+    baseCommit,
+    prerequisites,
+    changeId: first.changeId ?? /^change-id: ([!-~]{1,200})$/m.exec(endingOf(patches[0]))?.[1],
+    isOutside: true,
+  };
+}
+
+/** A mail about a patch may have its subject, and no "Re:". */
+function isPatchOrCover(posting: Posting): boolean {
+  return posting.mails.some((mail) => mail.isCover || likenessOfMail(mail).files.size > 0);
+}
+
+/** `senders` has the user's patches and covers, each with the address that it came from. */
+export function postingsIn(senders: ReadonlyMap<Letter, string>): Posting[] {
+  // A mail may have come both directly and through a list, which may have changed it.
+  const copies = Map.groupBy(
+    senders.keys(),
+    (letter) => letter.messageId ? `${letter.messageId} ${placeOf(letter.topic)}` : letter,
+  );
+  const letters = Array.from(
+    copies.values(),
+    (all) => all.find(({ lists }) => !lists[0]) ?? all[0],
+  );
+  return groupsOf(letters.filter(({ isRehearsal }) => !isRehearsal))
+    .flatMap((group) => postingOf(group, senders.get(group[0]) ?? "") ?? [])
+    .filter(isPatchOrCover)
+    .sort((a, b) =>
+      a.date < b.date ? -1 : a.date > b.date ? 1 : labelOf(a).number - labelOf(b).number
+    );
+}

@@ -1,0 +1,185 @@
+// The one look at what is about to go, beside what has gone before. The review screen, the
+// warnings and the question all come from its result.
+
+import { shortName } from "../git/history.ts";
+import { parseMailbox } from "../mail/address.ts";
+import type { ParsedPatch } from "../mail/patch.ts";
+import type { PreparedMessage } from "../series/message.ts";
+import { describeAge } from "../time.ts";
+import { hasSameTitleAndDiff, messageOfPatch } from "./changes.ts";
+import { UNSQUASHED } from "./find.ts";
+import { REBASE_FIRST, REROLL_OR_RESEND, squashHint } from "./hints.ts";
+import { placeNext, type Placing } from "./history.ts";
+import { isSameCommit, type Likeness, looseResemblance, pairUp } from "./likeness.ts";
+import { likenessOfMail, mailsOf, parseMail } from "./mails.ts";
+import type { Placed } from "./place.ts";
+import { addressesIn, labelOf, titleOf } from "./posting.ts";
+import { addressLines } from "./typed.ts";
+import { isApplied } from "./upstream.ts";
+import { dateOf, presentMails, presentPatches, type Version } from "./version.ts";
+
+/** What the user would want to hear before the series goes, and be asked about. */
+export interface Warning {
+  message: string;
+  hint?: string;
+  /** Whether the question comes even where the user has turned questions off. */
+  isAlwaysAsked?: boolean;
+}
+
+/** How a posting differs from the last version that the same people had. */
+export interface Difference {
+  version: number;
+  /** When that was sent, as ISO 8601. */
+  date: string;
+  changed: number;
+  same: number;
+  added: number;
+  dropped: number;
+  /** The names, or else addresses, of those who did not get that version. */
+  newPeople: string[];
+}
+
+export interface Comparison {
+  difference?: Difference;
+  warnings: Warning[];
+}
+
+/** The mails that are about to go. */
+export interface Mails {
+  patches: readonly ParsedPatch[];
+  messages: readonly PreparedMessage[];
+}
+
+function newPeople(version: Version, messages: readonly PreparedMessage[]): string[] {
+  const known = new Set([
+    ...version.postings.flatMap(({ to, cc, options, sender = "" }) => [
+      ...to,
+      ...cc,
+      ...addressesIn([sender, ...[options.bcc ?? []].flat().map(String)]),
+    ]),
+    ...mailsOf(presentMails(version)).flatMap((mail) => parseMail(mail) ?? [])
+      .flatMap((patch) => addressesIn(addressLines(patch).map((line) => line.slice("To:".length)))),
+  ]);
+  const people = messages.flatMap(({ recipients }) => recipients)
+    .filter(({ address }) => !known.has(address.toLowerCase()));
+  const byAddress = new Map(people.map((one) => [one.address.toLowerCase(), one]));
+  return Array.from(byAddress.values(), ({ text, address }) => parseMailbox(text).name || address);
+}
+
+function differenceFrom(version: Version, { patches: now }: Placed, mails: Mails): Difference {
+  const sent = mailsOf(presentPatches(version));
+  const before = sent.map(likenessOfMail);
+  const origins = pairUp(before, now, looseResemblance);
+  const isSame = (from: number, at: number): boolean => {
+    if (isSameCommit(before[from], now[at])) return true;
+    const [old, patch] = [parseMail(sent[from]), mails.patches.at(at - now.length)];
+    return !!old && !!patch && hasSameTitleAndDiff(before[from], now[at]) &&
+      messageOfPatch(old) === messageOfPatch(patch);
+  };
+  const paired = origins.filter((from) => from >= 0).length;
+  const same = origins.filter((from, at) => from >= 0 && isSame(from, at)).length;
+  return {
+    version: version.number,
+    date: dateOf(version),
+    changed: paired - same,
+    same,
+    added: now.length - paired,
+    dropped: before.length - paired,
+    newPeople: newPeople(version, mails.messages),
+  };
+}
+
+export function quoted(patches: readonly Pick<Likeness, "title">[]): string {
+  const titles = patches.map(({ title }) => `"${title}"`);
+  if (titles.length > 4) titles.splice(3, Infinity, `${titles.length - 3} more`);
+  return titles.join(", ");
+}
+
+function hasGone(version: Version): boolean {
+  return presentMails(version).every(({ mail }) => !mail.state);
+}
+
+/** A resend says what it is, and a part goes under the number of its version. */
+function aboutNumber(placed: Placed, mails: Mails, placing: Placing, last: Difference): Warning[] {
+  const { history, role, namesake } = placing;
+  const { posting } = placed;
+  if (!history || role === "addition" || labelOf(posting).isResend) return [];
+  const { latest } = history;
+  const isSame = last.changed + last.added === 0 && hasGone(latest) &&
+    (role === "replacement" || last.dropped === 0);
+  const went = (version: Version): string =>
+    `v${version.number} of this series was sent ${describeAge(dateOf(version))}`;
+  if (namesake && (role === "repeat" || isSame)) {
+    const { changed, added } = namesake === latest ? last : differenceFrom(namesake, placed, mails);
+    const again = changed + added === 0
+      ? "this sends the same again"
+      : "this uses its number again";
+    const since = namesake === latest ? "" : `, and v${latest.number} since`;
+    return [{ message: `${went(namesake)}${since}; ${again}`, hint: REROLL_OR_RESEND }];
+  }
+  if (isSame && posting.follows === undefined && labelOf(posting).prefix === latest.prefix) {
+    return [{ message: `${went(latest)}, and no patch has changed since`, hint: REROLL_OR_RESEND }];
+  }
+  const isBehind = role === "version" && labelOf(posting).number < latest.number &&
+    labelOf(posting).prefix === latest.prefix;
+  const message = `${went(latest)}, and this has a lower number`;
+  return isBehind ? [{ message, hint: REROLL_OR_RESEND }] : [];
+}
+
+function aboutMissing({ missing, posting }: Placed, { history, role }: Placing): Warning[] {
+  // "2/3" tells its readers that there are others.
+  const isNumbered = labelOf(posting).total !== undefined && /replacement|addition/.test(role);
+  if (!history || missing.length === 0 || isNumbered) return [];
+  const are = missing.length === 1 ? "is" : "are";
+  const version = `v${history.latest.number}`;
+  return [{ message: `${quoted(missing)} of ${version} ${are} left out, and ${are} not upstream` }];
+}
+
+/** Someone who said no to a mail may not expect it in the next version. */
+function aboutSkipped({ posting, patches }: Placed, { history }: Placing): Warning[] {
+  const sent = history && posting.follows !== undefined
+    ? mailsOf(presentPatches(history.latest))
+    : [];
+  const skipped = new Set(sent.filter(({ state }) => state === "skipped").map(titleOf));
+  const again = patches.filter(({ title }) => skipped.has(title));
+  return again.length > 0
+    ? [{ message: `${quoted(again)} goes too, which you skipped last time` }]
+    : [];
+}
+
+function aboutUpstream({ patches, fates }: Placed): Warning[] {
+  return patches.flatMap(({ title }, at) => {
+    const fate = fates[at];
+    if (!isApplied(fate)) return [];
+    const how = fate.state === "adjusted"
+      ? `, with a small change, as ${fate.commit.slice(0, 12)}`
+      : "";
+    return [{ message: `${shortName(fate.ref)} already has "${title}"${how}`, hint: REBASE_FIRST }];
+  });
+}
+
+function aboutFixups({ patches, posting }: Placed): Warning[] {
+  const fixups = patches.filter(({ title }) => UNSQUASHED.test(title));
+  const titles = new Set(patches.map(({ title }) => title));
+  const areForThese = fixups.every(({ title }) => titles.has(title.replace(UNSQUASHED, "")));
+  const hint = areForThese
+    ? squashHint(posting.base)
+    : "Squash it first, with git rebase --autosquash -i.";
+  return fixups.length > 0 ? [{ message: `${quoted(fixups)} is still to be squashed`, hint }] : [];
+}
+
+export function compareWithHistory(placed: Placed, mails: Mails): Comparison {
+  const placing = placeNext(placed.record.postings, placed.posting);
+  const last = placing.history && differenceFrom(placing.history.latest, placed, mails);
+  const isPart = placing.role === "replacement" || placing.role === "addition";
+  return {
+    difference: last && isPart ? { ...last, dropped: 0 } : last,
+    warnings: [
+      ...last ? aboutNumber(placed, mails, placing, last) : [],
+      ...aboutMissing(placed, placing),
+      ...aboutSkipped(placed, placing),
+      ...aboutUpstream(placed),
+      ...aboutFixups(placed),
+    ],
+  };
+}

@@ -1,0 +1,112 @@
+// Where on the branch each of its series is now, and which of them has a next version.
+
+import { PatchpostError } from "../errors.ts";
+import { type Checkout, nameOf } from "../git/checkout.ts";
+import { resolveCommit } from "../git/history.ts";
+import { changesSince } from "./changes.ts";
+import {
+  addressedTo,
+  openSeries,
+  type SentSeries,
+  severalSeries,
+  takesIn,
+  wentToList,
+} from "./choose.ts";
+import { asEarlier } from "./earlier.ts";
+import { findSeries, type Found } from "./find.ts";
+import { NAME_THE_RANGE } from "./hints.ts";
+import { likenessOfMail, mailsOf } from "./mails.ts";
+import { presentPatches } from "./version.ts";
+
+export interface Located extends SentSeries {
+  found: Found;
+}
+
+const MAX_COMMITS_SHOWN = 12;
+
+export function notSure(checkout: Checkout, { history, found }: Located): PatchpostError {
+  const { commits, doubt, hint = NAME_THE_RANGE } = found;
+  const lines = commits.slice(-MAX_COMMITS_SHOWN).map(({ id, subject }) =>
+    `  ${id.slice(0, 12)} ${subject}`
+  );
+  if (commits.length > lines.length) lines.unshift(`  … ${commits.length - lines.length} more`);
+  return new PatchpostError(
+    "input",
+    [
+      `cannot tell what on ${nameOf(checkout)} follows v${history.latest.number}: ${doubt}`,
+      ...lines.length > 0 ? ["Nothing was sent. These commits were found:", ...lines] : [],
+    ].join("\n"),
+    hint,
+  );
+}
+
+/** A branch that was begun on top of a series' own branch is other work. */
+async function withStackingDoubt(found: Found, from: string, checkout: Checkout): Promise<Found> {
+  const tip = from && from !== checkout.branch && await resolveCommit(`refs/heads/${from}`);
+  const isStacked = found.commits.slice(0, -1).some(({ id }) => id === tip);
+  const doubt = `it was sent from ${from}, and this branch goes on from there`;
+  return isStacked ? { ...found, doubt, hint: undefined } : found;
+}
+
+/** `all` are the branch's series. Any doubt is the caller's to raise. */
+export async function locate(
+  series: SentSeries,
+  all: readonly SentSeries[],
+  checkout: Checkout,
+): Promise<Located> {
+  const { record, history: { latest, versions } } = series;
+  // A new commit that a friend was shown is still part of the series that goes to the list.
+  const others = all.filter((one) => one.record.name !== record.name)
+    .filter((one) => wentToList(one) || !wentToList(series))
+    .flatMap(({ history }) => mailsOf(presentPatches(history.latest))).map(likenessOfMail);
+  const found = await findSeries(checkout, await asEarlier(latest, versions), others);
+  return { ...series, found: await withStackingDoubt(found, record.branch, checkout) };
+}
+
+/** The series that are still on the branch, the latest first. With none, it gives the latest. */
+export async function locateAll(
+  all: readonly SentSeries[],
+  checkout: Checkout,
+): Promise<Located[]> {
+  const open = await openSeries(all, checkout);
+  const standing = open.filter((one, at) =>
+    !open.slice(0, at).some((later) =>
+      takesIn(later, one) && (wentToList(later) || !wentToList(one))
+    )
+  );
+  const located: Located[] = [];
+  for (const series of standing) located.push(await locate(series, standing, checkout));
+  const present = located.filter(({ found }) => !found.isUnrelated);
+  return present.length > 0 ? present : located.slice(0, 1);
+}
+
+/** Leaves out those whose commits a series for a list has too. */
+export function withoutSideCopies(located: readonly Located[]): Located[] {
+  const listed = new Set(
+    located.filter(wentToList).flatMap(({ found }) => found.commits.map(({ id }) => id)),
+  );
+  return located.filter((one) =>
+    wentToList(one) || !one.found.commits.some(({ id }) => listed.has(id))
+  );
+}
+
+/** Of several on the branch: the one to these people, or else the only one that has changed. */
+export async function seriesToReroll(
+  all: readonly SentSeries[],
+  checkout: Checkout,
+  to: readonly string[],
+): Promise<Located | undefined> {
+  const fitting = withoutSideCopies(addressedTo(await locateAll(all, checkout), to));
+  if (fitting.length <= 1) return fitting[0];
+  const unsquashed = fitting.findLast(({ found }) => found.hint);
+  if (unsquashed) return unsquashed;
+  const changed: Located[] = [];
+  for (const one of fitting) {
+    const changes = await changesSince(one.history.latest, one.found.commits);
+    if (one.found.doubt || changes.length > 0) changed.push(one);
+  }
+  if (changed.length === 1) return changed[0];
+  throw severalSeries(
+    (changed.length > 0 ? changed : fitting).map(({ history }) => history.latest),
+  );
+}

@@ -1,0 +1,167 @@
+// The series of the current branch, for every command that follows one up.
+
+import type { Followed } from "../archive/follow.ts";
+import type { Previous, PreviousName } from "../archive/previous.ts";
+import type { Self } from "../archive/self.ts";
+import { archiveOf, parseLink, type Source } from "../archive/source.ts";
+import { PatchpostError, type Warn } from "../errors.ts";
+import { type Checkout, currentCheckout } from "../git/checkout.ts";
+import { type Commit, committerAddress } from "../git/history.ts";
+import type { Repository } from "../git/repository.ts";
+import { demandRepository, type Surroundings } from "../git/surroundings.ts";
+import { findSender } from "../people/sender.ts";
+import type { Settings } from "../settings/settings.ts";
+import {
+  allRecords,
+  asSentSeries,
+  nothingSent,
+  openSeries,
+  recordsOfBranch,
+  type SentSeries,
+  seriesOfCheckout,
+  topCommits,
+  wentToList,
+} from "../versions/choose.ts";
+import { NAME_PREVIOUS } from "../versions/hints.ts";
+import { historyOf } from "../versions/history.ts";
+import { withLocalCommits } from "../versions/local_commits.ts";
+import { likenessOfMail } from "../versions/mails.ts";
+import { seriesOfPosting } from "../versions/membership.ts";
+import { addressesIn, patchesOf } from "../versions/posting.ts";
+import { newRecord, readRecord, readRecords, REHEARSAL } from "../versions/record.ts";
+import { recordUnfinished } from "./half_sent.ts";
+import { pathExists } from "./read/operands.ts";
+import { namedNow } from "./sources/following.ts";
+
+/** What such a command has, in the library too. */
+export interface Inquiry {
+  settings: Settings;
+  surroundings: Surroundings;
+  warn: Warn;
+  signal?: AbortSignal;
+}
+
+export interface BranchSeries {
+  repository: Repository;
+  checkout: Checkout;
+  /** The latest first. Where the user has named a series by its mails, it is the only one. */
+  all: SentSeries[];
+  previous?: Previous;
+}
+
+async function selfOf({ settings, surroundings }: Inquiry, repository: Repository): Promise<Self> {
+  const [sender, committer] = await Promise.all([
+    findSender(settings, surroundings, (entry) => [entry]).catch((error) => {
+      if (!(error instanceof PatchpostError)) throw error;
+    }),
+    committerAddress(),
+  ]);
+  const configured = surroundings.config.entries
+    .filter(({ key }) => /^(sendemail\.(.*\.)?from|user\.email)$/.test(key));
+  const used = readRecords(repository).flatMap(({ postings }) => postings);
+  const addresses = [
+    sender?.address,
+    committer,
+    ...configured.map(({ value }) => value),
+    ...used.map((posting) => posting.sender),
+  ];
+  return {
+    addresses: addressesIn(addresses.flatMap((one) => one || [])),
+    name: sender?.name ?? "",
+  };
+}
+
+/** `text` is a path, a Message-ID, or a link to a mail in an archive. */
+export function previousName(text: string, settings: Settings): PreviousName {
+  const link = parseLink(text, settings.get("archive-timeout"));
+  if (link) return link;
+  if (!/^(<.*>$|https?:\/\/)/.test(text) && (!text.includes("@") || pathExists(text))) return text;
+  const archive = /^https?:/.test(text) ? undefined : archiveOf(settings);
+  if (archive) return { archive, messageId: `<${text.trim().replace(/^<|>$/g, "")}>` };
+  const problem = /^https?:/.test(text) ? "names no mail" : "is no file, and no archive is set";
+  throw new PatchpostError("usage", `${text} ${problem}`, NAME_PREVIOUS);
+}
+
+/** Joins the postings that the user has named to the record of their series, if there is one. */
+async function withPrevious(
+  { postings: found }: Previous,
+  repository: Repository,
+  checkout: Checkout,
+  to: readonly string[],
+): Promise<SentSeries> {
+  const { recordedAs } = await import("../archive/join.ts");
+  const records = allRecords(repository, checkout);
+  const own = await recordsOfBranch(records, checkout.branch);
+  const sent = (await asSentSeries(records)).map(({ record }) => record);
+  const candidates = sent.map((record) => ({
+    ...record,
+    isOnSameBranch: own.some(({ name }) => name === record.name),
+  }));
+  const { whole } = historyOf(found, to).latest;
+  const { name } = sent.find(({ postings }) => found.some((one) => recordedAs(postings, one))) ??
+    seriesOfPosting(candidates, whole, patchesOf(whole).map(likenessOfMail)) ?? {};
+  const record = sent.find((one) => one.name === name) ??
+    own.find(({ postings }) => postings.length === 0) ??
+    newRecord(repository, checkout.branch, whole.changeId);
+  // The record has a posting from outside without its text.
+  const kept = record.postings.filter((one) => !one.isOutside || !recordedAs(found, one));
+  const added = await withLocalCommits(found.filter((one) => !recordedAs(kept, one)));
+  const postings = [...kept, ...added];
+  return { record: { ...record, postings }, history: historyOf(postings, to) };
+}
+
+/** `commits` are those that the user has named, if any. */
+export async function branchSeries(
+  inquiry: Inquiry,
+  purpose: string,
+  commits?: readonly Commit[],
+): Promise<BranchSeries> {
+  const { settings, surroundings, signal, warn } = inquiry;
+  const repository = demandRepository(surroundings, purpose);
+  const [checkout, to] = [await currentCheckout(), namedNow(settings, ["to"])];
+  recordUnfinished(repository, warn);
+  const text = settings.get("previous");
+  if (!text) return { repository, checkout, all: await seriesOfCheckout(repository, checkout, to) };
+  const { readPrevious } = await import("../archive/previous.ts");
+  const previous = await readPrevious(
+    previousName(text, settings),
+    await selfOf(inquiry, repository),
+    async () => commits ?? await topCommits(checkout),
+    signal,
+  );
+  return {
+    repository,
+    checkout,
+    previous,
+    all: [await withPrevious(previous, repository, checkout, to)],
+  };
+}
+
+/** Those that may still be worked on. The first is the latest, of those for a list if there are any. */
+export async function currentSeries({ all, checkout }: BranchSeries): Promise<SentSeries[]> {
+  const open = await openSeries(all, checkout);
+  if (open.length === 0) throw nothingSent(checkout);
+  const first = open.find(wentToList) ?? open[0];
+  return [first, ...open.filter((one) => one !== first)];
+}
+
+/** Reads what `source` has of `series`. */
+export async function followSeries(
+  inquiry: Inquiry,
+  repository: Repository,
+  series: readonly SentSeries[],
+  source: Source,
+): Promise<Followed> {
+  const { settings, warn, signal } = inquiry;
+  const [{ follow }, { warnOfSubfolders }, self] = await Promise.all([
+    import("../archive/follow.ts"),
+    import("../archive/mailbox.ts"),
+    selfOf(inquiry, repository),
+  ]);
+  const records = [...readRecords(repository), readRecord(repository, REHEARSAL)];
+  const recorded = records.flatMap((record) => record?.postings ?? []);
+  const to = namedNow(settings, ["to"]);
+  const followed = await follow(series, { source, self, recorded, to, warn, signal });
+  warnOfSubfolders(source, warn);
+  return followed;
+}

@@ -1,0 +1,79 @@
+// The look that every series gets before it goes, and whether the user is asked about it.
+
+import { PatchpostError } from "../../errors.ts";
+import type { Surroundings } from "../../git/surroundings.ts";
+import type { PreparedSeries } from "../../series/message.ts";
+import { may } from "../../system/sandbox.ts";
+import { compareWithHistory, type Comparison, type Warning } from "../../versions/compare.ts";
+import { describePosting, optionsToCarry, type Outgoing } from "../../versions/describe.ts";
+import { lacksChangeNotes } from "../../versions/fill.ts";
+import { type Placed, placePosting } from "../../versions/place.ts";
+import { labelOf, type Posting } from "../../versions/posting.ts";
+import { recordGrants } from "../../versions/record.ts";
+import { generationOf, typedIn } from "../../versions/typed.ts";
+import type { Selection } from "../sources/selection.ts";
+import type { WorkingSeries } from "../working_series.ts";
+
+export interface Look extends Comparison {
+  posting?: Posting;
+  /** Absent unless the patches are commits of a branch. */
+  placed?: Placed;
+}
+
+function outgoingOf(
+  { settings, making }: Selection,
+  { patches, audience }: WorkingSeries,
+  { messages, threading }: PreparedSeries,
+): Outgoing {
+  return {
+    ...making,
+    patches,
+    messages,
+    inReplyTo: threading.inReplyTo ?? messages[0].inReplyTo,
+    sender: audience.sender.address,
+    dropped: audience.dropped,
+    options: optionsToCarry(settings, (field) => audience.inField(field).map(({ text }) => text)),
+  };
+}
+
+function aboutChangeNotes(outgoing: Outgoing, number: number, { config }: Surroundings): Warning[] {
+  const how = generationOf(outgoing.formatPatch, config);
+  const { cover, notes, remarks = [] } = typedIn(outgoing.patches, how);
+  const areElsewhere = remarks.some(({ text }) => new RegExp(`\\bv${number}\\b`, "i").test(text));
+  if (areElsewhere || !lacksChangeNotes(cover?.text ?? notes ?? "", number)) return [];
+  return [{ message: `the change notes for v${number} are not written`, isAlwaysAsked: true }];
+}
+
+export async function lookAt(
+  series: WorkingSeries,
+  prepared: PreparedSeries,
+  selection: Selection,
+  surroundings: Surroundings,
+): Promise<Look> {
+  const { repository } = surroundings;
+  const warnings = [...selection.warnings ?? []];
+  if (!repository || !may(...recordGrants(repository))) return { warnings };
+  const outgoing = outgoingOf(selection, series, prepared);
+  const posting = describePosting(outgoing);
+  if (selection.needsChangeNotes) {
+    warnings.push(...aboutChangeNotes(outgoing, labelOf(posting).number, surroundings));
+  }
+  try {
+    const placed = await placePosting(posting, outgoing, repository, selection.series);
+    const comparison = placed && compareWithHistory(placed, outgoing);
+    return {
+      ...comparison,
+      posting,
+      placed,
+      warnings: [...comparison?.warnings ?? [], ...warnings],
+    };
+  } catch (error) {
+    // What git send-email would send is not stopped for want of a history.
+    if (selection.series || !(error instanceof PatchpostError) || error.kind !== "input") {
+      throw error;
+    }
+    const message =
+      `this is not compared with what was sent before, nor recorded: ${error.message}`;
+    return { posting, warnings: [{ message }, ...warnings] };
+  }
+}

@@ -1,0 +1,40 @@
+// What the replies so far mean for the next version.
+
+import { readFeedback } from "../../archive/feedback.ts";
+import { CHECK_THE_URL, COLLECT_FIRST, COLLECT_PREVIOUS } from "../../archive/hints.ts";
+import { messageUrl } from "../../archive/source.ts";
+import type { Recipient } from "../../series/message.ts";
+import { toRecipient } from "../../series/recipients.ts";
+import type { Session } from "../user.ts";
+import type { Predecessor } from "./predecessor.ts";
+
+/** Gives those to copy, and the link or id under which the last version was found. */
+export async function heedReplies(
+  { history, commits, replies }: Predecessor,
+  { settings, user }: Session,
+): Promise<{ added?: Recipient[]; link?: string }> {
+  if (!replies) return {};
+  const { source, threads } = replies;
+  const { repliers, uncollected, foundAs } = await readFeedback(
+    history,
+    threads,
+    commits,
+    "url" in source,
+  );
+  const hint = settings.get("previous") ? COLLECT_PREVIOUS : COLLECT_FIRST;
+  for (const { subject, tags } of uncollected) {
+    user.warn(`"${subject}" lacks tags that it was given: ${tags.join(", ")}`, hint);
+  }
+  const isCcCleared = settings.source("cc") === "flag" && settings.get("cc")?.length === 0;
+  const copied = isCcCleared || settings.get("suppress-cc")?.includes("all") ? [] : repliers;
+  const added = copied.map(({ mailbox, version }) =>
+    toRecipient("cc", mailbox, { source: "series", line: `replied to v${version}` })
+  );
+  if (!("url" in source)) return { added, link: foundAs };
+  if (foundAs) return { added, link: messageUrl(source, foundAs) };
+  user.warn(
+    `the archive ${source.url} does not have v${history.latest.number}, so its Message-ID stands in place of a link`,
+    CHECK_THE_URL,
+  );
+  return { added };
+}
