@@ -10,8 +10,8 @@ export const VERSIONS = {
     kind: "string",
     value: "path",
     own: true,
-    help: "With --reroll, --status or --collect-trailers: follow the version in this mbox or " +
-      "folder, or with this Message-ID in the archive.",
+    help: "Follow a series that was sent by other means: an mbox, a folder, a link to a mail in " +
+      "an archive, or a Message-ID.",
   },
   "edit-cover": {
     kind: "switch",
