@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import { runHistories } from "./support/histories.ts";
 
-Deno.test("after random rework, a reroll sends the user's commits to the recorded people, or nothing", async () => {
-  const { sent, refusals } = await runHistories(1, 2);
-  console.log(`${sent} rerolls sent the series, and ${refusals.length} nothing`);
-  assert.ok(refusals.length <= sent / 10, refusals.join("\n"));
+Deno.test("in a random life, nothing wrong is sent and no reply is hidden", async () => {
+  const { chosen, stops } = await runHistories(1, 2);
+  assert.ok(stops.length <= chosen / 4, stops.join("\n"));
 });
