@@ -311,3 +311,42 @@ Deno.test("no command starts more git processes for a long series than for a sho
   }));
   assert.deepEqual(counts[1], counts[0]);
 });
+
+Deno.test("new commits that went to others join the series only if those were a friend", async () => {
+  for (const to of ["net@example.org", "Bo <bo@example.org>"]) {
+    using world = await SentWorld.withV1(1);
+    world.commit("change 2", { file2: "2\n" });
+    await world.sent(`--to=${to}`, "-1");
+    world.amend();
+    if (to.startsWith("Bo")) {
+      assert.deepEqual(
+        (await world.sent("--reroll")).map(({ to }) => to[0]),
+        Array(2).fill("list@example.org"),
+      );
+      continue;
+    }
+    await world.stops(["--reroll"], /several series/);
+    assert.deepEqual(list(await world.sent("--reroll", `--to=${to}`)), ["[PATCH v2] change 2"]);
+    world.amend();
+    assert.equal((await world.sent("--reroll"))[0].to[0], to);
+  }
+});
+
+Deno.test("a branch that lacks what another branch has sent does not undo it", async () => {
+  using world = await SentWorld.withV1(2);
+  world.git("switch", "--quiet", "--detach");
+  world.amend();
+  await world.sent("--reroll");
+  world.git("switch", "--quiet", "topic");
+  await world.stops(["--reroll"], /topic lacks its change to "change 2"/);
+  assert.equal((await world.sent("--reroll", "main"))[0].subject, "[PATCH v3 1/2] change 1");
+});
+
+Deno.test("what is said to the user below a stranger's patch is shown, and gives no tag", async () => {
+  using world = await SentWorld.withV1(1);
+  const rival = reply(world.v1[0], CY, "diff --git a/f b/f", { Subject: "[PATCH] another way" });
+  const others = reply(rival, "di@example.org", "Hm.", { To: "list@example.org" });
+  world.deliver(rival, others, reply(others, BO, `Ann, fold this in.\n\n${TAG}`));
+  const [{ replies, tags }] = await world.lines("--status", MAILBOX);
+  assert.deepEqual([replies.map(({ from }) => from), tags], [[CY, BO], []]);
+});

@@ -67,12 +67,12 @@ Deno.test("a patch that upstream has, also with a small change, is counted and w
   using world = new SentWorld();
   world.branch(0);
   for (const n of [1, 2, 3, 4]) {
-    world.commit(`change ${n}`, { [`file${n}`]: `one ${n}\ntwo ${n}\nthree ${n}\n` });
+    world.commit(`change ${n}`, { [`file${n}`]: `one ${n}\ntwo ${n}\nthree ${n}\n4\n5\n` });
   }
   await world.post("main");
   world.upstream(() => {
-    world.commit("renamed by the maintainer", { file1: "one 1\ntwo 1\nthree 1\n" });
-    world.commit("change 2", { file2: "one 2\ntwo 2\nThree 2\n" });
+    world.commit("renamed by the maintainer", { file1: "one 1\ntwo 1\nthree 1\n4\n5\n" });
+    world.commit("reworded too", { file2: "one 2\ntwo 2\nThree 2\n4\n5\n" });
     world.commit("change 3", { file3: "something else\n" });
   });
   assert.match(
@@ -107,7 +107,7 @@ Deno.test("a resend of text that has changed since is asked about, but not after
   assert.deepEqual(await warnings(world, "--resend"), []);
   world.git("commit", "--quiet", "--amend", "-m", "change 2\n\nWhy.");
   const { stderr } = await world.ok(["--resend"], { answers: "n\n" });
-  assert.match(stderr, /"change 2" changed since v1, and this resends the old text/);
+  assert.match(stderr, /changed since v1 \("change 2"\), and this resends the old text/);
   assert.deepEqual(world.takeMails(), []);
 });
 
@@ -120,4 +120,15 @@ Deno.test("a patch that the user skipped does not go with the next version unsai
   assert.deepEqual(await warnings(world, "--reroll"), [
     '"change 2" goes too, which you skipped last time',
   ]);
+});
+
+Deno.test("a resend is warned of if it comes twice, goes astray, or is of work that is gone", async () => {
+  using world = await SentWorld.withV1(1, "--cc=bo@example.org");
+  assert.deepEqual(await warnings(world, "--resend", "--to=cy@example.org"), [
+    "this also goes to those who were copied before: bo@example.org",
+  ]);
+  await world.sent("--resend");
+  assert.deepEqual(await warnings(world, "--resend"), ["v1 was already resent today"]);
+  world.git("reset", "--quiet", "--hard", "main");
+  assert.match((await warnings(world, "--resend"))[1], /the branch no longer holds/);
 });

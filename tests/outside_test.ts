@@ -102,6 +102,7 @@ Deno.test("after another clone's v2 comes v3, unless this branch lacks its chang
   world.config({ "patchpost.archive": archive.url });
   assert.match((await world.ok(["--status"])).stdout, /^v2, /);
 
+  await world.stops(["--resend"], /v2 were kept in this clone/);
   world.git("reset", "--quiet", "--hard", old);
   world.amend(1);
   await world.stops(
@@ -147,7 +148,7 @@ Deno.test("the author is known where the list has put itself in From", async () 
     assert.deepEqual(world.trailers, [[], []]);
     world.amend();
     const next = await world.sent("--reroll", PREVIOUS);
-    assert.deepEqual(list(next), both("v2"));
+    assert.deepEqual([list(next), next[0].to.includes("cy@example.org")], [both("v2"), true]);
     assert.match(next[0].body, /^1: +\w+ = 1:/m);
   }
 });

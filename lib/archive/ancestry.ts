@@ -2,7 +2,7 @@
 
 import { parseSubject, placeOf } from "../mail/subject.ts";
 import { applyMail } from "./applied.ts";
-import type { Letter } from "./letter.ts";
+import { type Letter, recipientsOf } from "./letter.ts";
 import { partsOf } from "./parts.ts";
 import type { Matcher } from "./matcher.ts";
 
@@ -18,31 +18,41 @@ export function isAnotherPatch(letter: Letter, matcher: Matcher): boolean {
     (!matcher.resembles(letter) || applyMail(partsOf(letter)).diff !== "");
 }
 
-/** Maps each of `others` that belongs to a mail of the series to the index of that mail. */
+export interface Owner {
+  /** The index of the mail of the series. */
+  index: number;
+  /** Whether it lies below someone else's patch, and so says nothing for that mail. */
+  isAside?: boolean;
+}
+
+/** Maps each of `others` that belongs to a mail of the series to that mail. */
 export function findOwners(
   matcher: Matcher,
   copies: readonly Letter[][],
   others: readonly Letter[],
-): Map<Letter, number> {
+  isSenders: (letter: Letter) => boolean,
+): Map<Letter, Owner> {
   const { mails } = matcher;
-  const reached = new Map<string | undefined, number>(
+  const reached = new Map<string | undefined, Owner>(
     mails.flatMap((mail, index) =>
-      [mail, ...copies[index]].flatMap(({ messageId }) => messageId ? [[messageId, index]] : [])
+      [mail, ...copies[index]].flatMap(({ messageId }) => messageId ? [[messageId, { index }]] : [])
     ),
   );
   const known = new Set([...reached.keys(), ...others.map(({ messageId }) => messageId)]);
   const children = Map.groupBy(others, ({ parents }) => parents.find((id) => known.has(id)));
-  const owners = new Map<Letter, number>();
+  const owners = new Map<Letter, Owner>();
   // The map grows as it is walked. Each id enters it once, so forged headers can make no loop.
   for (const [parent, owner] of reached) {
     for (const letter of children.get(parent) ?? []) {
       // The mail between the two is not here, and may be another patch.
       const skips = parent !== letter.parents[0];
-      if (skips && isAboutAnother(letter.subject, mails[owner].subject)) continue;
-      owners.set(letter, owner);
-      // What is said of another patch is not said of this one.
-      if (letter.messageId && !isAnotherPatch(letter, matcher)) {
-        reached.getOrInsert(letter.messageId, owner);
+      if (skips && isAboutAnother(letter.subject, mails[owner.index].subject)) continue;
+      const isForSender = (): boolean => recipientsOf([letter]).includes(matcher.sender);
+      if (!owner.isAside || isSenders(letter) || isForSender()) owners.set(letter, owner);
+      // Another patch of the sender's has a thread of its own.
+      const isPatch = isAnotherPatch(letter, matcher);
+      if (letter.messageId && !(isPatch && isSenders(letter))) {
+        reached.getOrInsert(letter.messageId, isPatch ? { ...owner, isAside: true } : owner);
       }
     }
   }

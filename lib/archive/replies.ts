@@ -82,10 +82,15 @@ export async function findReplies(
   const isArchived = reach === "archive";
   const recipients = matcher.recipients(letters);
   const ownLetters = new Set(copies.flat());
-  const owners = findOwners(matcher, copies, letters.filter((one) => !ownLetters.has(one)));
+  const owners = findOwners(
+    matcher,
+    copies,
+    letters.filter((one) => !ownLetters.has(one)),
+    (letter) => matcher.isSenders(letter, writerOf(letter, recipients)),
+  );
   const found = copies.map(() => new Map<string | Letter, FoundReply>());
   const answered = new Set<string | undefined>();
-  for (const [letter, owner] of [...owners].sort(([a], [b]) => byTime(a, b))) {
+  for (const [letter, { index: owner, isAside }] of [...owners].sort(([a], [b]) => byTime(a, b))) {
     const writer = writerOf(letter, recipients);
     const isSenders = matcher.isSenders(letter, writer);
     if (isSenders) answered.add(letter.parents[0]);
@@ -109,8 +114,8 @@ export async function findReplies(
         isAnswered: false,
         tags: [],
       });
-    // The tags in a patch are that patch's own.
-    if (isAnotherPatch(letter, matcher)) continue;
+    // The tags in a patch, and those below it, are that patch's own.
+    if (isAside || isAnotherPatch(letter, matcher)) continue;
     const { tags, isRetraction } = await readReply(letter, matcher.mails[owner].isCover);
     reply.tags = reply.tags.concat(tags);
     reply.isRetraction ||= isRetraction;

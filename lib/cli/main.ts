@@ -49,7 +49,7 @@ const NEEDS: [flag: Name, commands: Name[]][] = [
   ["in-doubt", ["resume"]],
   ["drop-recipient", ["resume"]],
   ["previous", ["reroll", "status", "collect-trailers", "list-versions"]],
-  ["mailbox", ["status", "collect-trailers", "reroll", "list-versions"]],
+  ["mailbox", ["status", "collect-trailers", "reroll", "resend", "list-versions"]],
 ];
 const TAKES_NO_OPERAND: Name[] = ["edit-cover", "status", "collect-trailers"];
 

@@ -50,6 +50,8 @@ export interface Mails {
   messages: readonly PreparedMessage[];
 }
 
+const DAY = 24 * 3600_000;
+
 function newPeople(version: Version, messages: readonly PreparedMessage[]): string[] {
   const known = new Set([
     ...version.postings.flatMap(({ to, cc, options, sender = "" }) => [
@@ -99,11 +101,20 @@ function hasGone(version: Version): boolean {
   return presentMails(version).every(({ mail }) => !mail.state);
 }
 
-/** A resend says what it is, and a part goes under the number of its version. */
+function aboutResend(version: Version | undefined): Warning[] {
+  const last = version?.postings.at(-1);
+  const isRecent = last && labelOf(last).isResend && Date.now() - Date.parse(last.date) < DAY;
+  return isRecent
+    ? [{ message: `v${version?.number} was already resent ${describeAge(last.date)}` }]
+    : [];
+}
+
+/** A part may go under the number of its version. */
 function aboutNumber(placed: Placed, mails: Mails, placing: Placing, last: Difference): Warning[] {
   const { history, role, namesake } = placing;
   const { posting } = placed;
-  if (!history || role === "addition" || labelOf(posting).isResend) return [];
+  if (labelOf(posting).isResend) return aboutResend(namesake);
+  if (!history || role === "addition") return [];
   const { latest } = history;
   const isSame = last.changed + last.added === 0 && hasGone(latest) &&
     (role === "replacement" || last.dropped === 0);
@@ -127,9 +138,9 @@ function aboutNumber(placed: Placed, mails: Mails, placing: Placing, last: Diffe
 }
 
 function aboutMissing({ missing, posting }: Placed, { history, role }: Placing): Warning[] {
-  // "2/3" tells its readers that there are others.
-  const isNumbered = labelOf(posting).total !== undefined && /replacement|addition/.test(role);
-  if (!history || missing.length === 0 || isNumbered) return [];
+  // "2/3" tells its readers that there are others, and so does a reply to the patch that it replaces.
+  const saysSo = labelOf(posting).total !== undefined || posting.mails[0].inReplyTo !== undefined;
+  if (!history || missing.length === 0 || (saysSo && /replacement|addition/.test(role))) return [];
   const are = missing.length === 1 ? "is" : "are";
   const version = `v${history.latest.number}`;
   return [{ message: `${quoted(missing)} of ${version} ${are} left out, and ${are} not upstream` }];

@@ -1,6 +1,7 @@
 // What the postings of a series mean. Every command reads this one function's result, and nothing
 // here reads a file or git.
 
+import { parseMailbox } from "../mail/address.ts";
 import { looksLikeList } from "../people/lists.ts";
 import { labelOf, type Posting } from "./posting.ts";
 import { addPosting, type Role, titlesOf, type Version } from "./version.ts";
@@ -27,6 +28,12 @@ interface Track {
 
 export function isToList({ to, cc }: Posting): boolean {
   return [...to, ...cc].some(looksLikeList);
+}
+
+/** An address alone may be a list's, whatever it looks like. People are given with their names. */
+export function isToPeople(posting: Posting): boolean {
+  const given = [posting.options.to ?? []].flat().map(String);
+  return !isToList(posting) && given.length > 0 && given.every((one) => parseMailbox(one).name);
 }
 
 export function isToSamePeople(earlier: Posting, later: Posting): boolean {
@@ -72,6 +79,7 @@ function tracksOf(postings: readonly Posting[]): Track[] {
 function outranks(a: Track, b: Track): boolean {
   const [isList, isOtherList] = [a, b].map(({ latest }) => isToList(latest.addressed));
   if (isOtherList && !isList) return false;
+  if (isList && isToPeople(b.latest.addressed)) return true;
   const isContinued = ({ versions, latest }: Track): boolean =>
     versions.length > 1 || latest.whole.follows !== undefined;
   const isLater = a.latest.postings[0].date > b.latest.postings[0].date;

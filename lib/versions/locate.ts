@@ -15,6 +15,7 @@ import {
 import { asEarlier } from "./earlier.ts";
 import { findSeries, type Found } from "./find.ts";
 import { NAME_THE_RANGE } from "./hints.ts";
+import { isToPeople } from "./history.ts";
 import { likenessOfMail, mailsOf } from "./mails.ts";
 import { presentPatches } from "./version.ts";
 
@@ -48,6 +49,17 @@ async function withStackingDoubt(found: Found, from: string, checkout: Checkout)
   return isStacked ? { ...found, doubt, hint: undefined } : found;
 }
 
+/** Whether `other` may only be new commits of a list's series, which someone was shown first. */
+function mayBePreview(other: SentSeries, series: SentSeries): boolean {
+  const { latest, versions } = other.history;
+  return wentToList(series) && !wentToList(other) && versions.length === 1 &&
+    latest.cover.length === 0 && [series.history.latest.prefix, "PATCH"].includes(latest.prefix);
+}
+
+function isPreview(other: SentSeries, series: SentSeries): boolean {
+  return mayBePreview(other, series) && isToPeople(other.history.latest.addressed);
+}
+
 /** `all` are the branch's series. Any doubt is the caller's to raise. */
 export async function locate(
   series: SentSeries,
@@ -55,9 +67,7 @@ export async function locate(
   checkout: Checkout,
 ): Promise<Located> {
   const { record, history: { latest, versions } } = series;
-  // A new commit that a friend was shown is still part of the series that goes to the list.
-  const others = all.filter((one) => one.record.name !== record.name)
-    .filter((one) => wentToList(one) || !wentToList(series))
+  const others = all.filter((one) => one.record.name !== record.name && !isPreview(one, series))
     .flatMap(({ history }) => mailsOf(presentPatches(history.latest))).map(likenessOfMail);
   const found = await findSeries(checkout, await asEarlier(latest, versions), others);
   return { ...series, found: await withStackingDoubt(found, record.branch, checkout) };
@@ -80,14 +90,8 @@ export async function locateAll(
   return present.length > 0 ? present : located.slice(0, 1);
 }
 
-/** Leaves out those whose commits a series for a list has too. */
-export function withoutSideCopies(located: readonly Located[]): Located[] {
-  const listed = new Set(
-    located.filter(wentToList).flatMap(({ found }) => found.commits.map(({ id }) => id)),
-  );
-  return located.filter((one) =>
-    wentToList(one) || !one.found.commits.some(({ id }) => listed.has(id))
-  );
+export function withoutPreviews(located: readonly Located[]): Located[] {
+  return located.filter((one) => !located.some((series) => isPreview(one, series)));
 }
 
 /** Of several on the branch: the one to these people, or else the only one that has changed. */
@@ -95,8 +99,9 @@ export async function seriesToReroll(
   all: readonly SentSeries[],
   checkout: Checkout,
   to: readonly string[],
+  hint?: string,
 ): Promise<Located | undefined> {
-  const fitting = withoutSideCopies(addressedTo(await locateAll(all, checkout), to));
+  const fitting = withoutPreviews(addressedTo(await locateAll(all, checkout), to));
   if (fitting.length <= 1) return fitting[0];
   const unsquashed = fitting.findLast(({ found }) => found.hint);
   if (unsquashed) return unsquashed;
@@ -105,8 +110,8 @@ export async function seriesToReroll(
     const changes = await changesSince(one.history.latest, one.found.commits);
     if (one.found.doubt || changes.length > 0) changed.push(one);
   }
-  if (changed.length === 1) return changed[0];
-  throw severalSeries(
-    (changed.length > 0 ? changed : fitting).map(({ history }) => history.latest),
-  );
+  const isUnclear = fitting.some((one) => fitting.some((series) => mayBePreview(one, series)));
+  if (changed.length === 1 && !isUnclear) return changed[0];
+  const meant = changed.length > 1 && !isUnclear ? changed : fitting;
+  throw severalSeries(meant.map(({ history }) => history.latest), hint);
 }

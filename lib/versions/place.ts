@@ -50,12 +50,13 @@ async function refsOf(
   return { start: start?.commit, baseRef: start?.name, publicRef: base?.name };
 }
 
-function withCommits(posting: Posting, { commits, checkout: { head } }: Anchor): Posting {
+function withCommits(posting: Posting, { commits, checkout: { branch, head } }: Anchor): Posting {
   const first = posting.mails.length - commits.length;
   const tip = commits[commits.length - 1].id;
   return {
     ...posting,
     mails: posting.mails.map((mail, at) => ({ ...mail, commit: commits[at - first]?.id })),
+    branch,
     base: commits[0].parents[0],
     tip,
     head: head === tip ? undefined : head,

@@ -48,6 +48,8 @@ export interface Posting extends Shaping {
   /** What was typed for it, where a release before 0.3.0 recorded that. */
   text?: Typed;
 
+  /** The one that it was sent from. Empty for a detached HEAD. */
+  branch?: string;
   /** The parent of its first commit, and its last commit. */
   base?: string;
   tip?: string;

@@ -25,6 +25,9 @@ const MAIN_BRANCHES = [["remotes/origin/main", "remotes/origin/master"], [
 /** Several releases of Linux. */
 const MAX_SEARCHED = 100_000;
 const MAX_COMPARED = 2000;
+/** What a commit with another subject must share with a patch. A few lines may agree by chance. */
+const NEARLY_ALL = 0.75;
+const MIN_LINES = 4;
 const DAY_SECONDS = 24 * 3600;
 
 /** Whether what a branch tracks is only where the user pushes it. */
@@ -69,13 +72,15 @@ function wordsOf({ lines }: Likeness): Set<string> {
 }
 
 function stateOf(patch: Likeness, theirs: Likeness): Fate["state"] | undefined {
-  const isNamesake = patch.title === theirs.title;
+  const isNamesake = patch.title.toLowerCase() === theirs.title.toLowerCase();
   if (patch.commit === theirs.commit) return "applied";
   if (!isNamesake && patch.files.isDisjointFrom(theirs.files)) return undefined;
   const share = shareOf(patch.lines, theirs.lines);
   // The context may have changed, where the patch was applied to a later tree.
   if (isNamesake ? share === 1 : share > 0 && hasSameDiff(patch, theirs)) return "applied";
-  if (!isNamesake) return undefined;
+  if (!isNamesake) {
+    return share >= NEARLY_ALL && patch.lines.size >= MIN_LINES ? "adjusted" : undefined;
+  }
   return Math.max(share, shareOf(wordsOf(patch), wordsOf(theirs))) >= ENOUGH
     ? "adjusted"
     : "namesake";

@@ -23,6 +23,7 @@ import { BLURB_PLACEHOLDER, SUBJECT_PLACEHOLDER } from "../versions/typed.ts";
 import type { Version } from "../versions/version.ts";
 import { type BranchSeries, branchSeries } from "./branch_series.ts";
 import { EDITOR_GRANTS, makeEditsFolder } from "./edit/edits.ts";
+import { DRAFT_WITH_RANGE } from "./hints.ts";
 import { namedNow } from "./sources/following.ts";
 import { textToCarry } from "./sources/next_version.ts";
 import { newRunId } from "./state.ts";
@@ -45,7 +46,7 @@ async function seriesToDraft(
   { repository, checkout, all }: BranchSeries,
   to: readonly string[],
 ): Promise<{ record: SeriesRecord; last?: Version }> {
-  const located = await seriesToReroll(all, checkout, to);
+  const located = await seriesToReroll(all, checkout, to, DRAFT_WITH_RANGE);
   if (located && !located.found.isUnrelated) {
     refuseRivals(located.history);
     return { record: located.record, last: located.history.latest };

@@ -30,10 +30,10 @@ export async function sendGrants(session: Session, given: readonly Operand[]): P
   const operands = await sortOperands(given, surroundings, request.preferRevision);
   const rerolls = settings.get("reroll");
   const edits = mayOpenEditor(request) || rerolls;
-  const replies = rerolls ? await namedSource(settings) : undefined;
+  const replies = request.isFollowUp ? await namedSource(settings) : undefined;
   return [
     ...inputGrants(operands),
-    ...rerolls || settings.get("resend") !== undefined ? generatingGrants() : [],
+    ...request.isFollowUp ? generatingGrants() : [],
     ...replies ? sourceGrants(replies) : [],
     ...previousGrants(settings),
     ...await addressBookGrants(settings, surroundings),

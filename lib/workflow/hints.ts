@@ -17,4 +17,6 @@ export const AMEND_COMMIT = "Make them in the commit, so that every version has 
 export const FOLLOW_FILES =
   "To follow a version that is in those files, name them as the previous one.";
 export const NAME_VERSION = "Name only the number of the version.";
-export const BRING_THE_CHANGES = "Bring that version's changes into this clone first.";
+export const BRING_THE_CHANGES =
+  "Bring that version's changes into this branch first. To undo them on purpose, name the range.";
+export const DRAFT_WITH_RANGE = "Make a dry run of the reroll that you mean, with its range.";

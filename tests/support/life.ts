@@ -56,7 +56,9 @@ export class Life {
   async #choose(args, more, options) {
     this.counts.chosen++;
     const result = await this.#run(args, options);
-    if (result.code !== 65 || !/cannot tell|several series/.test(result.stderr)) return result;
+    if (result.code !== 65 || !/cannot tell|several series|lacks its change/.test(result.stderr)) {
+      return result;
+    }
     assert.deepEqual(result.mails, []);
     this.stops.push(`${this.steps.join(" ")}: ${result.stderr.split("\n")[0]}`);
     return await this.#run([...args, ...more], options);
@@ -201,7 +203,10 @@ export class Life {
 
   async showFriend() {
     const count = this.random.chance(0.3) ? this.branch.length : 1;
-    const { mails } = await this.#ok(["--to=friend@example.org", `-${count}`]);
+    const { mails } = await this.#ok([
+      `--to=${this.random.pick(["", "Fay Friend "])}<friend@example.org>`,
+      `-${count}`,
+    ]);
     const answer = reply(mails[0].text, "friend@example.org", "Fine.", { To: "ann@example.org" });
     this.world.deliver(answer);
     this.replies.push(idOf(answer));

@@ -15,6 +15,8 @@ export const WORKFLOW: Record<string, string> = {
   [hints.REROLL_WITH_DRAFT]: "It goes with --reroll.",
   [hints.SHOW_THE_RANGE]: "To show the series to someone on the side, leave out --reroll and " +
     "name the range.",
+  [hints.DRAFT_WITH_RANGE]: "This opens the draft of one, and sends nothing: " +
+    "patchpost --reroll --dry-run <its range>",
   [hints.REROLL_ALONE]: "--reroll without --previous sends the version after that.",
   [hints.FOLLOW_FILES]: "To follow a version that is in those files, use --previous=<path>.",
   [hints.NAME_VERSION]: "Name a version as in --resend=2.",

@@ -1,7 +1,5 @@
 // The version that a reroll follows, and the commits that follow it.
 
-import type { Followed } from "../../archive/follow.ts";
-import { namedSource, type Source } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
 import { type Checkout, nameOf } from "../../git/checkout.ts";
 import type { Commit } from "../../git/history.ts";
@@ -20,47 +18,24 @@ import type { Warning } from "../../versions/compare.ts";
 import { historyOf } from "../../versions/history.ts";
 import { locate, type Located, notSure, seriesToReroll } from "../../versions/locate.ts";
 import { recordGrants } from "../../versions/record.ts";
-import { dateOf } from "../../versions/version.ts";
-import { type BranchSeries, branchSeries, followSeries } from "../branch_series.ts";
+import { dateOf, type Version } from "../../versions/version.ts";
+import { type BranchSeries, branchSeries } from "../branch_series.ts";
 import { refuseUnfinished } from "../half_sent.ts";
 import { BRING_THE_CHANGES, REROLL_ALONE } from "../hints.ts";
 import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
-import { namedNow, peopleOf } from "./following.ts";
+import { catchUp, type CaughtUp } from "./catch_up.ts";
+import { namedNow } from "./following.ts";
 
-export interface Predecessor extends SentSeries {
+export interface Predecessor extends CaughtUp {
   repository: Repository;
   checkout: Checkout;
   /** Oldest first. */
   commits: Commit[];
   /** The arguments for git format-patch that name them, unless the user has. */
   range: string[];
-  /** What an archive or a mailbox has of the series. */
-  replies?: Pick<Followed, "threads"> & { source: Source };
   warnings: Warning[];
-}
-
-/** An archive that cannot be read stops nothing. */
-async function withReplies(
-  series: SentSeries,
-  repository: Repository,
-  session: Session,
-): Promise<SentSeries & Pick<Predecessor, "replies">> {
-  const { settings } = peopleOf(series.history, session.settings);
-  const { warn } = session.user;
-  const source = await namedSource(settings);
-  if (!source) return series;
-  try {
-    const inquiry = { ...session, settings, warn };
-    const { all, threads } = await followSeries(inquiry, repository, [series], source);
-    return { ...all[0], replies: { source, threads } };
-  } catch (error) {
-    if (!(error instanceof PatchpostError) || error.kind === "interrupted") throw error;
-    const { number } = series.history.latest;
-    warn(`the replies to v${number} could not be read: ${error.message}`, error.hint);
-    return series;
-  }
 }
 
 /** The mails that the user names may be of an older version than the record has. */
@@ -78,25 +53,22 @@ function afterPrevious(
   throw new PatchpostError("input", message, REROLL_ALONE);
 }
 
-/** A branch that lacks what another clone has sent would undo it. */
-async function refuseStale(
-  own: SentSeries,
-  { history, found }: Located,
-  checkout: Checkout,
-): Promise<void> {
-  const [sinceOwn, sinceTheirs] = await Promise.all(
-    [own.history.latest, history.latest].map((version) => changesSince(version, found.commits)),
+/** A branch that lacks what another clone or branch has sent would undo it. */
+async function refuseStale({ history, found }: Located, checkout: Checkout): Promise<void> {
+  const { latest, versions } = history;
+  const isFromHere = ({ whole }: Version): boolean =>
+    !whole.isOutside && (whole.branch ?? checkout.branch) === checkout.branch;
+  const known = versions.findLast(isFromHere) ??
+    versions.findLast((one) => one !== latest && !one.whole.isOutside);
+  if (!known || known === latest) return;
+  const [sinceKnown, sinceLatest] = await Promise.all(
+    [known, latest].map((version) => changesSince(version, found.commits)),
   );
-  const lacking = sinceTheirs.find((title) => !sinceOwn.includes(title));
+  const lacking = sinceLatest.find((title) => !sinceKnown.includes(title));
   if (lacking === undefined) return;
-  const { latest } = history;
-  throw new PatchpostError(
-    "input",
-    `v${latest.number} was sent from elsewhere ${describeAge(dateOf(latest))}, and ${
-      nameOf(checkout)
-    } lacks its change to "${lacking}"`,
-    BRING_THE_CHANGES,
-  );
+  const sent = `v${latest.number} was sent from elsewhere ${describeAge(dateOf(latest))}`;
+  const message = `${sent}, and ${nameOf(checkout)} lacks its change to "${lacking}"`;
+  throw new PatchpostError("input", message, BRING_THE_CHANGES);
 }
 
 function rangeOf(commits: readonly Commit[]): string[] {
@@ -125,9 +97,7 @@ export async function findPredecessor(session: Session, operands: Operands): Pro
   if (!own) throw nothingSent(checkout);
   if (!settings.get("force")) refuseUnfinished(own.record, repository);
 
-  const followed = await withReplies(own, repository, session);
-  const isNew = followed.record.postings.length > own.record.postings.length;
-  const { record, history } = isNew ? followed : own;
+  const { record, history, replies } = await catchUp(own, branch, session);
   refuseRivals(history);
   const { latest } = history;
   const isFromElsewhere = latest.postings.some((one) => !own.record.postings.includes(one));
@@ -135,14 +105,13 @@ export async function findPredecessor(session: Session, operands: Operands): Pro
     describeAge(dateOf(latest))
   }`;
   const warnings = isFromElsewhere ? [{ message }] : [];
-  const { replies } = followed;
   const common = { repository, checkout, record, history, replies, warnings };
   if (named) return { ...common, commits: named, range: [] };
 
   const here = located ?? await locate(own, all, checkout);
   const { found } = here;
   if (found.doubt) throw notSure(checkout, here);
-  if (isFromElsewhere) await refuseStale(own, { ...here, history }, checkout);
+  if (!branch.previous) await refuseStale({ ...here, history }, checkout);
   for (const { subject } of found.above) user.warn(`"${subject}" is other work, and is not sent`);
   return { ...common, commits: found.commits, range: rangeOf(found.commits) };
 }

@@ -9,12 +9,12 @@ import { formatSubject, markedAsResend, parseSubject } from "../../mail/subject.
 import { toBytes } from "../../mail/text.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { changesSince } from "../../versions/changes.ts";
-import { addressedTo, refuseRivals, type SentSeries } from "../../versions/choose.ts";
+import { addressedTo, refuseRivals } from "../../versions/choose.ts";
 import { quoted, type Warning } from "../../versions/compare.ts";
 import { addRemark, fillCover } from "../../versions/fill.ts";
 import { REROLL_THE_CHANGES } from "../../versions/hints.ts";
 import type { History } from "../../versions/history.ts";
-import { locateAll, type Located, withoutSideCopies } from "../../versions/locate.ts";
+import { locateAll, type Located, withoutPreviews } from "../../versions/locate.ts";
 import { textOfPosting } from "../../versions/mails.ts";
 import { titleOf } from "../../versions/posting.ts";
 import { generationOf } from "../../versions/typed.ts";
@@ -26,6 +26,7 @@ import { PatchFile } from "../patch_file.ts";
 import { generate, parseOptions, type Reading, readingOf } from "../read/input.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
+import { catchUp } from "./catch_up.ts";
 import { isOverridden, namedNow, peopleOf } from "./following.ts";
 import { WITH_COVER } from "./next_version.ts";
 import type { Selection } from "./selection.ts";
@@ -103,27 +104,35 @@ function chooseVersion({ versions }: History, wanted: string): Version {
   throw new PatchpostError("input", message, REROLL_THE_CHANGES);
 }
 
-/** The mails go as they went, which is not what the user may have in mind. */
-async function warningsAbout(
-  sent: Version,
-  series: SentSeries,
-  located: readonly Located[],
-): Promise<Warning[]> {
-  const here = located.find(({ record }) => record === series.record);
-  const changed = here && !here.found.isUnrelated
-    ? await changesSince(sent, here.found.commits)
-    : [];
-  const titles = quoted(changed.map((title) => ({ title })));
-  const { latest } = series.history;
+/** The mails go as they went, which may not be what the user has in mind. */
+async function aboutBranch(sent: Version, here: Located, count: number): Promise<Warning[]> {
   const first = titleOf(presentMails(sent)[0].mail);
-  const stale = `${titles} changed since v${sent.number}, and this resends the old text`;
+  if (here.found.isUnrelated) {
+    return [{ message: `this resends "${first}", whose patches the branch no longer holds` }];
+  }
+  const changed = quoted(
+    (await changesSince(sent, here.found.commits)).map((title) => ({ title })),
+  );
+  const stale =
+    `the series has changed since v${sent.number} (${changed}), and this resends the old text`;
   return [
-    ...changed.length > 0 ? [{ message: stale, hint: REROLL_THE_CHANGES }] : [],
+    ...changed ? [{ message: stale, hint: REROLL_THE_CHANGES }] : [],
+    ...count > 1
+      ? [{ message: `the branch holds several series, and this resends "${first}"` }]
+      : [],
+  ];
+}
+
+function aboutVersion(sent: Version, { latest }: History, settings: Settings): Warning[] {
+  const [{ to, cc }, now] = [sent.addressed, namedNow(settings, ["to"])];
+  const isElsewhere = now.length > 0 && !now.some((one) => to.includes(one));
+  const copies = isElsewhere && settings.source("cc") !== "flag" && cc.length > 0;
+  return [
     ...latest === sent
       ? []
       : [{ message: `v${latest.number} has been sent since v${sent.number}` }],
-    ...located.length > 1
-      ? [{ message: `the branch holds several series, and this resends "${first}"` }]
+    ...copies
+      ? [{ message: `this also goes to those who were copied before: ${cc.join(", ")}` }]
       : [],
   ];
 }
@@ -140,10 +149,10 @@ export async function resend(
   const branch = await branchSeries({ ...session, warn: session.user.warn }, "a resend");
   const { repository, checkout } = branch;
   const fitting = addressedTo(await currentSeries(branch), namedNow(session.settings, ["to"]));
-  const located = withoutSideCopies(await locateAll(fitting, checkout));
-  const [series] = fitting;
-  const { record, history } = series;
-  if (!session.settings.get("force")) refuseUnfinished(record, repository);
+  const located = withoutPreviews(await locateAll(fitting, checkout));
+  const [here] = located;
+  if (!session.settings.get("force")) refuseUnfinished(here.record, repository);
+  const { record, history } = await catchUp(here, branch, session);
   refuseRivals(history);
   const sent = chooseVersion(history, session.settings.get("resend") ?? "");
   const isKept = presentMails(sent).every(({ posting }) => posting.mailFile);
@@ -162,6 +171,9 @@ export async function resend(
     making: { revisions: [], resendOf: sent.postings[0].messageId },
     series: { record, checkout },
     dropped,
-    warnings: await warningsAbout(sent, series, located),
+    warnings: [
+      ...await aboutBranch(sent, here, located.length),
+      ...aboutVersion(sent, history, session.settings),
+    ],
   };
 }

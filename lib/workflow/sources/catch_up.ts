@@ -1,0 +1,35 @@
+import type { Followed } from "../../archive/follow.ts";
+import { namedSource, type Source } from "../../archive/source.ts";
+import { PatchpostError } from "../../errors.ts";
+import type { SentSeries } from "../../versions/choose.ts";
+import { type BranchSeries, followSeries } from "../branch_series.ts";
+import type { Session } from "../user.ts";
+import { peopleOf } from "./following.ts";
+
+export interface CaughtUp extends SentSeries {
+  /** What an archive or a mailbox has of the series. */
+  replies?: Pick<Followed, "threads"> & { source: Source };
+}
+
+/** Adds the replies, and what was sent from elsewhere. An archive that cannot be read stops nothing. */
+export async function catchUp(
+  series: SentSeries,
+  { repository, previous }: BranchSeries,
+  session: Session,
+): Promise<CaughtUp> {
+  const { settings } = peopleOf(series.history, session.settings);
+  const { warn } = session.user;
+  const source = await namedSource(settings) ?? previous?.source;
+  if (!source) return series;
+  try {
+    const inquiry = { ...session, settings, warn };
+    const { all: [followed], threads } = await followSeries(inquiry, repository, [series], source);
+    const hasMore = followed.record.postings.length > series.record.postings.length;
+    return { ...hasMore ? followed : series, replies: { source, threads } };
+  } catch (error) {
+    if (!(error instanceof PatchpostError) || error.kind === "interrupted") throw error;
+    const { number } = series.history.latest;
+    warn(`the replies to v${number} could not be read: ${error.message}`, error.hint);
+    return series;
+  }
+}
