@@ -204,3 +204,19 @@ Deno.test("a folder of patches by another author is the series of whoever commit
   world.amend();
   assert.deepEqual(list(await world.sent("--reroll", "--previous=../v1")), both("v2"));
 });
+
+Deno.test("a cover whose patches are not there is a version with gaps", async () => {
+  using world = await unrecorded("--cover-letter", "--annotate");
+  const id = { "Message-ID": "<v2@example.org>" };
+  world.deliver(withHeaders(world.v1[0].replace("[PATCH", "[PATCH v2"), id));
+  assert.match((await world.run(["--status", PREVIOUS])).stdout, /^v2, [^]*1 intact, 2 missing/);
+});
+
+Deno.test("the user's answer from an address that the mailmap knows is no reviewer's", async () => {
+  using world = await SentWorld.withV1(1);
+  const question = reply(world.v1[0], CY, "Why?");
+  world.deliver(question, reply(question, "lee@example.net", "Because."));
+  assert.match((await world.status()).stdout, /2 replies, 2 not answered/);
+  world.write(".mailmap", "<ann@example.org> <lee@example.net>\n");
+  assert.match((await world.status()).stdout, /1 reply\./);
+});

@@ -123,6 +123,25 @@ function reachIn(all: readonly SentSeries[], source: Source): (posting: Posting)
   return (posting) => "url" in source ? "archive" : aside.has(posting) ? "aside" : "recipients";
 }
 
+/** Those of `others` that hang below a mail of `postings`, or that one of those hangs below. */
+function inSameThreads(
+  others: readonly Posting[],
+  postings: readonly Posting[],
+  letters: readonly Letter[],
+): Posting[] {
+  const parents = new Map(letters.map((letter) => [letter.messageId, letter.parents]));
+  const idsOf = ({ mails }: Posting): string[] => mails.flatMap(({ messageId }) => messageId ?? []);
+  const above = ({ messageId }: Posting): string[] => {
+    const found = new Set(parents.get(messageId));
+    for (const id of found) parents.get(id)?.forEach((parent) => found.add(parent));
+    return [...found];
+  };
+  const [ids, ancestors] = [idsOf, above].map((of) => new Set(postings.flatMap(of)));
+  return others.filter((one) =>
+    above(one).some((id) => ids.has(id)) || idsOf(one).some((id) => ancestors.has(id))
+  );
+}
+
 /** `given` are one series at least. */
 export async function follow(given: readonly SentSeries[], how: Following): Promise<Followed> {
   const { source, self, to, signal } = how;
@@ -133,14 +152,10 @@ export async function follow(given: readonly SentSeries[], how: Following): Prom
   const found = await postingsFromOutside(reader, given, how);
   const growing = given.map(({ record }) => ({ ...record, postings: [...record.postings] }));
   const unjoined = join(growing, found);
-  const ids = new Set(
-    growing.flatMap(({ postings }) =>
-      postings.flatMap(({ mails }) => mails.map(({ messageId }) => messageId))
-    ),
-  );
-  const parents = new Map(reader.letters().map(({ messageId, parents }) => [messageId, parents]));
-  const strays = unjoined.filter(({ messageId }) =>
-    parents.get(messageId)?.some((id) => ids.has(id))
+  const strays = inSameThreads(
+    unjoined,
+    growing.flatMap(({ postings }) => postings),
+    reader.letters(),
   );
   const joined = found.filter((one) => !unjoined.includes(one));
   const added = await withLocalCommits(joined);
@@ -151,6 +166,12 @@ export async function follow(given: readonly SentSeries[], how: Following): Prom
 
   const more = await Matcher.of([...added, ...strays]);
   await reader.add(more);
-  const threads = await threadsIn(reader.letters(), [...matchers, ...more], reachIn(all, source));
+  const own = await ownLetters(reader.letters(), self);
+  const threads = await threadsIn(
+    reader.letters(),
+    [...matchers, ...more],
+    reachIn(all, source),
+    new Set(own.keys()),
+  );
   return { all, strays, threads };
 }

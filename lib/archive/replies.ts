@@ -78,21 +78,24 @@ export async function findReplies(
   copies: readonly Letter[][],
   letters: readonly Letter[],
   reach: Reach,
+  own: ReadonlySet<Letter>,
 ): Promise<FoundReply[][]> {
   const isArchived = reach === "archive";
   const recipients = matcher.recipients(letters);
-  const ownLetters = new Set(copies.flat());
+  const isOwn = (letter: Letter): boolean =>
+    own.has(letter) || matcher.isSenders(letter, writerOf(letter, recipients));
+  const arrived = new Set(copies.flat());
   const owners = findOwners(
     matcher,
     copies,
-    letters.filter((one) => !ownLetters.has(one)),
-    (letter) => matcher.isSenders(letter, writerOf(letter, recipients)),
+    letters.filter((one) => !arrived.has(one)),
+    isOwn,
   );
   const found = copies.map(() => new Map<string | Letter, FoundReply>());
   const answered = new Set<string | undefined>();
   for (const [letter, { index: owner, isAside }] of [...owners].sort(([a], [b]) => byTime(a, b))) {
     const writer = writerOf(letter, recipients);
-    const isSenders = matcher.isSenders(letter, writer);
+    const isSenders = isOwn(letter);
     if (isSenders) answered.add(letter.parents[0]);
     const isOther = (address: string): boolean =>
       address !== matcher.sender && address !== (writer && addressOf(writer));

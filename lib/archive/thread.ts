@@ -24,10 +24,11 @@ async function entriesOf(
   matcher: Matcher,
   letters: readonly Letter[],
   reach: Reach,
+  own: ReadonlySet<Letter>,
 ): Promise<ThreadEntry[]> {
   const { posting, mails, originals } = matcher;
   const copies = matcher.findCopies(letters);
-  const replies = await findReplies(matcher, copies, letters, reach);
+  const replies = await findReplies(matcher, copies, letters, reach, own);
   const arrivedIds = new Map(
     mails.map(({ messageId }, at) => [messageId, copies[at][0]?.messageId]),
   );
@@ -42,13 +43,15 @@ async function entriesOf(
   }));
 }
 
+/** `own` are those of `letters` that the user has sent, from whichever address. */
 export async function threadsIn(
   letters: readonly Letter[],
   matchers: readonly Matcher[],
   reachOf: (posting: Posting) => Reach,
+  own: ReadonlySet<Letter> = new Set(),
 ): Promise<Threads> {
   const all = await Promise.all(
-    matchers.map((one) => entriesOf(one, letters, reachOf(one.posting))),
+    matchers.map((one) => entriesOf(one, letters, reachOf(one.posting), own)),
   );
   const entries = all.flat();
   // What has no commit and is not from outside was not sent from a repository.

@@ -8,10 +8,11 @@ import { demand, reading } from "../system/sandbox.ts";
 import { withCommits } from "./earlier.ts";
 import { NAME_ITS_PEOPLE, NAME_THE_SERIES, SEND_FIRST } from "./hints.ts";
 import { type History, historyOf, isToList } from "./history.ts";
-import { plainTitle } from "./likeness.ts";
+import { bestMatch, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
+import { likenessOfMail, mailsOf } from "./mails.ts";
 import { formerNames } from "./moves.ts";
 import { readRecords, recordFolder, type SeriesRecord } from "./record.ts";
-import { presentMails, titlesOf, type Version } from "./version.ts";
+import { presentMails, presentPatches, titlesOf, type Version } from "./version.ts";
 
 /** A record of which something was sent, with what that adds up to. */
 export interface SentSeries {
@@ -66,6 +67,15 @@ export function topCommits({ ref }: Checkout): Promise<Commit[]> {
   return listCommits([ref], "--first-parent", `-n${DEPTH}`);
 }
 
+/** Two that went from one branch, one on top of the other, stay together when that is renamed. */
+function wasBeside(a: SeriesRecord, b: SeriesRecord): boolean {
+  const last = a.postings.at(-1);
+  return !!last?.branch &&
+    b.postings.some(({ branch, base, tip }) =>
+      branch === last.branch && (base === last.tip || tip === last.base)
+    );
+}
+
 /** The branch's own series or, with none, those whose patches it holds. The latest comes first. */
 export async function seriesOfCheckout(
   repository: Repository,
@@ -73,7 +83,11 @@ export async function seriesOfCheckout(
   to: readonly string[] = [],
 ): Promise<SentSeries[]> {
   const all = allRecords(repository, checkout);
-  const own = await asSentSeries(await recordsOfBranch(all, checkout.branch), to);
+  const named = await recordsOfBranch(all, checkout.branch);
+  const own = await asSentSeries(
+    all.filter((one) => named.some((record) => one === record || wasBeside(one, record))),
+    to,
+  );
   if (checkout.branch && own.length > 0) return own;
   const top = all.length > 0 ? await topCommits(checkout) : [];
   const held = (await asSentSeries(all, to)).filter((series) => sharesTitle(series, top));
@@ -129,14 +143,22 @@ export function wentToList({ history }: SentSeries): boolean {
 }
 
 /** For a range that the user has named. */
-export function seriesOfRange(
+export async function seriesOfRange(
   all: readonly SentSeries[],
+  checkout: Checkout,
   commits: readonly Commit[],
   to: readonly string[],
-): SentSeries | undefined {
-  const alike = all.filter((series) => sharesTitle(series, commits));
+): Promise<SentSeries | undefined> {
+  const likenesses = await likenessesOf(all.length > 1 ? commits : []);
+  const has = ({ history }: SentSeries, some: readonly Likeness[]): boolean => {
+    const sent = mailsOf([history.latest, ...history.rivals].flatMap(presentPatches)).map(
+      likenessOfMail,
+    );
+    return some.some((one) => bestMatch(one, sent) >= 0);
+  };
+  const alike = (await openSeries(all, checkout)).filter((series) => has(series, likenesses));
   // Of two that are stacked, the range means the one with which it starts.
-  const starting = alike.filter((series) => sharesTitle(series, commits.slice(0, 1)));
+  const starting = alike.filter((series) => has(series, likenesses.slice(0, 1)));
   const fitting = addressedTo([starting, alike].find(({ length }) => length > 0) ?? all, to);
   const listed = fitting.some(wentToList) ? fitting.filter(wentToList) : fitting;
   // One that has taken in the patches of another has taken its place.

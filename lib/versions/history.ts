@@ -4,7 +4,7 @@
 import { parseMailbox } from "../mail/address.ts";
 import { looksLikeList } from "../people/lists.ts";
 import { labelOf, type Posting } from "./posting.ts";
-import { addPosting, type Role, titlesOf, type Version } from "./version.ts";
+import { addPosting, isNumberedPart, type Role, titlesOf, type Version } from "./version.ts";
 
 /** A `copy` went to other people than those whom the series is for. */
 export type Kind = Role | "copy";
@@ -109,8 +109,28 @@ function leadersOf(tracks: readonly Track[], to: readonly string[]): Track[] {
   return narrowed(able, (b) => !able.some((a) => a !== b && outranks(a, b)));
 }
 
+/** A mail's Date is by another clock, and git sets it back by a second for each mail. */
+const SKEW = 5 * 60_000;
+
+function mustPrecede(earlier: Posting, later: Posting): boolean {
+  const [a, b] = [earlier, later].map(labelOf);
+  const isWhole = (posting: Posting): boolean =>
+    !isNumberedPart(posting) && !labelOf(posting).isResend;
+  return a.number < b.number || (a.number === b.number && isWhole(earlier) && !isWhole(later));
+}
+
+/** By date, but where two are close, one from outside comes after what it builds on. */
 function inOrder(postings: readonly Posting[]): Posting[] {
-  return postings.toSorted((a, b) => Date.parse(a.date) - Date.parse(b.date));
+  const times = new Map(postings.map((posting) => {
+    const time = Date.parse(posting.date);
+    const before = postings.filter((one) =>
+      posting.isOutside && Date.parse(one.date) < time + SKEW && mustPrecede(one, posting)
+    );
+    return [posting, Math.max(time, ...before.map(({ date }) => Date.parse(date)))];
+  }));
+  const byNeed = (a: Posting, b: Posting): number =>
+    a.isOutside || b.isOutside ? Number(mustPrecede(b, a)) - Number(mustPrecede(a, b)) : 0;
+  return postings.toSorted((a, b) => (times.get(a) ?? 0) - (times.get(b) ?? 0) || byNeed(a, b));
 }
 
 function historyAlong(track: Track, postings: readonly Posting[], rivals: Version[]): History {

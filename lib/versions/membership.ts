@@ -39,7 +39,7 @@ export function affinity(series: Candidate, next: Posting, patches: readonly Lik
   const countShared = (isMatch: (a: Likeness, b: Likeness) => boolean): number =>
     patches.filter((one) => sent.some((other) => isMatch(one, other))).length;
   const commits = countShared(isSameCommit);
-  if (commits === patches.length) return 1 + commits;
+  if (commits > 0 && commits === patches.length) return 1 + commits;
 
   if (series.isOnSameBranch) {
     const shared = countShared(isSameWork);
@@ -50,12 +50,12 @@ export function affinity(series: Candidate, next: Posting, patches: readonly Lik
   const isSameTree = withoutRfc(prefix) === withoutRfc(latest.prefix);
   const mayGoOn = next.isOutside ? isToSame || isSameTree : isToSame;
   if (!mayGoOn || !(isSameTree || isLater || isPart)) return 0;
-  if (isInThread && (isPart || isLater)) return 1;
+  if (isInThread && (isPart || isLater || sent.length === 0)) return 1;
   const isAlike = (a: Likeness, b: Likeness): boolean =>
     (next.isOutside || a.title === b.title) && isSameWork(a, b);
   const shared = countShared(isAlike);
   const { length } = latest.patches;
-  const isAll = shared === patches.length && (shared >= length || isPart);
+  const isAll = shared > 0 && shared === patches.length && (shared >= length || isPart);
   const isMost = shared * 2 >= Math.min(length, patches.length) && shared > 0;
   const isRenumbered = isLater || (next.isOutside && number !== latest.number);
   const isNext = (isRenumbered || prefix !== latest.prefix) && isMost;

@@ -78,7 +78,8 @@ function placeByParent({ patches }: Version, { inReplyTo }: PostedMail): number 
 }
 
 function isPart(posting: Posting, latest: Version): boolean {
-  if (isNumberedPart(posting)) return true;
+  // With a cover of its own it is a version, of which some mails are not known.
+  if (isNumberedPart(posting)) return !posting.mails[0].isCover;
   if ((posting.follows ?? posting.resendOf) !== undefined) return false;
   const { number, total } = labelOf(posting);
   const isLone = posting.mails.length === 1 && total === undefined;
@@ -125,8 +126,22 @@ function placeOfPart(version: Version, posting: Posting, mail: PostedMail): numb
     .find((at) => at >= 0) ?? end;
 }
 
+/** Whoever a part adds to To stays there. */
+function addressedAfter({ addressed }: Version, { to, options }: Posting): Posting {
+  const isWider = to.length > addressed.to.length && addressed.to.every((one) => to.includes(one));
+  return isWider
+    ? { ...addressed, to, options: { ...addressed.options, to: options.to } }
+    : addressed;
+}
+
 function withPart(version: Version, posting: Posting): Version {
-  const next = { ...version, patches: [...version.patches] };
+  const [first] = posting.mails;
+  const next = {
+    ...version,
+    addressed: addressedAfter(version, posting),
+    cover: first.isCover ? carriersWith(version.cover, { posting, mail: first }) : version.cover,
+    patches: [...version.patches],
+  };
   for (const mail of patchesOf(posting)) {
     const at = placeOfPart(next, posting, mail);
     next.patches[at] = carriersWith(next.patches[at] ?? [], { posting, mail });
@@ -139,7 +154,8 @@ export function fitsInto(version: Version, posting: Posting): boolean {
   const { total = 0 } = labelOf(posting);
   const { length } = version.patches;
   if (!isNumberedPart(posting)) return true;
-  return total === length || numberOf(patchesOf(posting)[0]) === length + 1 ||
+  const [first] = patchesOf(posting);
+  return total === length || (first && numberOf(first) === length + 1) ||
     total === labelOf(version.whole).total;
 }
 

@@ -122,8 +122,11 @@ export class Life {
   async reroll(flags = []) {
     const now = this.branch.patches;
     const args = ["--reroll", MAILBOX, ...flags];
+    if (isSame(now, this.posted)) {
+      const { code, mails } = await this.#run(args);
+      return assert.deepEqual([code, mails], [65, []]);
+    }
     const result = await this.#choose(args, [TO, this.branch.base]);
-    if (isSame(now, this.posted)) return assert.deepEqual([result.code, result.mails], [65, []]);
     if (flags.length > 0) await this.#finish(result);
     else assert.equal(result.code, 0, result.stderr);
     this.version++;

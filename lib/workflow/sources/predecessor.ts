@@ -17,6 +17,7 @@ import {
 import type { Warning } from "../../versions/compare.ts";
 import { historyOf } from "../../versions/history.ts";
 import { locate, type Located, notSure, seriesToReroll } from "../../versions/locate.ts";
+import { formerNames } from "../../versions/moves.ts";
 import { recordGrants } from "../../versions/record.ts";
 import { dateOf, type Version } from "../../versions/version.ts";
 import { type BranchSeries, branchSeries } from "../branch_series.ts";
@@ -56,8 +57,12 @@ function afterPrevious(
 /** A branch that lacks what another clone or branch has sent would undo it. */
 async function refuseStale({ history, found }: Located, checkout: Checkout): Promise<void> {
   const { latest, versions } = history;
+  const names = [
+    checkout.branch,
+    ...checkout.branch ? (await formerNames(checkout.branch)).keys() : [],
+  ];
   const isFromHere = ({ whole }: Version): boolean =>
-    !whole.isOutside && (whole.branch ?? checkout.branch) === checkout.branch;
+    !whole.isOutside && names.includes(whole.branch ?? checkout.branch);
   const known = versions.findLast(isFromHere) ??
     versions.findLast((one) => one !== latest && !one.whole.isOutside);
   if (!known || known === latest) return;
@@ -92,7 +97,7 @@ export async function findPredecessor(session: Session, operands: Operands): Pro
   const own = branch.previous
     ? afterPrevious(branch, session)
     : named
-    ? seriesOfRange(all, named, to)
+    ? await seriesOfRange(all, checkout, named, to)
     : located;
   if (!own) throw nothingSent(checkout);
   if (!settings.get("force")) refuseUnfinished(own.record, repository);
