@@ -120,10 +120,14 @@ Deno.test("after another clone's v2 comes v3, unless this branch lacks its chang
 Deno.test("a rehearsal and a backport in the user's mail are no versions", async () => {
   using world = await SentWorld.withV1(2);
   world.amend();
-  await world.sent(TO, "-v5", "--reflect", "main");
+  // Over SMTP it would keep its To.
+  const [first, second] = await world.send([TO, "-v5", "--reflect", "main"]);
+  world.deliver(
+    ...[first, second].map(({ text }) => withHeaders(text, { To: "list@example.org" })),
+  );
   await world.sent("--reroll", "--reflect");
   await world.elsewhere(() =>
-    world.sent("--to=stable@example.org", "--subject-prefix=PATCH 6.1", "-v3", "main")
+    world.sent("--to=stable@lists.example.org", "--subject-prefix=PATCH 6.1", "-v3", "main")
   );
   const next = await world.sent("--reroll", MAILBOX);
   assert.deepEqual([list(next), next[0].to[0]], [both("v2"), "list@example.org"]);
