@@ -61,12 +61,8 @@ function groupsOf(letters: readonly Letter[]): Letter[][] {
 /** The mail with the subject and the From that it had before a list passed it on. */
 function asSent(letter: Letter, sender: string): PostedMail {
   const { topic: { listTags, number }, head, body, from, commit } = letter;
-  const subject = listTags && !commit
-    ? letter.subject.replace(
-      /^(\s*\[[^\]]*\]\s+)+?(?=\[[^\]]*(PATCH|RFC|\d\/\d|RESEND)|\[[^\]]*\]\[)/i,
-      "",
-    )
-    : letter.subject;
+  const count = commit ? 0 : listTags.split("]").length - 1;
+  const subject = letter.subject.replace(new RegExp(`^(\\s*\\[[^\\]]*\\]){${count}}\\s*`), "");
   const fields = head.trimEnd().split(/\r?\n(?![ \t])/).map((field) => {
     if (/^Subject:/i.test(field)) return `Subject: ${encodeText(subject, "UTF-8")}`;
     const isRewritten = /^From:/i.test(field) && !commit && addressOf(from) !== sender;
