@@ -142,7 +142,7 @@ Deno.test("a series is fetched by any id in its thread, with its versions and wi
   await using server = serveArchive([fake, ...resent, ...SENT, ...second.toReversed(), review]);
   const self = { addresses: ["ann@example.org"], name: "Ann Lee" };
   const fetched = async (messageId) =>
-    (await readPrevious({ archive: archiveAt(server), messageId }, self)).postings
+    (await readPrevious({ archive: archiveAt(server), messageId }, self, undefined, {})).postings
       .map(({ mails }) => mails.map(({ messageId }) => messageId));
   const all = [SENT, second, resent].map((mails) => mails.map(idOf));
   assert.deepEqual(await fetched(idOf(last)), all);

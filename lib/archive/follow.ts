@@ -8,7 +8,7 @@ import type { Posting } from "../versions/posting.ts";
 import { dateOf } from "../versions/version.ts";
 import { join, recordedAs } from "./join.ts";
 import type { Letter } from "./letter.ts";
-import { searchMailbox } from "./mailbox.ts";
+import { type MailboxReading, searchMailbox } from "./mailbox.ts";
 import { Matcher } from "./matcher.ts";
 import { postingsIn } from "./outside.ts";
 import { PublicInbox } from "./public_inbox.ts";
@@ -47,16 +47,16 @@ interface Reader {
 async function open(
   source: Source,
   matchers: readonly Matcher[],
-  isWanted: (letter: Letter) => boolean,
-  signal?: AbortSignal,
+  self: Self,
+  { warn, signal }: MailboxReading,
 ): Promise<Reader> {
   demandSource(source);
   if ("mailbox" in source) {
     const letters = source.letters ?? await searchMailbox(
       source.mailbox,
       matchers.flatMap(({ messageIds }) => messageIds),
-      (letter) => isWanted(letter) || matchers.some((one) => one.resembles(letter)),
-      signal,
+      self,
+      { warn, signal },
     );
     return {
       letters: () => letters,
@@ -80,10 +80,12 @@ async function open(
 export async function readThreads(
   posting: Posting,
   source: Source,
-  signal?: AbortSignal,
+  how: MailboxReading,
 ): Promise<Threads> {
   const matchers = await Matcher.of([posting]);
-  const reader = await open(source, matchers, () => false, signal);
+  const [{ sender, originals }] = matchers;
+  const self = { addresses: [sender], name: originals[0]?.from.name ?? "" };
+  const reader = await open(source, matchers, self, how);
   return await threadsIn(
     reader.letters(),
     matchers,
@@ -144,10 +146,10 @@ function inSameThreads(
 
 /** `given` are one series at least. */
 export async function follow(given: readonly SentSeries[], how: Following): Promise<Followed> {
-  const { source, self, to, signal } = how;
+  const { source, self, to } = how;
   const known = given.flatMap(({ record }) => record.postings);
   const matchers = await Matcher.of(known);
-  const reader = await open(source, matchers, (letter) => mayBeOwnPatch(letter, self), signal);
+  const reader = await open(source, matchers, self, how);
 
   const found = await postingsFromOutside(reader, given, how);
   const growing = given.map(({ record }) => ({ ...record, postings: [...record.postings] }));

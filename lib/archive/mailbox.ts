@@ -10,6 +10,7 @@ import { type MailboxEntry, splitMailbox } from "../mail/mailbox.ts";
 import { listFolder } from "../mail/maildir.ts";
 import { byteText } from "../mail/search.ts";
 import { Letter } from "./letter.ts";
+import { mayBeOwnPatch, type Self } from "./self.ts";
 import type { Source } from "./source.ts";
 
 function stat(path: string): Deno.FileInfo {
@@ -43,7 +44,13 @@ async function mailsOf(file: Bytes, name: string): Promise<MailboxEntry[]> {
   return await splitMailbox(file.chunks(), name, MAX_MESSAGE_BYTES);
 }
 
-export async function* lettersIn(path: string): AsyncGenerator<Letter> {
+export interface MailboxReading {
+  /** Told of what is passed over. */
+  warn: Warn;
+  signal?: AbortSignal;
+}
+
+export async function* lettersIn(path: string, _how: MailboxReading): AsyncGenerator<Letter> {
   const { isFile, isDirectory } = stat(path);
   if (!isFile && !isDirectory) {
     const pipe = onFile(`read ${path}`, () => Deno.openSync(path));
@@ -60,20 +67,20 @@ export async function* lettersIn(path: string): AsyncGenerator<Letter> {
   }
 }
 
-/** The mails with `messageIds`, those that `isWanted`, and all that descend from either. */
+/** The mails with `messageIds`, the patches that may be the user's, and all that descend from either. */
 export async function searchMailbox(
   path: string,
   messageIds: readonly string[],
-  isWanted: (letter: Letter) => boolean,
-  signal?: AbortSignal,
+  self: Self,
+  how: MailboxReading,
 ): Promise<Letter[]> {
   const ids = new Set<string | undefined>(messageIds);
   const wanted = new Set<Letter>();
   const children = new Map<string | undefined, Letter[]>();
-  for await (const letter of lettersIn(path)) {
-    throwIfAborted(signal);
+  for await (const letter of lettersIn(path, how)) {
+    throwIfAborted(how.signal);
     for (const id of letter.parents) children.getOrInsert(id, []).push(letter);
-    if (ids.has(letter.messageId) || isWanted(letter)) wanted.add(letter);
+    if (ids.has(letter.messageId) || mayBeOwnPatch(letter, self)) wanted.add(letter);
   }
   for (const { messageId } of wanted) ids.add(messageId);
   for (const id of ids) {

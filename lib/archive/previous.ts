@@ -13,7 +13,7 @@ import { presentPatches, type Version } from "../versions/version.ts";
 import { CHECK_THE_URL, SAY_WHO_YOU_ARE } from "./hints.ts";
 import { type Growing, join } from "./join.ts";
 import type { Letter } from "./letter.ts";
-import { lettersIn } from "./mailbox.ts";
+import { lettersIn, type MailboxReading } from "./mailbox.ts";
 import { postingsIn } from "./outside.ts";
 import { PublicInbox } from "./public_inbox.ts";
 import { ownLetters, type Self } from "./self.ts";
@@ -40,14 +40,14 @@ function patchesAbove(messageId: string, letters: readonly Letter[]): Letter[] {
   return [...above].filter(({ topic }) => topic.isPatch);
 }
 
-async function readLetters(name: PreviousName, signal?: AbortSignal): Promise<Letter[]> {
+async function readLetters(name: PreviousName, how: MailboxReading): Promise<Letter[]> {
   if (typeof name === "string") {
     demand(`reading ${name}`, ["read", name]);
-    return await Array.fromAsync(lettersIn(name));
+    return await Array.fromAsync(lettersIn(name, how));
   }
   const { archive, messageId } = name;
   demandSource(archive);
-  const inbox = new PublicInbox(archive, signal);
+  const inbox = new PublicInbox(archive, how.signal);
   await inbox.fetchThread(messageId);
   if (inbox.letters.some((letter) => letter.messageId === messageId)) return inbox.letters;
   const message = `the archive ${archive.url} has no mail ${messageId}`;
@@ -122,9 +122,9 @@ export async function readPrevious(
   name: PreviousName,
   self: Self,
   commits: () => Promise<readonly Commit[]>,
-  signal?: AbortSignal,
+  how: MailboxReading,
 ): Promise<Previous> {
-  const letters = await readLetters(name, signal);
+  const letters = await readLetters(name, how);
   const patches = letters.filter(({ topic }) => topic.isPatch);
   const own = await withCarriedPatches(await ownLetters(patches, self), patches, self);
   const all: Growing[] = [];

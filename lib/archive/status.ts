@@ -1,5 +1,6 @@
 // What became of each mail of a series.
 
+import type { Warn } from "../errors.ts";
 import type { Checkout } from "../git/checkout.ts";
 import { displayMailbox } from "../mail/address.ts";
 import { asEarlier } from "../versions/earlier.ts";
@@ -137,8 +138,9 @@ export async function readStatus(
   posting: Posting,
   source: Source,
   signal?: AbortSignal,
+  warn: Warn = () => {},
 ): Promise<MailStatus[]> {
-  const threads = await readThreads(posting, source, signal);
+  const threads = await readThreads(posting, source, { warn, signal });
   return entriesFor(threads, posting.mails).map((entry, at) => describeMail(entry, at, source));
 }
 

@@ -127,7 +127,7 @@ export async function branchSeries(
     previousName(text, settings),
     await selfOf(inquiry, repository),
     async () => commits ?? await topCommits(checkout),
-    signal,
+    { warn, signal },
   );
   return {
     repository,

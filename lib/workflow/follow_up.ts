@@ -40,7 +40,7 @@ export async function rehearsalStatus(
     const message = "no rehearsal has been sent from this repository";
     throw new PatchpostError("input", message, REHEARSE_FIRST);
   }
-  const mails = await readStatus(postings[0], source, signal);
+  const mails = await readStatus(postings[0], source, signal, warn);
   warnOfSubfolders(source, warn);
   return { version: historyOf(postings).latest, source, mails, upstream: new Map(), others: [] };
 }
