@@ -5,8 +5,9 @@ import { encodeText } from "../mail/encoded_words.ts";
 import { makeMailbox } from "../mail/address.ts";
 import { placeOf } from "../mail/subject.ts";
 import { toBytes } from "../mail/text.ts";
+import { inOrder } from "../versions/history.ts";
 import { likenessOfMail, parseMail } from "../versions/mails.ts";
-import { labelOf, type PostedMail, type Posting } from "../versions/posting.ts";
+import type { PostedMail, Posting } from "../versions/posting.ts";
 import { endingOf, shapingOf } from "../versions/shaping.ts";
 import { addressOf, byTime, type Letter, VIA } from "./letter.ts";
 
@@ -121,10 +122,7 @@ export function postingsIn(senders: ReadonlyMap<Letter, string>): Posting[] {
     copies.values(),
     (all) => all.find(({ lists }) => !lists[0]) ?? all[0],
   );
-  return groupsOf(letters.filter(({ isRehearsal }) => !isRehearsal))
-    .flatMap((group) => postingOf(group, senders.get(group[0]) ?? "") ?? [])
-    .filter(isPatchOrCover)
-    .sort((a, b) =>
-      a.date < b.date ? -1 : a.date > b.date ? 1 : labelOf(a).number - labelOf(b).number
-    );
+  const postings = groupsOf(letters.filter(({ isRehearsal }) => !isRehearsal))
+    .flatMap((group) => postingOf(group, senders.get(group[0]) ?? "") ?? []);
+  return inOrder(postings.filter(isPatchOrCover));
 }

@@ -120,7 +120,7 @@ function mustPrecede(earlier: Posting, later: Posting): boolean {
 }
 
 /** By date, but where two are close, one from outside comes after what it builds on. */
-function inOrder(postings: readonly Posting[]): Posting[] {
+export function inOrder(postings: readonly Posting[]): Posting[] {
   const times = new Map(postings.map((posting) => {
     const time = Date.parse(posting.date);
     const before = postings.filter((one) =>
