@@ -25,10 +25,12 @@
  */
 
 export {
+  type AnswerOptions,
   type PatchesOptions,
   type RepositoryOptions,
   resumePatches,
   type ResumePatchesOptions,
+  sendAnswer,
   sendPatches,
 } from "./lib/api/repository.ts";
 export {
@@ -48,12 +50,19 @@ export {
 } from "./lib/api/sending.ts";
 export { createSmtpTransport } from "./lib/api/smtp.ts";
 export {
+  type BranchOptions,
+  listSeries,
   planTrailers,
+  readReplies,
   seriesStatus,
   type StatusOptions,
   type ThreadOptions,
+  type TrailerOptions,
 } from "./lib/api/thread.ts";
 export type { TrailerPlan } from "./lib/archive/collect.ts";
+export type { ReplyText } from "./lib/archive/conversation.ts";
+export type { Remark } from "./lib/archive/remarks.ts";
+export type { SeriesSummary } from "./lib/workflow/overview.ts";
 export type { Damage } from "./lib/archive/damage.ts";
 export type { TrailerAddition, WithheldTag } from "./lib/archive/plan.ts";
 export type { IgnoredTag, MailStatus, Reply } from "./lib/archive/status.ts";

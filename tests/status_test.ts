@@ -51,7 +51,7 @@ Deno.test("--status shows the thread, what became of each mail, and what is upst
 missing  [PATCH 0/3] Kettle
 intact   ├ [PATCH 1/3] change 1
          │   applied upstream, in main
-         │   ${BO} replied on <date>, not answered
+         │   ${BO} replied on <date>
          │     Reviewed-by: ${BO}
 intact   ├ [PATCH 2/3] change 2
          │   main has ${namesake}, with this subject and another diff
@@ -62,7 +62,7 @@ changed  └ [PATCH 3/3] change 3
              tabs made spaces in the diff, first at:
                + indented
 
-2 intact, 1 changed, 1 missing. 2 replies, 1 not answered. Upstream has 1 of 3 patches.
+2 intact, 1 changed, 1 missing. 2 replies. Upstream has 1 of 3 patches.
 `,
   );
 });

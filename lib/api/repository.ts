@@ -65,6 +65,16 @@ export interface ResumePatchesOptions extends RepositoryOptions, ResumeOptions {
   id?: string;
 }
 
+/** The options of `sendAnswer`. */
+export interface AnswerOptions extends RepositoryOptions {
+  /** The URL of the public-inbox that has the reply, in place of `patchpost.archive`. */
+  archive?: string;
+  /** The path of the mbox, Maildir or folder that has it. */
+  mailbox?: string;
+  /** People to copy beside those whom the reply went to. */
+  cc?: readonly string[];
+}
+
 const SHARED: Record<string, Name> = {
   identity: "identity",
   dryRun: "dry-run",
@@ -84,6 +94,12 @@ const SENDING: Record<string, Name> = {
 };
 const RESUMING: Record<string, Name> = {
   ...{ ...SHARED, id: "resume", inDoubt: "in-doubt", dropRecipients: "drop-recipient" },
+};
+const ANSWERING: Record<string, Name> = {
+  ...SHARED,
+  archive: "archive",
+  mailbox: "mailbox",
+  cc: "cc",
 };
 /** Config that would make the command ask, or open an editor, does not hold for a program. */
 const NO_QUESTIONS: [Name, Value][] = [["confirm", "never"], ["annotate", false], [
@@ -176,6 +192,29 @@ export function sendPatches(
         ? "option"
         : "word";
     return await send(session, operands.map((text, at) => ({ text, kind: kindAt(at) })));
+  });
+}
+
+/**
+ * Sends `text` in answer to a reply: in its thread, to its writer and those whom it went to.
+ * `reply` is its Message-ID, or a link to it in an archive. Nothing is quoted that `text` does not.
+ */
+export function sendAnswer(
+  reply: string,
+  text: string,
+  options: AnswerOptions = {},
+): Promise<MessageReport[]> {
+  return run(options, ANSWERING, async (session) => {
+    if (
+      typeof reply !== "string" || /^\d*$/.test(reply) || typeof text !== "string" || !text.trim()
+    ) {
+      throw new PatchpostError(
+        "usage",
+        "an answer needs a reply's Message-ID or link, and some text",
+      );
+    }
+    const { answer } = await import("../workflow/answer.ts");
+    return await answer(session, reply, { text });
   });
 }
 

@@ -1,6 +1,7 @@
 // What became of a series after it was sent, for library users.
 
 import type { TrailerPlan } from "../archive/collect.ts";
+import type { ReplyText } from "../archive/conversation.ts";
 import { noSource, parseArchive, type Source, twoSources } from "../archive/source.ts";
 import type { MailStatus } from "../archive/status.ts";
 import type { MessageReport } from "../delivery/events.ts";
@@ -11,8 +12,10 @@ import { parseSubject } from "../mail/subject.ts";
 import { encodingOf, renderMail } from "../series/render.ts";
 import { Thread } from "../series/thread.ts";
 import { Settings } from "../settings/settings.ts";
+import type { Name, Value } from "../settings/table.ts";
 import type { Posting } from "../versions/posting.ts";
 import type { Inquiry } from "../workflow/branch_series.ts";
+import type { SeriesSummary } from "../workflow/overview.ts";
 import { type Series, unwrapSeries } from "./series.ts";
 
 /** Where a thread is read from. Give `archive` or `mailbox`. */
@@ -25,10 +28,26 @@ export interface ThreadOptions {
   timeout?: number;
   /** Stops the reading. */
   signal?: AbortSignal;
+  /** Told of what is odd, but stops nothing. */
+  onWarning?(message: string, hint?: string): void;
+}
+
+/** Which branch's series is meant. */
+export interface BranchOptions {
+  /** The current one if absent. */
+  branch?: string;
+}
+
+/** The options of `planTrailers`. */
+export interface TrailerOptions extends ThreadOptions {
+  /** The addresses of people whose tags are added, also those that would only be listed. */
+  take?: readonly string[];
+  /** The addresses of people whose tags are left. `apply` remembers that. */
+  leave?: readonly string[];
 }
 
 /** The options of `seriesStatus`. */
-export interface StatusOptions extends ThreadOptions {
+export interface StatusOptions extends ThreadOptions, BranchOptions {
   /**
    * Which series. `version`, if absent, and `rehearsal` are the last of each that was sent from the
    * current branch. Otherwise it is a series with what `sendSeries` gave for it, and needs no git.
@@ -43,14 +62,13 @@ function sourceFrom({ archive, mailbox, timeout }: ThreadOptions, isRehearsal = 
   throw noSource(isRehearsal);
 }
 
-async function inquiryOf({ signal }: ThreadOptions): Promise<Inquiry> {
+async function inquiryOf(
+  { signal, branch, onWarning = () => {} }: ThreadOptions & BranchOptions,
+  flags: [Name, Value][] = [],
+): Promise<Inquiry> {
   const surroundings = await survey();
-  return {
-    surroundings,
-    settings: new Settings(new Map(), surroundings.config),
-    warn() {},
-    signal,
-  };
+  const settings = new Settings(new Map(flags), surroundings.config);
+  return { surroundings, settings, warn: onWarning, signal, branch };
 }
 
 function asPosting(series: Series, reports: readonly MessageReport[]): Posting {
@@ -90,16 +108,39 @@ export async function seriesStatus(options: StatusOptions): Promise<MailStatus[]
   const source = sourceFrom(options, of === "rehearsal");
   if (typeof of !== "string") {
     const { readStatus } = await import("../archive/status.ts");
-    return await readStatus(asPosting(of.series, of.reports), source, signal);
+    return await readStatus(asPosting(of.series, of.reports), source, signal, options.onWarning);
   }
   const { branchStatus, rehearsalStatus } = await import("../workflow/follow_up.ts");
   const read = of === "rehearsal" ? rehearsalStatus : branchStatus;
   return (await read(await inquiryOf(options), source)).mails;
 }
 
-/** Finds the review tags that the commits of the current branch's series lack. It needs git. */
-export async function planTrailers(options: ThreadOptions): Promise<TrailerPlan> {
+/** Every series of the repository, with those that need the user first. It needs git. */
+export async function listSeries(options: ThreadOptions = {}): Promise<SeriesSummary[]> {
+  const source = options.archive || options.mailbox ? sourceFrom(options) : undefined;
+  const { overview } = await import("../workflow/overview.ts");
+  return await overview(await inquiryOf(options), source);
+}
+
+/** The replies to a branch's series with their text, the open questions first. It needs git. */
+export async function readReplies(options: ThreadOptions & BranchOptions): Promise<ReplyText[]> {
   const source = sourceFrom(options);
-  const { branchTags } = await import("../workflow/follow_up.ts");
-  return await branchTags(await inquiryOf(options), source);
+  const { branchReplies } = await import("../workflow/follow_up.ts");
+  return (await branchReplies(await inquiryOf(options), source)).replies;
+}
+
+/** Finds the review tags that the commits of the current branch's series lack. It needs git. */
+export async function planTrailers(options: TrailerOptions): Promise<TrailerPlan> {
+  const source = sourceFrom(options);
+  const [{ branchTags }, { planCollection }] = await Promise.all([
+    import("../workflow/follow_up.ts"),
+    import("../archive/collect.ts"),
+  ]);
+  const { take = [], leave = [] } = options;
+  const inquiry = await inquiryOf({ ...options, branch: undefined }, [["take", [take].flat()], [
+    "leave",
+    [leave].flat(),
+  ]]);
+  const { collection, choices } = await branchTags(inquiry, source);
+  return await planCollection(collection, choices);
 }

@@ -1,21 +1,30 @@
 // Adds the tags that reviewers gave to the commits of the current branch.
 
 import type { Checkout } from "../git/checkout.ts";
+import type { Commit } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import {
   commitsToRewrite,
   inUtf8,
   isSigned,
-  refuseMidOperation,
+  refuseRewriting,
   replaceCommits,
 } from "../git/reword.ts";
 import { isAscii } from "../mail/text.ts";
 import { mailsOf } from "../versions/mails.ts";
+import { changeMarks, readMarks } from "../versions/marks.ts";
 import { gapsOf, subjectOfGap, type Version } from "../versions/version.ts";
 import { withTrailers } from "./commit_message.ts";
 import type { Followed } from "./follow.ts";
+import { findOffers, type Offer } from "./offers.ts";
 import { ownCommits } from "./own_commits.ts";
-import { planTags, type TrailerAddition, type WithheldTag } from "./plan.ts";
+import {
+  additionsOf,
+  type Choices,
+  type TrailerAddition,
+  withheldOf,
+  type WithheldTag,
+} from "./plan.ts";
 import { entriesFor, mergeEntries, type Threads } from "./thread.ts";
 
 /** What collecting the tags would do. Nothing changes until `apply` is called. */
@@ -29,7 +38,7 @@ export interface TrailerPlan {
   /** The subjects of the last version's mails that were not found, and whose replies may not be. */
   missing: string[];
   /**
-   * Rewrites the branch, unless it has moved or a rebase has begun. Maps the id of each commit that
+   * Rewrites the branch, unless it has moved or a rebase has begun, and remembers what was left. Maps the id of each commit that
    * was replaced to its new one.
    */
   apply(): Promise<Map<string, string>>;
@@ -45,32 +54,66 @@ function missingOf(version: Version, threads: Threads): string[] {
   ];
 }
 
-export async function planCollection(
+/** The tags that a branch's commits lack, before the user has chosen among them. */
+export interface Collection {
+  repository: Repository;
+  checkout: Checkout;
+  /** Oldest first. */
+  commits: Commit[];
+  offers: Offer[];
+  missing: string[];
+}
+
+export async function findCollection(
   repository: Repository,
   checkout: Checkout,
-  { all, threads }: Followed,
-): Promise<TrailerPlan> {
+  { all, threads }: Pick<Followed, "all" | "threads">,
+): Promise<Collection> {
   const { commits, present } = await ownCommits(all, checkout);
   const mails = present.flatMap(({ record }) => record.postings).flatMap(({ mails }) => mails);
-  const { additions, withheld } = await planTags(entriesFor(threads, mails), commits);
+  const offers = await findOffers(entriesFor(threads, mails), commits);
+  return {
+    repository,
+    checkout,
+    commits,
+    offers,
+    missing: missingOf(all[0].history.latest, threads),
+  };
+}
 
-  const tagsOf = new Map(additions.map(({ commit, tags }) => [commit, tags]));
-  const rewritten = (await commitsToRewrite([...tagsOf.keys()], checkout.head ?? "HEAD")).map(
-    (old) => {
-      const tags = tagsOf.get(old.id);
-      if (!tags) return old;
-      const commit = tags.every(isAscii) ? old : inUtf8(old);
-      return { ...commit, message: withTrailers(commit.message, tags) };
-    },
+/** What was left stays left, until it is taken. */
+export function rememberChoices(repository: Repository, choices: Choices): void {
+  const [taken, left] = [true, false].map((choice) =>
+    [...choices].flatMap(([{ marks }, one]) => one === choice ? marks : [])
   );
+  const before = new Set(readMarks(repository).left);
+  const after = before.difference(new Set(taken)).union(new Set(left));
+  if (after.symmetricDifference(before).size > 0) changeMarks(repository, { left: [...after] });
+}
+
+export async function planCollection(
+  collection: Collection,
+  choices: Choices,
+): Promise<TrailerPlan> {
+  const { repository, checkout, commits, offers, missing } = collection;
+  const additions = additionsOf(offers, choices, commits);
+  const tagsOf = new Map(additions.map(({ commit, tags }) => [commit, tags]));
+  const affected = await commitsToRewrite([...tagsOf.keys()], checkout.head ?? "HEAD");
+  const rewritten = affected.map((old) => {
+    const tags = tagsOf.get(old.id);
+    if (!tags) return old;
+    const commit = tags.every(isAscii) ? old : inUtf8(old);
+    return { ...commit, message: withTrailers(commit.message, tags) };
+  });
   return {
     additions,
-    withheld,
+    withheld: withheldOf(offers, choices),
     signed: rewritten.filter(isSigned).map(({ id }) => id),
-    missing: missingOf(all[0].history.latest, threads),
+    missing,
     async apply() {
+      if (rewritten.length > 0) await refuseRewriting(repository, checkout);
+      rememberChoices(repository, choices);
       if (rewritten.length === 0) return new Map();
-      refuseMidOperation(repository);
       return await replaceCommits(rewritten, checkout, "patchpost: collect trailers");
     },
   };

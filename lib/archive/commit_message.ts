@@ -1,7 +1,7 @@
 // The trailers of a commit message. git interpret-trailers would do, but it obeys trailer.* settings,
 // which can run a command on a stranger's text.
 
-import { parseTag } from "./tags.ts";
+import { parseReference, parseTag, type Tag } from "./tags.ts";
 
 const TRAILER = /^[\w-]+[ \t]*:/;
 /** git's own, which make a trailer block of a paragraph that also holds other lines. */
@@ -22,9 +22,11 @@ function endsInTrailers(text: string): boolean {
   return count > 0 && count >= needed;
 }
 
-export function tagKeysIn(message: string): Set<string> {
+export function tagsIn(message: string): Tag[] {
   const lines = split(message)[0].replace(/\n[ \t]+(?=<)/g, " ").split(/\r?\n/);
-  return new Set(lines.flatMap((line) => parseTag(line)?.key ?? []));
+  return lines.flatMap((line) =>
+    parseTag(line) ?? parseReference(line.replace(/ \(".*/, "")) ?? []
+  );
 }
 
 export function withTrailers(message: string, trailers: readonly string[]): string {

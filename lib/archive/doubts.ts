@@ -69,6 +69,11 @@ export function limitOf(lines: readonly string[], at: number): string | undefine
   return said.map((line) => line.slice(0, 200).trim()).find((line) => SOME_PATCHES.test(line));
 }
 
+/** Whether a tag below one patch is said to be for all of them. */
+export function isForSeries(lines: readonly string[], at: number): boolean {
+  return [lines[at], lineAbove(lines, at) ?? ""].some((line) => ALL_PATCHES.test(line));
+}
+
 /** Whether the writer rejects the patch, or takes a tag back, in words. */
 export function retracts(lines: readonly string[]): boolean {
   return lines.some((line) => isProse(line) && RETRACTION.test(line.slice(0, 1000)));

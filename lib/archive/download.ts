@@ -1,6 +1,6 @@
 // Requests to an archive, which may be slow, broken, hostile, or no archive at all.
 
-import { throwIfAborted } from "../abort.ts";
+import { sleep, throwIfAborted } from "../abort.ts";
 import { httpsFetch } from "../account/https.ts";
 import { causeOf, PatchpostError } from "../errors.ts";
 import { MAX_MESSAGES } from "../limits.ts";
@@ -18,6 +18,17 @@ import type { Archive } from "./source.ts";
 const MAX_DOWNLOAD_MIB = 32;
 const MAX_UNPACKED_MIB = 128;
 const DEFAULT_TIMEOUT_SECONDS = 30;
+
+const MAX_TRIES = 3;
+
+class BusyError extends PatchpostError {
+  readonly seconds: number;
+
+  constructor(message: string, seconds: number) {
+    super("temporary", message, `It asks to be left alone for ${seconds} s. Try again then.`);
+    this.seconds = seconds;
+  }
+}
 
 /** Deno's message says only that the request failed, and its causes say why. */
 function rootCause(error: unknown): string {
@@ -51,7 +62,22 @@ export class Downloader {
       : this.#refusal("answered with something that is no mbox", CHECK_THE_URL);
   }
 
+  /** An archive that says when to come back gets a few more tries, if that is soon. */
   async #request(url: string, method: string): Promise<Bytes | undefined> {
+    const { timeout = DEFAULT_TIMEOUT_SECONDS } = this.#archive;
+    for (let tries = 1;; tries++) {
+      try {
+        return await this.#requestOnce(url, method);
+      } catch (error) {
+        if (!(error instanceof BusyError) || error.seconds > timeout || tries === MAX_TRIES) {
+          throw error;
+        }
+        await sleep(error.seconds * 1000, this.#signal);
+      }
+    }
+  }
+
+  async #requestOnce(url: string, method: string): Promise<Bytes | undefined> {
     const { timeout = DEFAULT_TIMEOUT_SECONDS } = this.#archive;
     const ending = new AbortController();
     const timer = setTimeout(() => ending.abort(), Math.min(timeout * 1000, 2 ** 31 - 1));
@@ -117,7 +143,18 @@ export class Downloader {
         "If the archive has moved there and you trust it, name its new URL.",
       );
     }
-    if (status === 429 || status >= 500) return this.#mishap(`answered with HTTP ${status}`);
+    const after = headers.get("Retry-After")?.trim() ?? "";
+    const seconds = /^\d+$/.test(after) ? Number(after) : (Date.parse(after) - Date.now()) / 1000;
+    if ((status === 429 || status === 503) && !Number.isNaN(seconds)) {
+      return new BusyError(
+        `the archive ${this.#archive.url} answered with HTTP ${status}`,
+        Math.max(0, Math.ceil(seconds)),
+      );
+    }
+    // 501 is how an archive says that it has no search.
+    if (status === 429 || (status >= 500 && status !== 501)) {
+      return this.#mishap(`answered with HTTP ${status}`);
+    }
     return this.#refusal(`refused with HTTP ${status}`, `${CHECK_THE_URL}\n${USE_A_MAILBOX}`);
   }
 

@@ -1,8 +1,8 @@
 // Reads what an archive or a mailbox has of some series: replies, and postings from elsewhere.
 
-import type { Warn } from "../errors.ts";
+import { PatchpostError, type Warn } from "../errors.ts";
 import type { SentSeries } from "../versions/choose.ts";
-import { historyOf, isToList } from "../versions/history.ts";
+import { type History, historyOf, isToList } from "../versions/history.ts";
 import { withLocalCommits } from "../versions/local_commits.ts";
 import type { Posting } from "../versions/posting.ts";
 import { dateOf } from "../versions/version.ts";
@@ -15,7 +15,7 @@ import { PublicInbox } from "./public_inbox.ts";
 import type { Reach } from "./replies.ts";
 import { mayBeOwnPatch, ownLetters, type Self } from "./self.ts";
 import { demandSource, type Source } from "./source.ts";
-import { type Threads, threadsIn } from "./thread.ts";
+import { entriesFor, type Threads, threadsIn } from "./thread.ts";
 
 export interface Following {
   source: Source;
@@ -24,6 +24,8 @@ export interface Following {
   recorded: readonly Posting[];
   /** Addresses by which the user has said whom they mean. */
   to: readonly string[];
+  /** The Message-IDs of the replies that were answered from here. */
+  answered: readonly string[];
   warn: Warn;
   signal?: AbortSignal;
 }
@@ -65,9 +67,7 @@ async function open(
     };
   }
   const inbox = new PublicInbox(source, signal);
-  const add: Reader["add"] = async (more) => {
-    for (const matcher of more) await inbox.fetchPosting(matcher);
-  };
+  const add: Reader["add"] = (more) => inbox.fetchPostings(more);
   await add(matchers);
   return {
     letters: () => inbox.letters,
@@ -100,7 +100,9 @@ async function postingsFromOutside(
 ): Promise<Posting[]> {
   const since = Math.min(...all.map(({ history }) => Date.parse(dateOf(history.latest))));
   const sender = all[0].history.latest.whole.sender ?? self.addresses[0];
-  const searched = await reader.search(sender, since);
+  const searched = await reader.search(sender, since).catch((error) => {
+    if (!(error instanceof PatchpostError) || error.kind === "interrupted") throw error;
+  });
   if (!searched && "url" in source) {
     warn(
       `the archive ${source.url} cannot be searched, so a version that another clone has sent may be missed`,
@@ -144,6 +146,31 @@ function inSameThreads(
   );
 }
 
+/** A Date has whole seconds. */
+const SECOND = 1000;
+/** How far a replier's clock may be behind. */
+const SKEW = 3600_000;
+
+/** An answer may not have come back yet, and the next version answers what was said before it. */
+function markSettled(
+  { postings, latest }: History,
+  threads: Threads,
+  answered: ReadonlySet<string | undefined>,
+): void {
+  const present = new Set([latest.cover, ...latest.patches].flat().map(({ mail }) => mail));
+  for (const { posting, kind } of postings) {
+    for (const { mail, replies } of entriesFor(threads, posting.mails)) {
+      for (const reply of replies) {
+        const { messageId, time } = reply.letter;
+        reply.isAnswered ||= answered.has(messageId);
+        reply.isSuperseded = kind !== "copy" && !present.has(mail) &&
+          time > Date.parse(posting.date) - SKEW &&
+          time + SECOND <= Date.parse(dateOf(latest));
+      }
+    }
+  }
+}
+
 /** `given` are one series at least. */
 export async function follow(given: readonly SentSeries[], how: Following): Promise<Followed> {
   const { source, self, to } = how;
@@ -175,5 +202,6 @@ export async function follow(given: readonly SentSeries[], how: Following): Prom
     reachIn(all, source),
     new Set(own.keys()),
   );
+  for (const { history } of all) markSettled(history, threads, new Set(how.answered));
   return { all, strays, threads };
 }

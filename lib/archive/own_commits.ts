@@ -14,7 +14,7 @@ async function unpublished(checkout: Checkout, { history }: SentSeries): Promise
   const [refs, user] = await Promise.all([listRefs(), committerAddress()]);
   const below = refs.filter(({ name }) => name === baseRef || isPublic(name, checkout.branch))
     .filter(({ name }) => name !== checkout.ref).map(({ commit }) => commit);
-  const range = ["HEAD", ...below.concat(base ?? []).map((commit) => `^${commit}`)];
+  const range = [checkout.ref, ...below.concat(base ?? []).map((commit) => `^${commit}`)];
   const buried = new Set<string>();
   const own: Commit[] = [];
   for (const commit of await listCommits(range, "--topo-order", `-n${MAX_MESSAGES}`)) {

@@ -1,12 +1,13 @@
 // What the writer of a reply wrote, apart from the mails that it encloses.
 
 import PostalMime from "npm:postal-mime@4.2.0";
-import { concat } from "../mail/bytes.ts";
+import { concat, memoryBytes } from "../mail/bytes.ts";
+import { isUtf8 } from "../mail/charset.ts";
 import { contentParameter, formatHeaders } from "../mail/headers.ts";
 import { toBytes } from "../mail/text.ts";
 import type { Part } from "./parts.ts";
 
-const SIGNATURE = /^-- ?$/;
+export const SIGNATURE = /^-- ?$/;
 /** Where another mail starts, as mail programs and people mark it. */
 const ENCLOSURE = new RegExp(
   [
@@ -29,9 +30,14 @@ function enclosesMail(lines: readonly string[], at: number): boolean {
   return !/^\s*>/.test(following.find((line, index) => !isHeading(line, index)) ?? "");
 }
 
+/** The line at which another mail starts unquoted, or -1. */
+export function enclosureStart(lines: readonly string[]): number {
+  return lines.findIndex((_, at) => enclosesMail(lines, at));
+}
+
 export function ownLines(text: string): { body: string[]; signature: string[] } {
   const all = text.split(/\r?\n/);
-  const end = all.findIndex((_, at) => enclosesMail(all, at));
+  const end = enclosureStart(all);
   const body = end < 0 ? all : all.slice(0, end);
   const start = body.findIndex((line) => SIGNATURE.test(line));
   return { body, signature: start < 0 ? [] : body.splice(start) };
@@ -65,7 +71,14 @@ function withoutMarkup(html: string): string {
 
 /** Given a whole mail, postal-mime would join its parts, and the text that HTML hides. */
 export async function textOf(part: Part): Promise<string> {
-  const head = formatHeaders(part.headers.filter(({ name }) => name === "Content-Type"));
+  const declared = formatHeaders(part.headers.filter(({ name }) => name === "Content-Type"));
+  // A label of ASCII or Latin-1 is often a program's default. Hardly any other text is valid UTF-8.
+  const charset = contentParameter(part.headers, "charset") ?? "";
+  const isMislabelled = /ascii/i.test(charset) ||
+    (/^(iso-?8859-15?|latin-?1|windows-1252)$/i.test(charset) && isUtf8(memoryBytes(part.content)));
+  const head = isMislabelled
+    ? declared.replace(/charset=("[^"]*"|[^;\s]*)/i, "charset=utf-8")
+    : declared;
   const { text = "", html = "" } = await PostalMime.parse(
     concat(toBytes(`${head}\n`), part.content),
   );

@@ -1,14 +1,7 @@
-// Which tags go to which commits of the branch as it is now.
+// Which of the offered tags are added, by the rules and by the user's choice.
 
 import type { Commit } from "../git/history.ts";
-import { readCommits } from "../git/reword.ts";
-import { hasSameDiff, type Likeness, likenessesOf } from "../versions/likeness.ts";
-import { likenessesOfMails } from "../versions/mails.ts";
-import { labelOf, type PostedMail } from "../versions/posting.ts";
-import { tagKeysIn } from "./commit_message.ts";
-import type { OfferedTag } from "./replies.ts";
-import { tagsFor } from "./standing.ts";
-import { repliesFor, type ThreadEntry } from "./thread.ts";
+import type { Offer } from "./offers.ts";
 
 /** Tags that a commit lacks. */
 export interface TrailerAddition {
@@ -32,106 +25,72 @@ export interface WithheldTag {
   reason: string;
 }
 
-export interface TagPlan {
-  additions: TrailerAddition[];
-  withheld: WithheldTag[];
+/** True for a tag that the user takes, false for one that they leave, and nothing for one put off. */
+export type Choices = ReadonlyMap<Offer, boolean | undefined>;
+
+const LEFT = "you have left it";
+
+export function mayBeTaken({ commit, tag }: Offer): boolean {
+  return commit !== undefined && !tag.isBarred;
 }
 
-interface Target {
-  commit: string;
-  subject: string;
-  likeness: Likeness;
-  /** The keys of the tags that it has, or is to get. */
-  keys: Set<string>;
-  tags: OfferedTag[];
+/** An address says nothing of which patches a tag on the cover was meant for. */
+export function mayBeTakenByAddress(offer: Offer): boolean {
+  return mayBeTaken(offer) && !offer.tag.isForSome;
 }
 
-async function targetsOf(commits: readonly Commit[]): Promise<Target[]> {
-  const [objects, likenesses] = await Promise.all([
-    readCommits(commits.map(({ id }) => id)),
-    likenessesOf(commits),
-  ]);
-  return commits.map(({ id, subject }, at) => ({
-    commit: id,
-    subject,
-    likeness: likenesses[at],
-    keys: tagKeysIn(objects[at].message),
-    tags: [],
+export function isFrom({ tag }: Offer, address: string): boolean {
+  return tag.address === address || tag.writer === address;
+}
+
+/** `left` are the marks of what was left before. `take` and `leave` are lower-case addresses. */
+export function choicesOf(
+  offers: readonly Offer[],
+  left: readonly string[],
+  take: readonly string[] = [],
+  leave: readonly string[] = [],
+): Map<Offer, boolean> {
+  const marks = new Set(left);
+  return new Map(offers.flatMap((offer): [Offer, boolean][] => {
+    if (leave.some((address) => isFrom(offer, address))) return [[offer, false]];
+    if (mayBeTakenByAddress(offer) && take.some((address) => isFrom(offer, address))) {
+      return [[offer, true]];
+    }
+    return offer.marks.some((mark) => marks.has(mark)) ? [[offer, false]] : [];
   }));
 }
 
-function additionTo({ commit, subject, tags }: Target): TrailerAddition {
-  const said = tags.flatMap(({ line, above }) => above ? [[line, above]] : []);
-  const above = said.length > 0 && { above: Object.fromEntries(said) };
-  return { commit, subject, tags: tags.map(({ line }) => line), ...above };
+export function isAdded(offer: Offer, choices: Choices): boolean {
+  return mayBeTaken(offer) && (choices.has(offer) ? !!choices.get(offer) : !offer.reason);
 }
 
-function isSameChange(a: Likeness, b: Likeness): boolean {
-  return hasSameDiff(a, b, { ignoresSpace: true }) || a.files.size + b.files.size === 0;
-}
-
-/** The commit with a patch's diff. Where a posting has one diff twice, or none, the subject decides. */
-function targetOf(
-  patch: Likeness,
-  siblings: readonly Likeness[],
-  targets: readonly Target[],
-): Target | undefined {
-  const itself = targets.find(({ commit }) => commit === patch.commit);
-  if (itself) return itself;
-  const same = targets.filter(({ likeness }) => isSameChange(patch, likeness));
-  const named = same.filter(({ likeness }) => likeness.title === patch.title);
-  if (named.length === 1) return named[0];
-  const isOnlyOne = same.length === 1 && patch.files.size > 0 &&
-    !siblings.some((other) => other !== patch && isSameChange(patch, other));
-  return isOnlyOne ? same[0] : undefined;
-}
-
-/** Of a posting from outside, the record keeps no text. */
-function withText({ mail, copies }: ThreadEntry): PostedMail {
-  return mail.bytes ? mail : { ...mail, bytes: copies[0]?.content };
-}
-
-/** `entries` are the mails of all that was sent, and `commits` are the series now. */
-export async function planTags(
-  entries: readonly ThreadEntry[],
+/** In the order of `commits`. */
+export function additionsOf(
+  offers: readonly Offer[],
+  choices: Choices,
   commits: readonly Commit[],
-): Promise<TagPlan> {
-  const [targets, sent] = await Promise.all([
-    targetsOf(commits),
-    likenessesOfMails(entries.map(withText)),
-  ]);
-  const siblings = Map.groupBy(sent, (_, at) => entries[at].posting);
-  const placed = entries.flatMap((entry, at) => {
-    if (repliesFor(entry).length === 0) return [];
-    const target = entry.mail.isCover
-      ? undefined
-      : targetOf(sent[at], siblings.get(entry.posting) ?? [], targets);
-    return [{ entry, title: sent[at].title, target }];
+): TrailerAddition[] {
+  const byCommit = Map.groupBy(
+    offers.filter((offer) => isAdded(offer, choices)),
+    ({ commit }) => commit?.id,
+  );
+  return commits.flatMap(({ id: commit, subject }) => {
+    const tags = byCommit.get(commit)?.map(({ tag }) => tag) ?? [];
+    const said = tags.flatMap(({ line, above }) => above ? [[line, above]] : []);
+    const above = said.length > 0 && { above: Object.fromEntries(said) };
+    return tags.length > 0
+      ? [{ commit, subject, tags: tags.map(({ line }) => line), ...above }]
+      : [];
   });
-  // A tag given to one version may be taken back in the thread of another.
-  const byTarget = Map.groupBy(placed, ({ target }) => target);
-  const refused: { mail: PostedMail; tag: OfferedTag; reason: string; holders: Target[] }[] = [];
-  for (const { entry, title, target } of placed) {
-    const { mail, posting } = entry;
-    const all = target && byTarget.get(target)?.flatMap((one) => repliesFor(one.entry));
-    const namesakes = targets.filter(({ likeness }) => likeness.title === title);
-    const holders = mail.isCover ? targets : target ? [target] : namesakes;
-    const changed = `the diff has changed since v${labelOf(posting).number}` +
-      (namesakes.length > 0 ? "" : ", or the commit is gone or upstream");
-    for (const tag of tagsFor(entry, all)) {
-      const reason = tag.objection ?? (target || mail.isCover ? undefined : changed);
-      if (reason) refused.push({ mail, tag, reason, holders });
-      else if (target && !target.keys.has(tag.key)) {
-        target.keys.add(tag.key);
-        target.tags.push(tag);
-      }
-    }
-  }
-  return {
-    additions: targets.filter(({ tags }) => tags.length > 0).map(additionTo),
-    // One that the commit has by now, given anew or added by hand, needs no word.
-    withheld: refused
-      .filter(({ tag, holders }) => !holders[0] || holders.some(({ keys }) => !keys.has(tag.key)))
-      .map(({ mail, tag, reason }) => ({ subject: mail.subject, tag: tag.line, reason })),
-  };
+}
+
+export function withheldOf(offers: readonly Offer[], choices: Choices): WithheldTag[] {
+  const all = offers.filter((offer) => !isAdded(offer, choices)).map((offer): WithheldTag => ({
+    subject: offer.givenTo,
+    tag: offer.tag.line,
+    reason: choices.get(offer) === false ? LEFT : offer.reason ?? "you have put it off",
+  }));
+  // A tag on the cover is offered to each patch, and listed once.
+  const distinct = new Map(all.map((one) => [JSON.stringify(one), one])).values();
+  return [...Map.groupBy(distinct, ({ subject }) => subject).values()].flat();
 }

@@ -6,6 +6,7 @@ import type { Letter } from "./letter.ts";
 import type { Matcher } from "./matcher.ts";
 import { type Archive, messageUrl } from "./source.ts";
 
+const AT_A_TIME = 3;
 const DAY = 24 * 3600_000;
 
 function dayOf(time: number): string {
@@ -41,8 +42,23 @@ export class PublicInbox {
     }
   }
 
+  /** A few at a time, and no more once one has failed. */
+  async fetchPostings(matchers: readonly Matcher[]): Promise<void> {
+    const waiting = [...matchers];
+    const work = async (): Promise<void> => {
+      for (let next; (next = waiting.shift());) {
+        await this.#fetchPosting(next).catch((error) => {
+          waiting.length = 0;
+          throw error;
+        });
+      }
+    };
+    const results = await Promise.allSettled(Array.from({ length: AT_A_TIME }, work));
+    for (const result of results) if (result.status === "rejected") throw result.reason;
+  }
+
   /** Each mail is asked for, since it may have fallen out of the thread. */
-  async fetchPosting(matcher: Matcher): Promise<void> {
+  async #fetchPosting(matcher: Matcher): Promise<void> {
     for (const messageId of matcher.messageIds) await this.fetchThread(messageId);
     const found = matcher.findCopies(this.letters);
     const isAllHere = found.every((copies, at) => copies.length > 0 || matcher.mails[at].state);
@@ -63,7 +79,8 @@ export class PublicInbox {
         "POST",
       );
     } catch (error) {
-      if (error instanceof PatchpostError && error.kind !== "interrupted") return undefined;
+      // One that is only busy may well have the mails.
+      if (error instanceof PatchpostError && error.kind === "permanent") return undefined;
       throw error;
     }
   }

@@ -3,14 +3,18 @@
 import { mappedAddresses } from "../git/same_people.ts";
 import type { Mailbox } from "../mail/address.ts";
 import { findOwners, isAnotherPatch } from "./ancestry.ts";
-import { addressOf, byTime, type Letter, recipientsOf } from "./letter.ts";
+import { addressOf, byTime, type Letter, recipientsOf, VIA } from "./letter.ts";
 import type { Matcher } from "./matcher.ts";
-import { readReply, type Tag } from "./tags.ts";
+import { asksSomething } from "./questions.ts";
+import { isQuote, markedLines, type Remark, remarksIn, shownText } from "./remarks.ts";
+import { covers, readReply, type Tag } from "./tags.ts";
 import { writerOf } from "./writer.ts";
 
 export const ANOTHER_ADDRESS = "it came from another address";
 
 export interface OfferedTag extends Tag {
+  /** The address that it came from, in lower case. */
+  writer?: string;
   /** Why it does not count. */
   objection?: string;
 }
@@ -26,17 +30,38 @@ export interface FoundReply {
   isOffList: boolean;
   /** Whether the sender has replied to it. */
   isAnswered: boolean;
+  /** Whether it says more than a tag or thanks. */
+  asks: boolean;
+  /** Whether a later version was sent after it, which is taken for its answer. */
+  isSuperseded?: boolean;
+  /** Whether it is someone else's patch, or lies below one. */
+  isAside: boolean;
+  remarks: Remark[];
   /** Whether it rejects the patch, or takes a tag back, in words. */
   isRetraction?: boolean;
   tags: OfferedTag[];
 }
 
-/** The first of each person's tags of a kind; one that counts comes before one that does not. */
+/** Each tag once. One that counts comes before one that does not. */
 export function distinctTags(tags: readonly OfferedTag[]): OfferedTag[] {
-  return Array.from(
-    Map.groupBy(tags, ({ key }) => key).values(),
-    (same) => same.find(({ objection }) => !objection) ?? same[0],
-  );
+  const kept: OfferedTag[] = [];
+  for (const tag of tags.toSorted((a, b) => Number(!!a.objection) - Number(!!b.objection))) {
+    if (!kept.some((one) => covers(one, tag))) kept.push(tag);
+  }
+  return tags.filter((tag) => kept.includes(tag));
+}
+
+export function isOpen({ asks, isAnswered, isSenders, isSuperseded, letter }: FoundReply): boolean {
+  return asks && !isAnswered && !isSenders && !isSuperseded && !letter.isAutomatic;
+}
+
+/** UTF-8 that was read as Latin-1, and bytes that were no text at all. */
+const GARBLED =
+  /[\u00c2-\u00c5\u00d0\u00d1][\u0080-\u00bf\u0152-\u0192\u02c6-\u02dc\u2013-\u2122]|\ufffd|=\?[\w-]+\?[bq]\?/;
+
+function flawOf({ line }: Tag): string | undefined {
+  if (/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/u.test(line)) return "it holds control characters";
+  return GARBLED.test(line) ? "its name is garbled" : undefined;
 }
 
 function objectionTo(
@@ -44,7 +69,6 @@ function objectionTo(
   { writer, isSenders, isOffList }: FoundReply,
   mapped: ReadonlyMap<string, string>,
 ): string | undefined {
-  if (/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/u.test(tag.line)) return "it holds control characters";
   if (!writer) return "the list hides who sent it";
   const [named, own] = [tag.address, addressOf(writer)].map((one) => mapped.get(one) ?? one);
   if (named !== own) return `${ANOTHER_ADDRESS}, ${writer.address}`;
@@ -65,12 +89,34 @@ export async function judgeTags(
   );
   const mapped = await mappedAddresses(usesMailmap ? inDoubt : []);
   for (const reply of replies) {
-    reply.tags = reply.tags.map((tag) => ({ ...tag, objection: objectionTo(tag, reply, mapped) }));
+    reply.tags = reply.tags.map((tag) => ({
+      ...tag,
+      writer: reply.writer && addressOf(reply.writer),
+      objection: flawOf(tag) ?? objectionTo(tag, reply, mapped),
+      isBarred: tag.isBarred || flawOf(tag) !== undefined,
+    }));
   }
 }
 
 /** Who can read a thread: anyone, those whom the series went to, or those who had a copy of it. */
 export type Reach = "archive" | "recipients" | "aside";
+
+/** A list that is not known to the series may have put itself in From of one copy of a reply. */
+function withoutRewrittenCopies(
+  letters: readonly Letter[],
+  recipients: ReadonlySet<string>,
+): Letter[] {
+  const isLists = (letter: Letter): boolean => {
+    const writer = writerOf(letter, recipients);
+    return !writer || letter.lists.includes(addressOf(writer)) || VIA.test(writer.name);
+  };
+  return [...Map.groupBy(letters, (letter) => letter.messageId ?? letter).values()].flatMap(
+    (copies) => {
+      const direct = copies.length > 1 ? copies.filter((letter) => !isLists(letter)) : copies;
+      return direct.length > 0 ? direct : copies.slice(0, 1);
+    },
+  );
+}
 
 /** For each mail of a posting, its replies in order of time. Their tags are not yet judged. */
 export async function findReplies(
@@ -91,9 +137,20 @@ export async function findReplies(
     letters.filter((one) => !arrived.has(one)),
     isOwn,
   );
+  const byId = new Map([...letters, ...matcher.originals].map((one) => [one?.messageId, one]));
   const found = copies.map(() => new Map<string | Letter, FoundReply>());
   const answered = new Set<string | undefined>();
-  for (const [letter, { index: owner, isAside }] of [...owners].sort(([a], [b]) => byTime(a, b))) {
+  const kept = new Set(withoutRewrittenCopies([...owners.keys()], recipients));
+  for (
+    const [letter, { index: owner, isAside: isBelow }] of [...owners].sort(([a], [b]) =>
+      byTime(a, b)
+    )
+  ) {
+    if (!kept.has(letter)) continue;
+    const isAside = isBelow || isAnotherPatch(letter, matcher);
+    const parent = letter.parents[0] ? byId.get(letter.parents[0]) : undefined;
+    const lines = markedLines(await shownText(letter), parent && await shownText(parent));
+    const remarks = remarksIn(lines);
     const writer = writerOf(letter, recipients);
     const isSenders = isOwn(letter);
     if (isSenders) answered.add(letter.parents[0]);
@@ -115,11 +172,20 @@ export async function findReplies(
         isPublic,
         isOffList,
         isAnswered: false,
+        // Where no text can be read, the user has to look.
+        asks: lines.join("") === "" || asksSomething(remarks, (writer ?? letter.from).name),
+        isAside,
+        remarks,
         tags: [],
       });
     // The tags in a patch, and those below it, are that patch's own.
-    if (isAside || isAnotherPatch(letter, matcher)) continue;
-    const { tags, isRetraction } = await readReply(letter, matcher.mails[owner].isCover);
+    if (isAside) continue;
+    const { tags, isRetraction } = await readReply(
+      letter,
+      matcher.mails[owner].isCover,
+      lines.filter((line) => !isQuote(line)),
+      addressOf(writer ?? letter.from),
+    );
     reply.tags = reply.tags.concat(tags);
     reply.isRetraction ||= isRetraction;
   }

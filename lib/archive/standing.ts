@@ -25,16 +25,17 @@ export function standingAmong(all: readonly FoundReply[]): (reply: FoundReply) =
   );
   return (reply) =>
     reply.tags.map((tag) => {
-      if (tag.objection) return tag;
       // Where the dates do not say which came last, a rejection wins.
       const later = REJECTION.test(tag.key)
         ? all.filter(({ letter }) => letter.time > reply.letter.time)
         : against.filter((other) => other !== reply && !(other.letter.time < reply.letter.time));
-      const own = [tag.address, addressOf(reply.writer!)];
+      const own = [tag.address, tag.writer];
       const isWithdrawn = later.some((other) =>
         other.writer && own.includes(addressOf(other.writer)) && overrules(other, tag)
       );
-      return isWithdrawn ? { ...tag, objection: "its writer has since said otherwise" } : tag;
+      return isWithdrawn
+        ? { ...tag, objection: "its writer has since said otherwise", isBarred: true }
+        : tag;
     });
 }
 
@@ -46,7 +47,7 @@ export function tagsFor(
   entry: ThreadEntry,
   all: readonly FoundReply[] = repliesFor(entry),
 ): OfferedTag[] {
-  const own = new Set(entry.replies);
+  const own = new Set([...entry.replies, ...entry.siblingReplies]);
   const standing = standingAmong(all);
   return distinctTags(
     repliesFor(entry).flatMap((reply) =>

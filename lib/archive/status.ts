@@ -10,7 +10,7 @@ import type { Posting } from "../versions/posting.ts";
 import { type Fate, findFates, isApplied, upstreamRefs } from "../versions/upstream.ts";
 import { presentPatches, subjectOfGap } from "../versions/version.ts";
 import { type Followed, readThreads } from "./follow.ts";
-import { distinctTags, type FoundReply, type OfferedTag } from "./replies.ts";
+import { distinctTags, type FoundReply, isOpen, type OfferedTag } from "./replies.ts";
 import { messageUrl, type Source } from "./source.ts";
 import { standingAmong, tagsFor } from "./standing.ts";
 import { entriesFor, mergeEntries, repliesFor, type ThreadEntry } from "./thread.ts";
@@ -36,6 +36,8 @@ export interface Reply {
   tags: string[];
   /** Whether the sender has replied to it. */
   answered: boolean;
+  /** True if it waits for an answer: it says more than a tag or thanks, and no version has followed. */
+  open?: boolean;
   /** True for a bounce or a vacation notice, which needs no answer. */
   automatic?: boolean;
 }
@@ -82,7 +84,7 @@ function counted(tags: readonly OfferedTag[]): string[] {
   return distinctTags(tags).filter(({ objection }) => !objection).map(({ line }) => line);
 }
 
-function describeReply(reply: FoundReply, tags: readonly OfferedTag[]): Reply {
+export function describeReply(reply: FoundReply, tags: readonly OfferedTag[]): Reply {
   const { messageId, time, from } = reply.letter;
   return {
     messageId,
@@ -90,6 +92,7 @@ function describeReply(reply: FoundReply, tags: readonly OfferedTag[]): Reply {
     date: Number.isNaN(time) ? undefined : new Date(time).toISOString(),
     tags: counted(tags),
     answered: reply.isAnswered,
+    open: isOpen(reply) || undefined,
     automatic: reply.letter.isAutomatic || undefined,
   };
 }
@@ -161,7 +164,7 @@ export interface SeriesStatus {
 }
 
 /** Nothing if there is no upstream to look in. */
-async function fatesOf(
+export async function fatesOf(
   { latest, versions }: History,
   checkout: Checkout,
 ): Promise<(Fate | undefined)[] | undefined> {

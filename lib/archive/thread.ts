@@ -15,6 +15,8 @@ export interface ThreadEntry extends Carrier {
   replies: FoundReply[];
   /** For a patch, the replies to the cover that went with it. */
   coverReplies: FoundReply[];
+  /** Replies to the other patches, with only those tags that are said to be for them all. */
+  siblingReplies: FoundReply[];
 }
 
 /** It has no entry for a mail that was skipped. */
@@ -40,7 +42,24 @@ async function entriesOf(
     copies: copies[index],
     replies: replies[index],
     coverReplies: mails[0].isCover && !mail.isCover ? replies[0] : [],
+    siblingReplies: [],
   }));
+}
+
+function withTagsForAll(entries: readonly ThreadEntry[]): ThreadEntry[] {
+  const objection = "it stands below another patch, and is said to be for the whole series";
+  const given = entries.map(({ replies }) =>
+    replies.flatMap((reply) => {
+      const tags = reply.tags.filter(({ isForAll }) => isForAll).map((tag) => ({
+        ...tag,
+        objection: tag.objection ?? objection,
+      }));
+      return tags.length > 0 ? [{ ...reply, tags }] : [];
+    })
+  );
+  return entries.map((entry, at) =>
+    entry.mail.isCover ? entry : { ...entry, siblingReplies: given.toSpliced(at, 1).flat() }
+  );
 }
 
 /** `own` are those of `letters` that the user has sent, from whichever address. */
@@ -57,7 +76,7 @@ export async function threadsIn(
   // What has no commit and is not from outside was not sent from a repository.
   const usesMailmap = entries.some(({ posting, mail }) => mail.commit ?? posting.isOutside);
   await judgeTags(entries.flatMap(({ replies }) => replies), usesMailmap);
-  return new Map(entries.map((entry) => [entry.mail, entry]));
+  return new Map(all.flatMap(withTagsForAll).map((entry) => [entry.mail, entry]));
 }
 
 export function entriesFor(threads: Threads, mails: readonly PostedMail[]): ThreadEntry[] {
@@ -75,10 +94,11 @@ export function mergeEntries(entries: readonly ThreadEntry[]): ThreadEntry | und
     ...judged,
     replies: merged(entries.flatMap(({ replies }) => replies)),
     coverReplies: merged(entries.flatMap(({ coverReplies }) => coverReplies)),
+    siblingReplies: merged(entries.flatMap(({ siblingReplies }) => siblingReplies)),
   };
 }
 
 /** The replies whose tags are for a mail. */
-export function repliesFor({ replies, coverReplies }: ThreadEntry): FoundReply[] {
-  return [...replies, ...coverReplies];
+export function repliesFor({ replies, coverReplies, siblingReplies }: ThreadEntry): FoundReply[] {
+  return [...replies, ...coverReplies, ...siblingReplies];
 }

@@ -1,7 +1,7 @@
 // Who wrote a mail. For DMARC, a list may put itself in From and the writer in another header.
 
 import { type Mailbox, makeMailbox } from "../mail/address.ts";
-import { addressOf, type Letter, VIA } from "./letter.ts";
+import { addressOf, type Letter, recipientsOf, VIA } from "./letter.ts";
 
 /** groups.io sends for bo@example.org as bo=example.org, at a domain above or below the list's. */
 function encodedWriter(letter: Letter, recipients: ReadonlySet<string>): Mailbox | undefined {
@@ -21,6 +21,11 @@ function relayedWriter(letter: Letter): Mailbox | undefined {
   const [, flat] = /^devnull\+(.+)@kernel\.org$/.exec(addressOf(letter.from)) ?? [];
   if (flat === undefined) return undefined;
   return letter.claimed.find((one) => addressOf(one).replace("@", ".") === flat);
+}
+
+/** The same as `writerOf`, where only the letter's own headers say which lists there are. */
+export function ownWriterOf(letter: Letter): Mailbox | undefined {
+  return writerOf(letter, new Set([...recipientsOf([letter]), ...letter.lists]));
 }
 
 /**

@@ -36,6 +36,9 @@ const COMMANDS = new Map<Name, () => Command | Promise<Command>>([
     "collect-trailers",
     async () => (await import("./commands/collect_trailers.ts")).collectTrailers,
   ],
+  ["list-series", async () => (await import("./commands/series.ts")).listSeries],
+  ["replies", async () => (await import("./commands/replies.ts")).replies],
+  ["answer", async () => (await import("./commands/replies.ts")).answerCommand],
   ["setup", async () => (await import("./commands/setup.ts")).setup],
   ["login", async () => (await import("./commands/login.ts")).login],
   ["logout", async () => (await import("./commands/login.ts")).logout],
@@ -48,10 +51,23 @@ const COMMANDS = new Map<Name, () => Command | Promise<Command>>([
 const NEEDS: [flag: Name, commands: Name[]][] = [
   ["in-doubt", ["resume"]],
   ["drop-recipient", ["resume"]],
-  ["previous", ["reroll", "status", "collect-trailers", "list-versions"]],
-  ["mailbox", ["status", "collect-trailers", "reroll", "resend", "list-versions"]],
+  ["previous", ["reroll", "status", "collect-trailers", "list-versions", "replies", "answer"]],
+  ["take", ["collect-trailers"]],
+  ["leave", ["collect-trailers"]],
+  ["patchwork", ["status", "list-series"]],
+  ["mailbox", [
+    "status",
+    "collect-trailers",
+    "reroll",
+    "resend",
+    "list-versions",
+    "list-series",
+    "replies",
+    "answer",
+  ]],
 ];
-const TAKES_NO_OPERAND: Name[] = ["edit-cover", "status", "collect-trailers"];
+const TAKES_NO_OPERAND: Name[] = ["edit-cover", "collect-trailers", "list-series"];
+const TAKES_A_BRANCH: Name[] = ["status", "replies", "answer", "list-versions"];
 
 /** The text for flags that need no config, if one is given. */
 async function information({ flags }: CommandLine): Promise<string | undefined> {
@@ -74,10 +90,14 @@ async function chooseCommand({ flags, operands }: CommandLine): Promise<Command>
   const [stray, commands] =
     NEEDS.find(([flag, needed]) => flags.has(flag) && !needed.includes(name)) ?? [];
   if (stray) throw new PatchpostError("usage", `--${stray} needs --${commands!.join(" or --")}`);
-  if (TAKES_NO_OPERAND.includes(name) && operands.length > 0) {
+  const takesBranch = TAKES_A_BRANCH.includes(name);
+  const extra = operands.find(({ kind }, at) =>
+    takesBranch ? at > 0 || kind !== "word" : TAKES_NO_OPERAND.includes(name)
+  );
+  if (extra) {
     throw new PatchpostError(
       "usage",
-      `--${name} is about this branch, and takes no ${operands[0].text}`,
+      `--${name} takes ${takesBranch ? "one branch, and " : ""}no ${extra.text}`,
     );
   }
   if (flags.has("print-permissions")) {

@@ -1,4 +1,5 @@
 import { toBytes } from "../mail/text.ts";
+import { variable } from "../system/sandbox.ts";
 import { withFlags } from "./advice/mod.ts";
 
 interface Stream {
@@ -57,6 +58,18 @@ export class Output {
 
   get isTerminal(): boolean {
     return this.#text.isTerminal();
+  }
+
+  /** COLUMNS, or else the terminal's width, or else 80. */
+  get columns(): number {
+    const given = Number(variable("COLUMNS"));
+    if (given > 0) return Math.floor(given);
+    return (this.isTerminal && Deno.consoleSize().columns) || 80;
+  }
+
+  /** Printable text for a pager. */
+  paint(text: string, style?: Style): string {
+    return this.#paint(this.#text, text, style);
   }
 
   print(text: string, style?: Style): void {

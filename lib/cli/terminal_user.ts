@@ -69,6 +69,13 @@ export class TerminalUser implements User {
         return output.print(event.files.map((label) => `${oneLine(label)}\n`).join(""));
       case "no introduction":
         return output.print("The introduction has no text, so none is sent.\n");
+      case "no answer":
+        return output.tell("No answer was written, so nothing was sent.");
+      case "answer kept":
+        return report.postscript(
+          `Your answer is kept in ${quoteForShell(event.path)}`,
+          "The same --answer opens it again.",
+        );
       case "delivering":
         if (!event.needsPrograms) giveUp("run");
         return this.#begin(event.ledger, event.destination);

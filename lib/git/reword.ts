@@ -8,7 +8,7 @@ import { type Checkout, nameOf } from "./checkout.ts";
 import { git, gitText } from "./git.ts";
 import { resolveCommit } from "./history.ts";
 import { NO_FETCH, readObjects } from "./objects.ts";
-import type { Repository } from "./repository.ts";
+import { namesOfObjects, type Repository } from "./repository.ts";
 import { idOfCommit, writeCommits } from "./write_commits.ts";
 
 export interface CommitObject {
@@ -35,8 +35,19 @@ export function rewordGrants({ gitDir }: Repository): Grant[] {
   return [["run", "git"], ...reading(gitDir)];
 }
 
-export function refuseMidOperation({ gitDir }: Repository): void {
-  const names = new Set(Array.from(Deno.readDirSync(gitDir), ({ name }) => name));
+/** Refuses where another program holds the branch's commits by their ids. */
+export async function refuseRewriting({ gitDir }: Repository, { branch }: Checkout): Promise<void> {
+  // With reftable, these are no files.
+  const stacks = branch ? [`refs/stacks/${branch}`, `refs/heads/${branch}.stgit`] : [];
+  const refs = await namesOfObjects(["CHERRY_PICK_HEAD", "REVERT_HEAD", ...stacks]);
+  if (stacks.some((ref) => refs.includes(ref))) {
+    throw new PatchpostError(
+      "input",
+      `${branch} is a StGit stack, which would lose track of rewritten commits`,
+      "Make a dry run to see the tags, and add them with stg edit.",
+    );
+  }
+  const names = new Set([...refs, ...Array.from(Deno.readDirSync(gitDir), ({ name }) => name)]);
   const [, operation] = Object.entries(OPERATIONS).find(([name]) => names.has(name)) ?? [];
   if (!operation) return;
   const message = `${operation} is in progress, so no commit was changed`;

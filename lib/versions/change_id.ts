@@ -2,7 +2,7 @@ import { toBytes } from "../mail/text.ts";
 import { randomToken } from "../series/prepare.ts";
 
 /** FNV-1a, cut to twelve digits. */
-function digestOf(text: string): string {
+export function digestOf(text: string): string {
   let hash = 0xcbf29ce484222325n;
   for (const byte of toBytes(text)) {
     hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);

@@ -1,9 +1,10 @@
 // Whether a posting is of a series. It joins one only on evidence.
 
+import { parseSubject } from "../mail/subject.ts";
 import { historyOf, isToSamePeople } from "./history.ts";
 import { isSameCommit, isSameWork, type Likeness } from "./likeness.ts";
 import { likenessOfMail, mailsOf } from "./mails.ts";
-import { labelOf, type Posting, titleOf } from "./posting.ts";
+import { labelOf, patchesOf, type Posting, titleOf } from "./posting.ts";
 import { fitsInto, isNumberedPart, presentPatches, type Version } from "./version.ts";
 
 export interface Candidate {
@@ -51,6 +52,10 @@ export function affinity(series: Candidate, next: Posting, patches: readonly Lik
   const mayGoOn = next.isOutside ? isToSame || isSameTree : isToSame;
   if (!mayGoOn || !(isSameTree || isLater || isPart)) return 0;
   if (isInThread && (isPart || isLater || sent.length === 0)) return 1;
+  // "4/3" can only go on from a series of three.
+  const [first] = patchesOf(next).map(({ subject }) => parseSubject(subject));
+  const isAddition = isPart && (first?.number ?? 0) > (first?.total ?? 0);
+  if (isAddition && isToSame && number === latest.number) return 1;
   const isAlike = (a: Likeness, b: Likeness): boolean =>
     (next.isOutside || a.title === b.title) && isSameWork(a, b);
   const shared = countShared(isAlike);

@@ -1,6 +1,7 @@
 // What a branch's reflog says of the time since a version was sent.
 
 import type { Checkout } from "../git/checkout.ts";
+import { gitAnswer } from "../git/git.ts";
 import { isAncestor, readReflog, type ReflogEntry } from "../git/history.ts";
 
 export interface Moves {
@@ -44,6 +45,22 @@ export async function movesSince(
     else if (!isStart) moves.wasReset = true;
   }
   return moves;
+}
+
+/** Maps the old name of each branch that was renamed to its present one. */
+export async function presentNames(): Promise<Map<string, string>> {
+  const args = [
+    "log",
+    "-g",
+    "--no-show-signature",
+    "--branches",
+    "--grep-reflog=^Branch: renamed",
+    "--format=%gD %gs",
+  ];
+  const renamings = (await gitAnswer(args) ?? "").matchAll(
+    /^(?:refs\/heads\/)?(\S+)@\{.*?\} Branch: renamed refs\/heads\/(\S+) to /gm,
+  );
+  return new Map(renamings.map(([, name, old]) => [old, name]));
 }
 
 /** The names that the branch has had, each with the time at which it lost it. */

@@ -5,8 +5,8 @@ import type { Previous, PreviousName } from "../archive/previous.ts";
 import type { Self } from "../archive/self.ts";
 import { archiveOf, parseLink, type Source } from "../archive/source.ts";
 import { PatchpostError, type Warn } from "../errors.ts";
-import { type Checkout, currentCheckout } from "../git/checkout.ts";
-import { type Commit, committerAddress } from "../git/history.ts";
+import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
+import { type Commit, committerAddress, resolveCommit } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { demandRepository, type Surroundings } from "../git/surroundings.ts";
 import { findSender } from "../people/sender.ts";
@@ -26,10 +26,12 @@ import { NAME_PREVIOUS } from "../versions/hints.ts";
 import { historyOf } from "../versions/history.ts";
 import { withLocalCommits } from "../versions/local_commits.ts";
 import { likenessOfMail } from "../versions/mails.ts";
+import { readMarks } from "../versions/marks.ts";
 import { seriesOfPosting } from "../versions/membership.ts";
 import { addressesIn, patchesOf } from "../versions/posting.ts";
 import { newRecord, readRecord, readRecords, REHEARSAL } from "../versions/record.ts";
 import { recordUnfinished } from "./half_sent.ts";
+import { LIST_THE_SERIES } from "./hints.ts";
 import { pathExists } from "./read/operands.ts";
 import { namedNow } from "./sources/following.ts";
 
@@ -39,6 +41,8 @@ export interface Inquiry {
   surroundings: Surroundings;
   warn: Warn;
   signal?: AbortSignal;
+  /** In place of the current one. */
+  branch?: string;
 }
 
 export interface BranchSeries {
@@ -49,7 +53,21 @@ export interface BranchSeries {
   previous?: Previous;
 }
 
-async function selfOf({ settings, surroundings }: Inquiry, repository: Repository): Promise<Self> {
+/** A branch that has been deleted still has its series. */
+export async function checkoutFor({ branch }: Inquiry, repository: Repository): Promise<Checkout> {
+  if (branch === undefined || branch === "HEAD") return await currentCheckout();
+  const { branch: name, ref } = checkoutOf(branch.replace(/^refs\/heads\//, ""));
+  const head = /[\s~^:]|@\{/.test(name) ? undefined : await resolveCommit(ref);
+  if (name && (head || readRecords(repository).some((one) => one.branch === name))) {
+    return checkoutOf(name, head);
+  }
+  throw new PatchpostError("usage", `there is no branch '${branch}'`, LIST_THE_SERIES);
+}
+
+export async function selfOf(
+  { settings, surroundings }: Inquiry,
+  repository: Repository,
+): Promise<Self> {
   const [sender, committer] = await Promise.all([
     findSender(settings, surroundings, (entry) => [entry]).catch((error) => {
       if (!(error instanceof PatchpostError)) throw error;
@@ -118,7 +136,7 @@ export async function branchSeries(
 ): Promise<BranchSeries> {
   const { settings, surroundings, signal, warn } = inquiry;
   const repository = demandRepository(surroundings, purpose);
-  const [checkout, to] = [await currentCheckout(), namedNow(settings, ["to"])];
+  const [checkout, to] = [await checkoutFor(inquiry, repository), namedNow(settings, ["to"])];
   recordUnfinished(repository, warn);
   const text = settings.get("previous");
   if (!text) return { repository, checkout, all: await seriesOfCheckout(repository, checkout, to) };
@@ -161,7 +179,8 @@ export async function followSeries(
   const records = [...readRecords(repository), readRecord(repository, REHEARSAL)];
   const recorded = records.flatMap((record) => record?.postings ?? []);
   const to = namedNow(settings, ["to"]);
-  const followed = await follow(series, { source, self, recorded, to, warn, signal });
+  const { answered } = readMarks(repository);
+  const followed = await follow(series, { source, self, recorded, to, answered, warn, signal });
   warnOfSubfolders(source, warn);
   return followed;
 }

@@ -1,17 +1,23 @@
-// What became of the branch's series, and which tags it was given.
+// What became of the branch's series, what was said of it, and which tags it was given.
 
-import { planCollection, type TrailerPlan } from "../archive/collect.ts";
+import { type Collection, findCollection } from "../archive/collect.ts";
+import { conversationOf, type ReplyText } from "../archive/conversation.ts";
 import type { Followed } from "../archive/follow.ts";
 import { warnOfSubfolders } from "../archive/mailbox.ts";
+import type { Offer } from "../archive/offers.ts";
+import { choicesOf, isFrom } from "../archive/plan.ts";
 import { noSource, type Source } from "../archive/source.ts";
 import { readStatus, type SeriesStatus, statusOf } from "../archive/status.ts";
 import { PatchpostError } from "../errors.ts";
-import { refuseMidOperation, rewordGrants } from "../git/reword.ts";
+import { currentCheckout } from "../git/checkout.ts";
+import { refuseRewriting, rewordGrants } from "../git/reword.ts";
 import { demandRepository } from "../git/surroundings.ts";
-import { demand } from "../system/sandbox.ts";
+import { demand, may } from "../system/sandbox.ts";
 import { REHEARSE_FIRST } from "../versions/hints.ts";
 import { historyOf } from "../versions/history.ts";
-import { readRecord, REHEARSAL } from "../versions/record.ts";
+import { changeMarks, readMarks } from "../versions/marks.ts";
+import { addressesIn } from "../versions/posting.ts";
+import { readRecord, recordGrants, REHEARSAL } from "../versions/record.ts";
 import type { Version } from "../versions/version.ts";
 import {
   type BranchSeries,
@@ -76,13 +82,47 @@ export async function branchStatus(inquiry: Inquiry, given: Source | undefined):
   };
 }
 
+export async function branchReplies(
+  inquiry: Inquiry,
+  given: Source | undefined,
+): Promise<BranchSeries & { source: Source; replies: ReplyText[] }> {
+  const { followed, ...branch } = await followBranch(inquiry, "reading replies", given);
+  return { ...branch, replies: conversationOf(followed, branch.source) };
+}
+
+/** So that a number goes on meaning the reply that the user has read. */
+export function rememberNumbers(
+  { repository, checkout: { branch } }: BranchSeries,
+  replies: readonly ReplyText[],
+): void {
+  if (!may(...recordGrants(repository))) return;
+  const others = readMarks(repository).shown.filter(([name]) => name !== branch);
+  changeMarks(repository, {
+    shown: [...others, [branch, replies.map(({ messageId, from }) => ({ messageId, from }))]],
+  });
+}
+
+/** The tags that the commits lack, with what the user has chosen so far, in this run or before. */
 export async function branchTags(
   inquiry: Inquiry,
   given: Source | undefined,
-): Promise<TrailerPlan> {
-  const repository = demandRepository(inquiry.surroundings, "collecting tags");
+): Promise<{ collection: Collection; choices: Map<Offer, boolean> }> {
+  const { settings, surroundings, warn } = inquiry;
+  const repository = demandRepository(surroundings, "collecting tags");
   demand("collecting tags", ...rewordGrants(repository));
-  refuseMidOperation(repository);
+  const [take, leave] = (["take", "leave"] as const).map((name) =>
+    addressesIn(settings.get(name) ?? [])
+  );
+  const both = take.find((address) => leave.includes(address));
+  if (both) throw new PatchpostError("usage", `the tags of ${both} cannot be both taken and left`);
+  if (!settings.get("dry-run")) await refuseRewriting(repository, await currentCheckout());
   const { checkout, followed } = await followBranch(inquiry, "collecting tags", given);
-  return await planCollection(repository, checkout, followed);
+  const collection = await findCollection(repository, checkout, followed);
+  const { offers } = collection;
+  for (const address of [...take, ...leave]) {
+    if (!offers.some((offer) => isFrom(offer, address))) {
+      warn(`${address} has given no tag that the commits lack`);
+    }
+  }
+  return { collection, choices: choicesOf(offers, readMarks(repository).left, take, leave) };
 }

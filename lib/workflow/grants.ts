@@ -1,6 +1,6 @@
 // The least that lets a send do all that it would do unconfined. Each feature states its own needs.
 
-import { namedSource, sourceGrants } from "../archive/source.ts";
+import { namedSource, parseLink, sourceGrants } from "../archive/source.ts";
 import { addressBookGrants } from "../people/address_book.ts";
 import { lookupGrants } from "../people/lookup.ts";
 import { proofGrants } from "../proof/prove.ts";
@@ -21,6 +21,21 @@ export function previousGrants(settings: Settings): Grant[] {
   const text = settings.get("previous");
   const name = text ? previousName(text, settings) : undefined;
   return typeof name === "object" ? sourceGrants(name.archive) : reading(name);
+}
+
+export async function answerGrants(session: Session): Promise<Grant[]> {
+  const { settings, surroundings, user } = session;
+  const { repository } = surroundings;
+  const sources = [await namedSource(settings), parseLink(settings.get("answer") ?? "")?.archive];
+  return [
+    ...sources.flatMap((source) => source ? sourceGrants(source) : []),
+    ...previousGrants(settings),
+    ...await addressBookGrants(settings, surroundings),
+    ...EDITOR_GRANTS,
+    ...stateGrants(repository),
+    ...repository ? recordGrants(repository) : [],
+    ...await destinationGrants(session, user.warn),
+  ];
 }
 
 export async function sendGrants(session: Session, given: readonly Operand[]): Promise<Grant[]> {

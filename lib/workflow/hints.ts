@@ -16,6 +16,9 @@ export const REROLL_ALONE = "To send the version after that, reroll without the 
 export const AMEND_COMMIT = "Make them in the commit, so that every version has them.";
 export const FOLLOW_FILES =
   "To follow a version that is in those files, name them as the previous one.";
+export const LIST_THE_REPLIES = "Read the replies to see their numbers.";
+export const LIST_THE_SERIES = "List the series to see their branches.";
+export const ANSWER_AGAIN = "Answer the same reply again, and it opens.";
 export const NAME_VERSION = "Name only the number of the version.";
 export const BRING_THE_CHANGES =
   "Bring that version's changes into this branch first. To undo them on purpose, name the range.";

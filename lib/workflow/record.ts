@@ -4,6 +4,7 @@ import type { Ledger } from "../delivery/ledger.ts";
 import { keepCommits } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { may } from "../system/sandbox.ts";
+import { changeMarks, readMarks } from "../versions/marks.ts";
 import type { Placed } from "../versions/place.ts";
 import type { Posting } from "../versions/posting.ts";
 import { recordGrants, withoutBytes } from "../versions/record.ts";
@@ -13,7 +14,19 @@ import type { Mode } from "./mode.ts";
 export interface Recording {
   /** For the journal, so that a later run can record it. */
   pending?: PendingPosting;
+  answers?: string;
   save(ledger: Ledger): void;
+}
+
+/** The user's own mailbox may never get a copy of the answer. */
+export function answerRecording(repository: Repository, answers: string): Recording {
+  const save = (ledger: Ledger): void => {
+    if (ledger.indicesIn("sent").length === 0) return;
+    changeMarks(repository, {
+      answered: [...new Set([...readMarks(repository).answered, answers])],
+    });
+  };
+  return { answers, save };
 }
 
 export async function recordingOf(
@@ -37,12 +50,13 @@ function pendingFor({ record, checkout, posting }: Placed): PendingPosting {
   };
 }
 
-/** Gives nothing for a run that is neither a real send of commits nor a rehearsal. */
+/** Gives nothing for a run that is no real send of commits, answer or rehearsal. */
 export async function startRecording(
-  { posting, placed }: { posting?: Posting; placed?: Placed },
+  { posting, placed, answers }: { posting?: Posting; placed?: Placed; answers?: string },
   mode: Mode,
   repository: Repository | undefined,
 ): Promise<Recording | undefined> {
+  if (repository && answers && mode === "send") return answerRecording(repository, answers);
   if (!repository || !posting || !may(...recordGrants(repository))) return undefined;
   if (mode === "reflect") return { save: (ledger) => saveRehearsal(repository, posting, ledger) };
   return mode === "send" && placed ? await recordingOf(repository, pendingFor(placed)) : undefined;

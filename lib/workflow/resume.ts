@@ -14,7 +14,7 @@ import { contextOf, pendingOf } from "./deliver/journals.ts";
 import { refuseOutdated } from "./deliver/outdated.ts";
 import { chooseUnfinished } from "./deliver/unfinished.ts";
 import { removeEdits } from "./edit/edits.ts";
-import { recordingOf } from "./record.ts";
+import { answerRecording, recordingOf } from "./record.ts";
 import { stateGrants } from "./state.ts";
 import type { Questions, Session } from "./user.ts";
 
@@ -45,7 +45,7 @@ export async function resumeGrants(session: Session, id?: string): Promise<Grant
   const resumed = restoreAccount(session, stored);
   return [
     ...stateGrants(repository),
-    ...view && pendingOf(view) && repository ? recordGrants(repository) : [],
+    ...view && (pendingOf(view) ?? stored.answers) && repository ? recordGrants(repository) : [],
     ...await destinationGrants(resumed, user.warn),
   ];
 }
@@ -69,7 +69,11 @@ export async function resume(session: Session, id?: string): Promise<Ledger> {
     await refuseOutdated(view, session);
   }
   const pending = journal && pendingOf(view);
-  const record = pending && repository && await recordingOf(repository, pending);
+  const answers = journal && stored.answers;
+  const record = repository &&
+    (answers
+      ? answerRecording(repository, answers)
+      : pending && await recordingOf(repository, pending));
   const allWent = await dispatch({ ledger, journal, record }, destination, user, signal)
     .catch((error) => {
       warnOfOverridden(settings, stored, user.warn);

@@ -18,7 +18,7 @@ import { readSeries } from "./read_series.ts";
 import { startRecording } from "./record.ts";
 import { setOut } from "./set_out.ts";
 import { holdAsDraft } from "./sources/next_version.ts";
-import { select } from "./sources/selection.ts";
+import { select, type Selection } from "./sources/selection.ts";
 import type { Session } from "./user.ts";
 
 /** Gives the state of each mail, or nothing if the user quit before the first. */
@@ -26,7 +26,13 @@ export async function send(
   given: Session,
   operands: readonly Operand[],
 ): Promise<Ledger | undefined> {
-  const selection = await select(given, operands);
+  return await sendSelection(given, await select(given, operands));
+}
+
+export async function sendSelection(
+  given: Session,
+  selection: Selection,
+): Promise<Ledger | undefined> {
   const { settings, input, added = [], dropped = [], draft, usesStdin = false } = selection;
   const session = withOwnServerConfig({ ...given, settings }, "first", given.user.warn);
   const { surroundings, user, signal } = session;
@@ -55,7 +61,12 @@ export async function send(
   const confirmation = confirmationOf(request, proposal, series.hasIntroduction, user);
 
   // Deliver, and record.
-  const record = await startRecording(proposal.verdict.look, request.mode, surroundings.repository);
+  const { answers } = selection;
+  const record = await startRecording(
+    { ...proposal.verdict.look, answers },
+    request.mode,
+    surroundings.repository,
+  );
   const departure = { id, state, force: request.force, confirmation, edits: edits.folder, record };
   const job = startJob(proposal.verdict.prepared, departure, destination, session);
   using _journal = job.journal;

@@ -40,6 +40,9 @@ export function demandState({ repository, hasGit }: Surroundings): string | unde
   return stateFolder(repository);
 }
 
+/** How the name of a folder of edits starts, if it holds an answer. */
+export const ANSWER_FOLDER = "answer-";
+
 export function editsRoot(state: string): string {
   return join(state, "drafts");
 }

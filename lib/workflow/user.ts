@@ -46,6 +46,9 @@ export type RunEvent =
   | { type: "remark"; text: string }
   | { type: "read"; files: readonly string[] }
   | { type: "no introduction" }
+  /** Nothing was written in answer to a reply. */
+  | { type: "no answer" }
+  | { type: "answer kept"; path: string }
   | { type: "delivering"; ledger: Ledger; destination: Destination; needsPrograms: boolean }
   | { type: "logged"; index: number; header: string; envelope: Envelope; receipt: Receipt }
   | { type: "copying" }

@@ -17,6 +17,9 @@ export const WORKFLOW: Record<string, string> = {
     "name the range.",
   [hints.DRAFT_WITH_RANGE]: "This opens the draft of one, and sends nothing: " +
     "patchpost --reroll --dry-run <its range>",
+  [hints.LIST_THE_REPLIES]: "patchpost --replies shows their numbers.",
+  [hints.LIST_THE_SERIES]: "patchpost --list-series shows the branches that have one.",
+  [hints.ANSWER_AGAIN]: "The same --answer opens it again.",
   [hints.REROLL_ALONE]: "--reroll without --previous sends the version after that.",
   [hints.FOLLOW_FILES]: "To follow a version that is in those files, use --previous=<path>.",
   [hints.NAME_VERSION]: "Name a version as in --resend=2.",

@@ -1,6 +1,7 @@
 // --collect-trailers.
 
-import type { TrailerPlan } from "../../archive/collect.ts";
+import { planCollection, type TrailerPlan } from "../../archive/collect.ts";
+import { isAdded, mayBeTaken, mayBeTakenByAddress } from "../../archive/plan.ts";
 import { ANOTHER_ADDRESS } from "../../archive/replies.ts";
 import { describeSource, namedSource } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
@@ -8,10 +9,11 @@ import { branchTags } from "../../workflow/follow_up.ts";
 import type { Context, Terminal } from "../context.ts";
 import { plural } from "../layout.ts";
 import { oneLine } from "../output.ts";
+import { chooseTags } from "./choose_tags.ts";
 
 function showPlan(
   { output }: Terminal,
-  { additions, withheld, signed, missing }: TrailerPlan,
+  { additions, withheld, missing }: TrailerPlan,
 ): void {
   for (const addition of additions) {
     const { commit, subject, tags, above = {} } = addition;
@@ -41,6 +43,9 @@ function showPlan(
       "patchpost --status shows which.",
     );
   }
+}
+
+function warnOfSignatures({ output }: Terminal, { signed }: TrailerPlan): void {
   if (signed.length > 0) {
     output.warn(
       `adding the tags drops the signature of ${plural(signed.length, "commit")}`,
@@ -51,15 +56,31 @@ function showPlan(
   }
 }
 
-async function isApproved({ settings, prompter }: Context, question: string): Promise<boolean> {
-  if (settings.get("dry-run")) return false;
-  if (settings.choice("confirm") === "never") return true;
-  if (prompter.canAsk) return await prompter.confirm(`${question} [Y/n] `, true);
-  throw new PatchpostError(
-    "usage",
-    "there is no terminal to ask in, so no commit was changed",
-    "Pass --confirm=never to add these tags.",
-  );
+function describeAdditions({ additions }: TrailerPlan): string {
+  const { length } = additions.flatMap(({ tags }) => tags);
+  return `${plural(length, "tag")} to ${plural(additions.length, "commit")}`;
+}
+
+/** Config is set once, for sending. In a terminal, only this run's word rewrites commits unasked. */
+async function decide(
+  plan: TrailerPlan,
+  hasListed: boolean,
+  { settings, prompter }: Context,
+): Promise<"apply" | "choose" | "quit"> {
+  const isNever = settings.choice("confirm") === "never";
+  const adds = plan.additions.length > 0;
+  if (isNever && (settings.source("confirm") === "flag" || !prompter.canAsk)) return "apply";
+  if (!adds && !(hasListed && prompter.canAsk)) return "apply";
+  if (!prompter.canAsk) {
+    const message = "there is no terminal to ask in, so no commit was changed";
+    throw new PatchpostError("usage", message, "Pass --confirm=never to add these tags.");
+  }
+  if (!adds) {
+    return await prompter.confirm("Take or leave these one by one? [y/N] ") ? "choose" : "apply";
+  }
+  const question = `Add ${describeAdditions(plan)}? [Y/n, or c to choose one by one] `;
+  const answer = await prompter.ask(question, { valid: /^([ync]|$)/i }) ?? "n";
+  return /^c/i.test(answer) ? "choose" : /^n/i.test(answer) ? "quit" : "apply";
 }
 
 export async function collectTrailers(context: Context): Promise<void> {
@@ -69,17 +90,29 @@ export async function collectTrailers(context: Context): Promise<void> {
   }
   const source = await namedSource(settings);
   if (source) output.status(`Reading ${describeSource(source)}…`);
-  const plan = await branchTags({ ...context, warn: output.warn }, source);
+  const { collection, choices } = await branchTags({ ...context, warn: output.warn }, source);
+  let plan = await planCollection(collection, choices);
   showPlan(context, plan);
+  warnOfSignatures(context, plan);
 
-  const count = plan.additions.flatMap(({ tags }) => tags).length;
-  const what = `${plural(count, "tag")} to ${plural(plan.additions.length, "commit")}`;
-  if (count === 0) return output.print("There are no new tags to add.\n");
-  if (!await isApproved(context, `Add ${what}?`)) return output.print("No commit was changed.\n");
-  const commits = await plan.apply();
-  const [oldTip, tip] = [...commits].at(-1)!;
+  const { offers } = collection;
+  if (offers.some((offer) => mayBeTakenByAddress(offer) && !isAdded(offer, choices))) {
+    output.print("To add one person's listed tags all the same, give --take=<address>.\n");
+  }
+  const hasListed = offers.some((offer) => mayBeTaken(offer) && !choices.has(offer));
+  const decision = settings.get("dry-run") ? "quit" : await decide(plan, hasListed, context);
+  const chosen = decision === "choose" ? await chooseTags(offers, choices, context) : choices;
+  if (chosen && chosen !== choices) plan = await planCollection(collection, chosen);
+  warnOfSignatures(context, plan);
+  const commits = chosen && decision !== "quit" ? await plan.apply() : new Map<string, string>();
+  const [oldTip, tip] = [...commits].at(-1) ?? [];
+  if (!oldTip) {
+    const isAll = plan.additions.length === 0 && decision !== "choose";
+    return output.print(isAll ? "There are no new tags to add.\n" : "No commit was changed.\n");
+  }
+  const tags = plan.additions.flatMap(({ tags }) => tags).length;
   output.record(
-    { type: "collected", tags: count, oldTip, tip, commits: Object.fromEntries(commits) },
-    `Added ${what}. To undo it: git reset --soft ${oldTip.slice(0, 12)}\n`,
+    { type: "collected", tags, oldTip, tip, commits: Object.fromEntries(commits) },
+    `Added ${describeAdditions(plan)}. To undo it: git reset --soft ${oldTip.slice(0, 12)}\n`,
   );
 }

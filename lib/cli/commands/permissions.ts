@@ -8,10 +8,11 @@ import { PatchpostError } from "../../errors.ts";
 import { rewordGrants } from "../../git/reword.ts";
 import { aliasGrants } from "../../people/address_book.ts";
 import type { Name } from "../../settings/table.ts";
-import { formatGrants, GIT, type Grant, variables } from "../../system/sandbox.ts";
+import { formatGrants, GIT, type Grant, SHELL, variables } from "../../system/sandbox.ts";
+import { scratchGrants } from "../../system/scratch.ts";
 import { recordGrants } from "../../versions/record.ts";
 import { EDITOR_GRANTS } from "../../workflow/edit/edits.ts";
-import { previousGrants, sendGrants } from "../../workflow/grants.ts";
+import { answerGrants, previousGrants, sendGrants } from "../../workflow/grants.ts";
 import { resumeGrants } from "../../workflow/resume.ts";
 import { stateGrants } from "../../workflow/state.ts";
 import type { Context } from "../context.ts";
@@ -39,11 +40,15 @@ async function grantsFor(context: Context, { flags, operands }: CommandLine): Pr
       ...repository ? recordGrants(repository) : [],
     ];
   }
-  if (has("status", "collect-trailers", "list-versions")) {
+  if (has("answer")) return await answerGrants(account);
+  if (has("status", "collect-trailers", "list-versions", "list-series", "replies")) {
     const source = await namedSource(settings, settings.get("reflect"));
     return [
       ...source && (has("archive", "mailbox") || !has("list-versions")) ? sourceGrants(source) : [],
       ...previousGrants(settings),
+      ...has("replies") ? [SHELL] : [],
+      ...has("replies", "list-series") ? variables("COLUMNS") : [],
+      ...has("collect-trailers") ? scratchGrants() : [],
       ...repository ? [...recordGrants(repository), ...stateGrants(repository)] : [],
       ...repository && has("collect-trailers") ? rewordGrants(repository) : [],
     ];

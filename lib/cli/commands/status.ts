@@ -13,6 +13,7 @@ import { selector } from "../advice/journals.ts";
 import type { Context } from "../context.ts";
 import { EXIT_CODES } from "../exit_codes.ts";
 import { plural } from "../layout.ts";
+import type { CommandLine } from "../options/parse.ts";
 import { oneLine, type Output, type Style } from "../output.ts";
 
 const STYLES: Record<MailStatus["delivery"], Style> = {
@@ -22,12 +23,12 @@ const STYLES: Record<MailStatus["delivery"], Style> = {
 };
 const MARGIN = 9;
 
-function replyLines({ from, date, tags, answered, automatic }: Reply): string[] {
+function replyLines({ from, date, tags, open, automatic }: Reply): string[] {
   const when = date && /^\d/.test(date) ? ` on ${formatTime(date)}` : "";
   return [
     automatic
       ? `${from} sent a bounce or an automatic reply${when}`
-      : `${from} replied${when}${answered ? "" : ", not answered"}`,
+      : `${from} replied${when}${open ? ", not answered" : ""}`,
     ...tags.map((tag) => `  ${tag}`),
   ];
 }
@@ -74,7 +75,7 @@ function summary({ mails, others }: Report): string {
   });
   const replies = [...mails, ...others.flatMap((other) => other.mails)]
     .flatMap((mail) => mail.replies).filter(({ automatic }) => !automatic);
-  const open = replies.filter(({ answered }) => !answered).length;
+  const open = replies.filter((reply) => reply.open).length;
   const replied = `${replies.length || "No"} ${replies.length === 1 ? "reply" : "replies"}`;
   const known = mails.filter((mail) => mail.upstream !== undefined);
   const applied = known.filter((mail) => mail.upstream).length;
@@ -148,7 +149,7 @@ function warnOfTrouble(output: Output, { version, source, mails, journal }: Repo
   }
 }
 
-export async function status(context: Context): Promise<void> {
+export async function status(context: Context, { operands }: CommandLine): Promise<void> {
   const { settings, output } = context;
   const isRehearsal = settings.get("reflect") ?? false;
   if (isRehearsal && settings.get("previous")) {
@@ -156,7 +157,7 @@ export async function status(context: Context): Promise<void> {
   }
   const source = await namedSource(settings, isRehearsal);
   if (source) output.status(`Reading ${describeSource(source)}…`);
-  const inquiry = { ...context, warn: output.warn };
+  const inquiry = { ...context, warn: output.warn, branch: operands[0]?.text };
   const report = await (isRehearsal ? rehearsalStatus : branchStatus)(inquiry, source);
   if (output.json) recordReport(output, report);
   else printReport(output, report, isRehearsal);

@@ -11,6 +11,7 @@ import { branchSeries, followSeries } from "../../workflow/branch_series.ts";
 import { editCover } from "../../workflow/edit_cover.ts";
 import type { Context } from "../context.ts";
 import { plural } from "../layout.ts";
+import type { CommandLine } from "../options/parse.ts";
 import { oneLine } from "../output.ts";
 
 function coverSubject({ mails: [first] }: Posting): string | undefined {
@@ -38,9 +39,9 @@ function describePosting(posting: Posting, kind: Kind): string {
   );
 }
 
-export async function listVersions(context: Context): Promise<void> {
+export async function listVersions(context: Context, { operands }: CommandLine): Promise<void> {
   const { settings, output } = context;
-  const inquiry = { ...context, warn: output.warn };
+  const inquiry = { ...context, warn: output.warn, branch: operands[0]?.text };
   const { repository, checkout, all: own } = await branchSeries(inquiry, "--list-versions");
   if (own.length === 0) return output.tell(`No series has been sent from ${nameOf(checkout)}.`);
   // An archive that is only configured is not asked.

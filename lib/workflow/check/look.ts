@@ -52,7 +52,7 @@ export async function lookAt(
 ): Promise<Look> {
   const { repository } = surroundings;
   const warnings = [...selection.warnings ?? []];
-  if (!repository || !may(...recordGrants(repository))) return { warnings };
+  if (!repository || selection.answers || !may(...recordGrants(repository))) return { warnings };
   const outgoing = outgoingOf(selection, series, prepared);
   const posting = describePosting(outgoing);
   if (selection.needsChangeNotes) {

@@ -24,6 +24,8 @@ export interface JournalContext extends StoredAccount {
   cwd?: string;
   /** The folder of edited text, which goes when the series is complete. */
   drafts?: string;
+  /** The Message-ID of the reply that its one mail answers. */
+  answers?: string;
   /** What to record once a mail has gone. */
   posting?: PendingPosting;
   /** The same, as releases before 0.3.0 wrote it. */
@@ -112,7 +114,8 @@ export function refuseHalfSent(state: string | undefined, keys: string[], edits?
 
 /** Whether a new run sends the same branch or files as an earlier try, whatever has changed in them. */
 function supersedes(series: PreparedSeries, context: JournalContext, view: JournalView): boolean {
-  const [{ cwd }, pending] = [contextOf(view), pendingOf(view)];
+  const [{ cwd, answers }, pending] = [contextOf(view), pendingOf(view)];
+  if (answers ?? context.answers) return answers === context.answers;
   if (pending && pending.branch === context.posting?.branch) return true;
   const subjects = new Set(series.messages.map(({ subject }) => subject));
   const paths = series.messages.map((message) => pathOf(message, context.cwd));

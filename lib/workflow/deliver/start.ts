@@ -36,6 +36,7 @@ export function startJob(
     configured: configuredAccount(settings),
     drafts: edits,
     posting: record?.pending,
+    answers: record?.answers,
   }, force);
   const ledger = journal?.ledger ?? new Ledger(prepared);
   return {

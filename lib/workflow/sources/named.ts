@@ -1,13 +1,16 @@
 // The usual selection: the files, folders and revisions that the operands name.
 
-import { dirname, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
+import { PatchpostError } from "../../errors.ts";
 import type { Repository } from "../../git/repository.ts";
 import { absolute } from "../../system/paths.ts";
 import { may } from "../../system/sandbox.ts";
 import { draftFiles } from "../../versions/draft.ts";
 import { readRecords, recordGrants, type SeriesRecord } from "../../versions/record.ts";
 import { recordUnfinished } from "../half_sent.ts";
+import { ANSWER_AGAIN } from "../hints.ts";
 import { isStdin, type Operands } from "../read/operands.ts";
+import { ANSWER_FOLDER } from "../state.ts";
 import type { Session } from "../user.ts";
 import type { Selection } from "./selection.ts";
 
@@ -35,6 +38,11 @@ export async function named(session: Session, operands: Operands): Promise<Selec
     usesStdin: paths.some(isStdin),
     making: { formatPatch: paths.length === 0 ? formatPatch : undefined, revisions },
   };
+  // As a file, it would go to the configured list too.
+  const answer = paths.find((path) =>
+    absolute(path).includes(join("patchpost", "drafts", ANSWER_FOLDER))
+  );
+  if (answer) throw new PatchpostError("usage", `${answer} is an answer to a reply`, ANSWER_AGAIN);
   if (!repository || !may(...recordGrants(repository))) return plain;
   recordUnfinished(repository, user.warn);
   const records = readRecords(repository);

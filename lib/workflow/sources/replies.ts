@@ -5,30 +5,32 @@ import { CHECK_THE_URL, COLLECT_FIRST, COLLECT_PREVIOUS } from "../../archive/hi
 import { messageUrl } from "../../archive/source.ts";
 import type { Recipient } from "../../series/message.ts";
 import { toRecipient } from "../../series/recipients.ts";
+import { readMarks } from "../../versions/marks.ts";
 import type { Session } from "../user.ts";
 import type { Predecessor } from "./predecessor.ts";
 
 /** Gives those to copy, and the link or id under which the last version was found. */
 export async function heedReplies(
-  { history, commits, replies }: Predecessor,
+  { repository, history, commits, replies }: Predecessor,
   { settings, user }: Session,
 ): Promise<{ added?: Recipient[]; link?: string }> {
   if (!replies) return {};
   const { source, threads } = replies;
-  const { repliers, uncollected, foundAs } = await readFeedback(
+  const { people, uncollected, foundAs } = await readFeedback(
     history,
     threads,
     commits,
     "url" in source,
+    readMarks(repository).left,
   );
   const hint = settings.get("previous") ? COLLECT_PREVIOUS : COLLECT_FIRST;
   for (const { subject, tags } of uncollected) {
     user.warn(`"${subject}" lacks tags that it was given: ${tags.join(", ")}`, hint);
   }
   const isCcCleared = settings.source("cc") === "flag" && settings.get("cc")?.length === 0;
-  const copied = isCcCleared || settings.get("suppress-cc")?.includes("all") ? [] : repliers;
-  const added = copied.map(({ mailbox, version }) =>
-    toRecipient("cc", mailbox, { source: "series", line: `replied to v${version}` })
+  const copied = isCcCleared || settings.get("suppress-cc")?.includes("all") ? [] : people;
+  const added = copied.map(({ mailbox, reason }) =>
+    toRecipient("cc", mailbox, { source: "series", line: reason })
   );
   if (!("url" in source)) return { added, link: foundAs };
   if (foundAs) return { added, link: messageUrl(source, foundAs) };

@@ -25,6 +25,8 @@ export interface Selection {
   dropped?: string[];
   /** Present if the mails become the series' draft. */
   draft?: DraftPlan;
+  /** The Message-ID of the reply that the one mail answers. It is then no posting. */
+  answers?: string;
   /** Whether the first mail should say what has changed. */
   needsChangeNotes?: boolean;
   /** They join those that come of comparing the mails with the history. */

@@ -1,0 +1,90 @@
+// Which mail the user means to answer.
+
+import { MESSAGE_ID } from "../archive/answer_text.ts";
+import { findMail } from "../archive/find_mail.ts";
+import { addressOf, type Letter } from "../archive/letter.ts";
+import { namedSource, noSource, parseLink, type Source } from "../archive/source.ts";
+import { ownWriterOf } from "../archive/writer.ts";
+import { PatchpostError } from "../errors.ts";
+import type { Repository } from "../git/repository.ts";
+import { displayMailbox, type Mailbox } from "../mail/address.ts";
+import { readMarks } from "../versions/marks.ts";
+import { checkoutFor, type Inquiry } from "./branch_series.ts";
+import { branchReplies } from "./follow_up.ts";
+import { LIST_THE_REPLIES } from "./hints.ts";
+
+interface Wanted {
+  messageId: string;
+  source: Source;
+  /** As it was shown beside its number. */
+  from?: string;
+}
+
+/** A number means the reply that the user last saw beside it, whatever has come since. */
+async function numbered(
+  number: number,
+  source: Source | undefined,
+  inquiry: Inquiry,
+  repository: Repository,
+): Promise<Wanted> {
+  const { branch } = await checkoutFor(inquiry, repository);
+  const [, shown] = readMarks(repository).shown.find(([name]) => name === branch) ?? [];
+  const listed = shown && source
+    ? { replies: shown, source }
+    : await branchReplies(inquiry, source);
+  const { messageId, from } = (shown ?? listed.replies)[number - 1] ?? {};
+  if (messageId) return { messageId, from, source: listed.source };
+  const message = from
+    ? `reply ${number} has no Message-ID, so no answer can be in its thread`
+    : `there is no reply ${number}`;
+  throw new PatchpostError("usage", message, LIST_THE_REPLIES);
+}
+
+async function wantedBy(text: string, inquiry: Inquiry, repository: Repository): Promise<Wanted> {
+  const { settings } = inquiry;
+  const source = await namedSource(settings);
+  if (/^\d+$/.test(text)) return await numbered(Number(text), source, inquiry, repository);
+  const link = parseLink(text, settings.get("archive-timeout"));
+  if (link) {
+    return {
+      messageId: link.messageId,
+      source: source && "mailbox" in source ? source : link.archive,
+    };
+  }
+  if (!text.includes("@") || /^https?:/.test(text)) {
+    const message = `'${text}' is no reply's number, Message-ID or link`;
+    throw new PatchpostError("usage", message, LIST_THE_REPLIES);
+  }
+  if (!source) throw noSource(false);
+  return { messageId: `<${text.trim().replace(/^<|>$/g, "")}>`, source };
+}
+
+/** Anyone can reuse a Message-ID, and a list may have changed its copy. */
+function chooseCopy(copies: readonly Letter[], { messageId, from }: Wanted): Letter {
+  const writerIn = (letter: Letter): Mailbox => ownWriterOf(letter) ?? letter.from;
+  const shown = copies.filter((one) =>
+    [writerIn(one), one.from].some((who) => displayMailbox(who) === from)
+  );
+  const fitting = shown.length > 0 ? shown : copies;
+  const writers = new Set(fitting.map((one) => addressOf(writerIn(one))));
+  if (writers.size > 1) {
+    const message = `${[...writers].join(" and ")} have each sent a mail with the id ${messageId}`;
+    throw new PatchpostError("input", message, LIST_THE_REPLIES);
+  }
+  if (MESSAGE_ID.test(messageId)) return fitting.find(({ lists }) => !lists[0]) ?? fitting[0];
+  throw new PatchpostError(
+    "input",
+    `${messageId} is not fit to stand in a header`,
+    "Answer it with your mail program.",
+  );
+}
+
+/** `text` is a number, a Message-ID, or a link to a mail in an archive. */
+export async function replyToAnswer(
+  text: string,
+  inquiry: Inquiry,
+  repository: Repository,
+): Promise<Letter> {
+  const wanted = await wantedBy(text, inquiry, repository);
+  return chooseCopy(await findMail(wanted.source, wanted.messageId, inquiry), wanted);
+}
