@@ -276,16 +276,21 @@ Deno.test("pages are limited in number and in length", async () => {
 });
 
 Deno.test("four requests run at a time, and a failure ends them and keeps the states", async () => {
-  let count = 0;
-  const result = await read(seriesOf(20), ids(20), {
+  const hangUps: Promise<void>[] = [];
+  await using server = servePatchwork(seriesOf(20), {
     intercept(url) {
       if (!isChecks(url)) return undefined;
-      return ++count === 4 ? new Response("", { status: 500 }) : endless();
+      if (hangUps.length === 3) return new Response("", { status: 500 });
+      const { promise, resolve: cancel } = Promise.withResolvers<void>();
+      hangUps.push(promise);
+      return new Response(new ReadableStream({ cancel }));
     },
   });
+  // No timeout may end the other three in the failure's place.
+  const result = await readAt(server.url, ids(20), Infinity);
+  await Promise.all(hangUps);
   assertWarned(result, /HTTP 500/);
-  assert.equal(result.states.length, 20);
-  assert.deepEqual(result.paths.slice(2).sort(), [1, 2, 3, 4].map((n) => `patches/${n}/checks/`));
+  assert.deepEqual([result.states.length, server.requests.length], [20, 2 + 4]);
 });
 
 Deno.test("an entry that lacks what is needed is a warning", async () => {
