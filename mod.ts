@@ -52,6 +52,7 @@ export { createSmtpTransport } from "./lib/api/smtp.ts";
 export {
   type BranchOptions,
   listSeries,
+  type PatchworkOptions,
   planTrailers,
   readReplies,
   seriesStatus,
@@ -61,6 +62,7 @@ export {
 } from "./lib/api/thread.ts";
 export type { TrailerPlan } from "./lib/archive/collect.ts";
 export type { ReplyText } from "./lib/archive/conversation.ts";
+export type { PatchworkCheck, PatchworkState } from "./lib/archive/patchwork.ts";
 export type { Remark } from "./lib/archive/remarks.ts";
 export type { SeriesSummary } from "./lib/workflow/overview.ts";
 export type { Damage } from "./lib/archive/damage.ts";

@@ -5,8 +5,9 @@ import { join } from "node:path";
 import { ROOT } from "../scripts/project.ts";
 import { MAILBOX } from "./support/listed_series.ts";
 import { BO, CY, idOf, reply, serve, serveArchive } from "./support/mails.ts";
+import { servePatchwork } from "./support/patchwork.ts";
 import { SentWorld } from "./support/sent_world.ts";
-import { assertFails } from "./support/world.ts";
+import { assertFails, CLI } from "./support/world.ts";
 
 const TAG = `Reviewed-by: ${BO}`;
 const now = (seconds = 0) => ({ Date: new Date(Date.now() + seconds * 1000).toUTCString() });
@@ -122,4 +123,47 @@ console.log(JSON.stringify([remarks[0].text[0], (await patchpost.listSeries({ ma
   const [mail] = world.takeMails();
   assert.deepEqual([mail.header("In-Reply-To"), mail.body], [idOf(question), "Because.\n"]);
   assert.deepEqual(world.trailers, [[`Acked-by: ${BO}`]]);
+});
+
+Deno.test("Patchwork's states and checks are added, and one that is down is a warning", async () => {
+  using world = await SentWorld.withV1(2);
+  const checks = [{ context: "build", state: "fail", url: "https://example.org/1" }];
+  const said = { state: "under-review", delegate: "bo\x1b[2J", checks };
+  await using patchwork = servePatchwork([{ messageId: idOf(world.v1[1]), ...said }]);
+  world.config({ "patchpost.patchwork": patchwork.url });
+  const [first, { patchwork: { url: _, ...shown } }] = await world.lines("--status", MAILBOX);
+  assert.deepEqual([first.patchwork, shown], [undefined, said]);
+  assert.match(
+    (await world.status()).stdout,
+    /Patchwork: under-review, with bo\\x1b.*1 fail\n +fail: build https:/,
+  );
+  assert.match(
+    (await world.ok(["--list-series"])).stdout,
+    /under-review, with bo\\x1b\[2J, 1 check failed/,
+  );
+  assert.deepEqual((await world.lines("--list-series"))[0].patchwork[0].checks, checks);
+  await using down = serve(() => new Response("", { status: 503 }));
+  const { stdout, stderr } = await world.ok(["--status", MAILBOX, `--patchwork=${down.url}`]);
+  assert.match(stdout + stderr, /2 intact[^]*warning: Patchwork at .*503/);
+});
+
+Deno.test("each of these commands runs with the permissions that it prints", async () => {
+  using world = await SentWorld.withV1(1);
+  world.deliver(reply(world.v1[0], CY, `Why?\n\nAcked-by: ${BO}`));
+  await using archive = serveArchive(world.mailbox);
+  await using patchwork = servePatchwork([{ messageId: idOf(world.v1[0]), state: "new" }]);
+  world.config({ "patchpost.archive": archive.url, "patchpost.patchwork": patchwork.url });
+  world.editor('echo Because. >>"$1"');
+  const commands = [
+    [["--list-series"], /1 question, new/],
+    [["--replies"], /Why\?/],
+    [["--answer=1"], /To: Cy Diaz/],
+    [["--status", "topic"], /Patchwork: new[^]*1 reply\./],
+    [["--collect-trailers", "--confirm=never", "--take=cy@example.org"], /Added 1 tag/],
+  ];
+  for (const [args, expected] of commands) {
+    const flags = (await world.ok([...args, "--print-permissions"])).stdout.trim().split(" ");
+    const command = [Deno.execPath(), "run", "-q", "--no-prompt", ...flags, CLI];
+    assert.match((await world.ok(args, { command })).stdout, expected);
+  }
 });

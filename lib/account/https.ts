@@ -1,11 +1,18 @@
 // Requests over HTTP, with the roots that the rest of the system trusts.
 
+import { causeOf } from "../errors.ts";
 import type { Grant } from "../system/sandbox.ts";
 import { isLoopback } from "../transport/smtp/options.ts";
 import { readCertificates } from "../transport/tls/pem.ts";
 import { usableRoots } from "../transport/tls/policy.ts";
 import { emptyRootStore, ROOT_STORE_GRANTS } from "../transport/tls/root_store.ts";
 import { systemRootGrants, systemRoots } from "./system_roots.ts";
+
+/** Deno's message says only that the request failed, and its causes say why. */
+export function rootCause(error: unknown): string {
+  const cause = error instanceof Error && error.cause;
+  return cause ? rootCause(cause) : causeOf(error).replace(/^error sending request.*?\): /, "");
+}
 
 /** What `httpsFetch` needs beside the host. */
 export function httpsGrants(): Grant[] {

@@ -38,6 +38,12 @@ export interface BranchOptions {
   branch?: string;
 }
 
+/** Whether Patchwork is asked too. */
+export interface PatchworkOptions {
+  /** The URL of a Patchwork, or of a project's page in it. It needs `--allow-net`. */
+  patchwork?: string;
+}
+
 /** The options of `planTrailers`. */
 export interface TrailerOptions extends ThreadOptions {
   /** The addresses of people whose tags are added, also those that would only be listed. */
@@ -47,7 +53,7 @@ export interface TrailerOptions extends ThreadOptions {
 }
 
 /** The options of `seriesStatus`. */
-export interface StatusOptions extends ThreadOptions, BranchOptions {
+export interface StatusOptions extends ThreadOptions, BranchOptions, PatchworkOptions {
   /**
    * Which series. `version`, if absent, and `rehearsal` are the last of each that was sent from the
    * current branch. Otherwise it is a series with what `sendSeries` gave for it, and needs no git.
@@ -63,11 +69,18 @@ function sourceFrom({ archive, mailbox, timeout }: ThreadOptions, isRehearsal = 
 }
 
 async function inquiryOf(
-  { signal, branch, onWarning = () => {} }: ThreadOptions & BranchOptions,
+  { signal, branch, patchwork = "", timeout = 0, onWarning = () => {} }:
+    & ThreadOptions
+    & BranchOptions
+    & PatchworkOptions,
   flags: [Name, Value][] = [],
 ): Promise<Inquiry> {
   const surroundings = await survey();
-  const settings = new Settings(new Map(flags), surroundings.config);
+  const settings = new Settings(
+    new Map<Name, Value>([...flags, ["patchwork", patchwork], ["archive-timeout", timeout]]),
+    surroundings.config,
+    (name) => name,
+  );
   return { surroundings, settings, warn: onWarning, signal, branch };
 }
 
@@ -108,7 +121,16 @@ export async function seriesStatus(options: StatusOptions): Promise<MailStatus[]
   const source = sourceFrom(options, of === "rehearsal");
   if (typeof of !== "string") {
     const { readStatus } = await import("../archive/status.ts");
-    return await readStatus(asPosting(of.series, of.reports), source, signal, options.onWarning);
+    const { patchwork, timeout, onWarning: warn = () => {} } = options;
+    const mails = await readStatus(asPosting(of.series, of.reports), source, signal, warn);
+    if (!patchwork) return mails;
+    const { parsePatchwork, readPatchwork } = await import("../archive/patchwork.ts");
+    const ids = mails.map(({ arrivedAs, messageId = "" }) => arrivedAs ?? messageId);
+    const states = await readPatchwork(parsePatchwork(patchwork, "patchwork", timeout), ids, {
+      warn,
+      signal,
+    });
+    return mails.map((mail, at) => ({ ...mail, patchwork: states.get(ids[at]) }));
   }
   const { branchStatus, rehearsalStatus } = await import("../workflow/follow_up.ts");
   const read = of === "rehearsal" ? rehearsalStatus : branchStatus;
@@ -116,7 +138,9 @@ export async function seriesStatus(options: StatusOptions): Promise<MailStatus[]
 }
 
 /** Every series of the repository, with those that need the user first. It needs git. */
-export async function listSeries(options: ThreadOptions = {}): Promise<SeriesSummary[]> {
+export async function listSeries(
+  options: ThreadOptions & PatchworkOptions = {},
+): Promise<SeriesSummary[]> {
   const source = options.archive || options.mailbox ? sourceFrom(options) : undefined;
   const { overview } = await import("../workflow/overview.ts");
   return await overview(await inquiryOf(options), source);

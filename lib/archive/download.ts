@@ -1,8 +1,8 @@
 // Requests to an archive, which may be slow, broken, hostile, or no archive at all.
 
 import { sleep, throwIfAborted } from "../abort.ts";
-import { httpsFetch } from "../account/https.ts";
-import { causeOf, PatchpostError } from "../errors.ts";
+import { httpsFetch, rootCause } from "../account/https.ts";
+import { PatchpostError } from "../errors.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { type Bytes, memorySpool } from "../mail/bytes.ts";
 import { overLimit } from "../mail/gzip.ts";
@@ -28,12 +28,6 @@ class BusyError extends PatchpostError {
     super("temporary", message, `It asks to be left alone for ${seconds} s. Try again then.`);
     this.seconds = seconds;
   }
-}
-
-/** Deno's message says only that the request failed, and its causes say why. */
-function rootCause(error: unknown): string {
-  const cause = error instanceof Error && error.cause;
-  return cause ? rootCause(cause) : causeOf(error).replace(/^error sending request.*?\): /, "");
 }
 
 export class Downloader {

@@ -1,7 +1,7 @@
 // Requests to Patchwork's REST API, which may be slow, broken, hostile, or no Patchwork at all.
 
-import { httpsFetch } from "../account/https.ts";
-import { causeOf, PatchpostError } from "../errors.ts";
+import { httpsFetch, rootCause } from "../account/https.ts";
+import { PatchpostError } from "../errors.ts";
 import { VERSION } from "../version.ts";
 import { WAIT_LONGER } from "./hints.ts";
 
@@ -26,12 +26,6 @@ export type Fields = Readonly<Record<string, unknown>>;
 
 export function fieldsOf(value: unknown): Fields {
   return typeof value === "object" && value !== null ? value as Fields : {};
-}
-
-/** Deno's message says only that the request failed, and its causes say why. */
-function rootCause(error: unknown): string {
-  const cause = error instanceof Error && error.cause;
-  return cause ? rootCause(cause) : causeOf(error).replace(/^error sending request.*?\): /, "");
 }
 
 /** One reading of an instance. Its first failure ends it, and is what every request then throws. */

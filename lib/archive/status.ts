@@ -10,6 +10,7 @@ import type { Posting } from "../versions/posting.ts";
 import { type Fate, findFates, isApplied, upstreamRefs } from "../versions/upstream.ts";
 import { presentPatches, subjectOfGap } from "../versions/version.ts";
 import { type Followed, readThreads } from "./follow.ts";
+import type { PatchworkState } from "./patchwork.ts";
 import { distinctTags, type FoundReply, isOpen, type OfferedTag } from "./replies.ts";
 import { messageUrl, type Source } from "./source.ts";
 import { standingAmong, tagsFor } from "./standing.ts";
@@ -78,6 +79,8 @@ export interface MailStatus {
   upstream?: boolean;
   /** A commit there with the same subject and another diff. A small change counts as `upstream`. */
   upstreamNamesake?: string;
+  /** What Patchwork says of it, if one is named and has it. */
+  patchwork?: PatchworkState;
 }
 
 function counted(tags: readonly OfferedTag[]): string[] {

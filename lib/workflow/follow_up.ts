@@ -28,6 +28,7 @@ import {
 } from "./branch_series.ts";
 import { type JournalName, nameJournal } from "./deliver/unfinished.ts";
 import { journalOf } from "./half_sent.ts";
+import { patchworkStates } from "./patchwork.ts";
 
 export interface Report extends SeriesStatus {
   version: Version;
@@ -74,8 +75,16 @@ export async function branchStatus(inquiry: Inquiry, given: Source | undefined):
   const { repository, checkout, source, followed } = await followBranch(inquiry, "a status", given);
   const [{ record, history }] = followed.all;
   const folder = journalOf(record, repository)?.folder;
+  const status = await statusOf(followed, source, checkout);
+  const ids = status.mails.map(({ messageId, arrivedAs, unsent }) =>
+    unsent ? undefined : arrivedAs ?? messageId
+  );
+  const states = await patchworkStates(inquiry, ids);
   return {
-    ...await statusOf(followed, source, checkout),
+    ...status,
+    mails: status.mails.map((mail, at) =>
+      states ? { ...mail, patchwork: states.get(ids[at]) } : mail
+    ),
     version: history.latest,
     source,
     journal: folder === undefined ? undefined : nameJournal(folder),

@@ -2,6 +2,7 @@
 
 import { findCollection } from "../archive/collect.ts";
 import type { Followed } from "../archive/follow.ts";
+import type { PatchworkState } from "../archive/patchwork.ts";
 import { additionsOf, choicesOf } from "../archive/plan.ts";
 import { isOpen } from "../archive/replies.ts";
 import type { Source } from "../archive/source.ts";
@@ -13,12 +14,14 @@ import type { Repository } from "../git/repository.ts";
 import { demandRepository } from "../git/surroundings.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { allRecords, asSentSeries, type SentSeries } from "../versions/choose.ts";
+import { mailsOf } from "../versions/mails.ts";
 import { readMarks } from "../versions/marks.ts";
 import { presentNames } from "../versions/moves.ts";
 import { isApplied } from "../versions/upstream.ts";
-import { dateOf, presentMails } from "../versions/version.ts";
+import { dateOf, presentMails, presentPatches } from "../versions/version.ts";
 import { followSeries, type Inquiry } from "./branch_series.ts";
 import { journalOf, recordUnfinished } from "./half_sent.ts";
+import { patchworkStates } from "./patchwork.ts";
 
 /** Where one series stands. */
 export interface SeriesSummary {
@@ -44,6 +47,8 @@ export interface SeriesSummary {
   unanswered?: number;
   /** How many tags its commits lack. Absent if its replies were not read. */
   uncollected?: number;
+  /** For each of its patches that a named Patchwork has. */
+  patchwork?: (PatchworkState & { subject: string; messageId?: string })[];
 }
 
 /** After so long, nobody replies to a series that was applied, and it is not looked up. */
@@ -104,8 +109,17 @@ function isDone({ upstream, patches }: SeriesSummary): boolean {
 }
 
 function rank(summary: SeriesSummary): number {
-  const { unfinished, unanswered, uncollected } = summary;
-  return [unfinished, unanswered, uncollected && !isDone(summary), !isDone(summary), true]
+  const { unfinished, unanswered, uncollected, patchwork = [] } = summary;
+  const isFaulted = patchwork.some(({ state, checks }) =>
+    state === "changes-requested" || checks.some(({ state }) => state === "fail")
+  );
+  return [
+    unfinished,
+    unanswered,
+    (uncollected || isFaulted) && !isDone(summary),
+    !isDone(summary),
+    true,
+  ]
     .findIndex(Boolean);
 }
 
@@ -135,6 +149,21 @@ export async function overview(
     summaries.set(name, {
       ...known ?? await summaryOf(series, repository),
       ...followed && await feedbackOf(series, followed, repository),
+    });
+  }
+  const patches = (followed?.all ?? live).map(({ record, history }) => ({
+    summary: summaries.get(record.name),
+    mails: mailsOf(presentPatches(history.latest)).filter(({ state }) => !state),
+  }));
+  const states = await patchworkStates(
+    inquiry,
+    patches.flatMap(({ mails }) => mails.map(({ messageId }) => messageId)),
+  );
+  for (const { summary, mails } of patches) {
+    if (!summary || !states) continue;
+    summary.patchwork = mails.flatMap(({ subject, messageId }) => {
+      const state = states.get(messageId);
+      return state ? [{ subject, messageId, ...state }] : [];
     });
   }
   return [...summaries.values()].sort((a, b) =>

@@ -3,6 +3,7 @@ import { tlsFixture } from "../../scripts/servers/sink.ts";
 import { AWKWARD_COUNT, commitAwkwardSeries } from "../support/awkward_series.ts";
 import { jsonLines, ListedWorld } from "../support/listed_series.ts";
 import { BO, CY, idOf, reply, withHeaders } from "../support/mails.ts";
+import { SentWorld } from "../support/sent_world.ts";
 import { parseMail, smtp, TO } from "../support/world.ts";
 import { startPostfix } from "./daemons.ts";
 import { startPublicInbox } from "./public_inbox.ts";
@@ -11,7 +12,7 @@ const TLS = ["--smtp-encryption=tls", `--smtp-ssl-cert-path=${tlsFixture("ca.pem
 
 async function deliveries(world) {
   const { stdout } = await world.run(["--status", "--json"]);
-  return jsonLines(stdout).map(({ delivery }) => delivery);
+  return jsonLines(stdout).filter(({ type }) => type === "status").map(({ delivery }) => delivery);
 }
 
 Deno.test("a series goes through Postfix into public-inbox, is reviewed, and is sent again", async () => {
@@ -65,4 +66,45 @@ Deno.test("public-inbox's search finds mails whose ids the provider replaced", a
     ["<a/0+b@example.net>", true],
     ["<a/1+b@example.net>", false],
   ]);
+});
+
+Deno.test("a question in public-inbox is answered through Postfix, and then counts as answered", async () => {
+  using world = new ListedWorld();
+  await using postfix = await startPostfix();
+  await using inbox = await startPublicInbox();
+  const send = (...args) => world.ok([...smtp(postfix), ...TLS, "--confirm=never", ...args]);
+  const unanswered = async () =>
+    jsonLines((await world.ok(["--list-series", "--json"])).stdout)[0].unanswered;
+  world.config({ "patchpost.archive": inbox.url });
+  world.branch(1);
+  await send(TO, "main");
+  const [patch] = await postfix.listMails(1);
+  await inbox.deliver(patch, reply(patch, CY, "> +line 1\n\nWhy süß?"));
+  assert.equal(await unanswered(), 1);
+  assert.match((await world.ok(["--replies"])).stdout, /^1\. Cy Diaz[^]*> \+line 1\n +Why süß\?/);
+
+  world.editor('echo Because. >>"$1"');
+  await send("--answer=1");
+  const answer = (await postfix.listMails(2)).find((mail) => parseMail(mail).header("In-Reply-To"));
+  assert.match(parseMail(answer).body, /> Why süß\?\n\nBecause\./);
+  // It is the archive that must show it, as it would to another clone.
+  Deno.removeSync(world.path(".git/patchpost/series/@replies.json"));
+  assert.equal(await unanswered(), 1);
+  await inbox.deliver(answer);
+  assert.equal(await unanswered(), 0);
+  assert.equal(
+    jsonLines((await world.ok(["--status", "--json"])).stdout)[0].replies[0].answered,
+    true,
+  );
+});
+
+Deno.test("public-inbox's search finds the version that another clone has sent", async () => {
+  using world = await SentWorld.withV1(2);
+  await using inbox = await startPublicInbox();
+  world.amend();
+  await world.elsewhere(() => world.sent(TO, "-v2", "main"));
+  await inbox.deliver(...world.mailbox);
+  world.amend(1);
+  const [first] = await world.sent("--reroll", `--archive=${inbox.url}`);
+  assert.equal(first.subject, "[PATCH v3 1/2] change 1");
 });

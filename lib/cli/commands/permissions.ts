@@ -3,6 +3,7 @@
 import { withOwnServerConfig } from "../../account/own_server.ts";
 import { chooseRoute } from "../../account/route.ts";
 import { transportGrants } from "../../account/transport.ts";
+import { patchworkGrants } from "../../archive/patchwork.ts";
 import { namedSource, sourceGrants } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
 import { rewordGrants } from "../../git/reword.ts";
@@ -13,6 +14,7 @@ import { scratchGrants } from "../../system/scratch.ts";
 import { recordGrants } from "../../versions/record.ts";
 import { EDITOR_GRANTS } from "../../workflow/edit/edits.ts";
 import { answerGrants, previousGrants, sendGrants } from "../../workflow/grants.ts";
+import { patchworkOf } from "../../workflow/patchwork.ts";
 import { resumeGrants } from "../../workflow/resume.ts";
 import { stateGrants } from "../../workflow/state.ts";
 import type { Context } from "../context.ts";
@@ -43,9 +45,11 @@ async function grantsFor(context: Context, { flags, operands }: CommandLine): Pr
   if (has("answer")) return await answerGrants(account);
   if (has("status", "collect-trailers", "list-versions", "list-series", "replies")) {
     const source = await namedSource(settings, settings.get("reflect"));
+    const patchwork = has("status", "list-series") ? patchworkOf(settings) : undefined;
     return [
       ...source && (has("archive", "mailbox") || !has("list-versions")) ? sourceGrants(source) : [],
       ...previousGrants(settings),
+      ...patchwork ? patchworkGrants(patchwork) : [],
       ...has("replies") ? [SHELL] : [],
       ...has("replies", "list-series") ? variables("COLUMNS") : [],
       ...has("collect-trailers") ? scratchGrants() : [],

@@ -6,18 +6,20 @@ import { overview, type SeriesSummary } from "../../workflow/overview.ts";
 import type { Context } from "../context.ts";
 import { fit, plural, widthOf } from "../layout.ts";
 import { oneLine } from "../output.ts";
+import { patchworkWords } from "./patchwork.ts";
 
 const MAX_BRANCH = 24;
 const MIN_SUBJECT = 20;
 
 function stateOf(
-  { unfinished, unanswered, uncollected, upstream, patches }: SeriesSummary,
+  { unfinished, unanswered, uncollected, upstream, patches, patchwork = [] }: SeriesSummary,
 ): string {
   return [
     unfinished && "half sent",
     unanswered && plural(unanswered, "question"),
     uncollected && `${plural(uncollected, "tag")} to collect`,
     upstream && (upstream === patches ? "upstream" : `${upstream}/${patches} upstream`),
+    ...patchworkWords(patchwork),
   ].filter(Boolean).join(", ");
 }
 

@@ -15,6 +15,7 @@ import { EXIT_CODES } from "../exit_codes.ts";
 import { plural } from "../layout.ts";
 import type { CommandLine } from "../options/parse.ts";
 import { oneLine, type Output, type Style } from "../output.ts";
+import { patchworkLines } from "./patchwork.ts";
 
 const STYLES: Record<MailStatus["delivery"], Style> = {
   intact: "green",
@@ -60,6 +61,7 @@ function detailLines(mail: MailStatus, ref?: string): string[] {
       : [],
     ...mail.threaded === false ? ["it fell out of its thread"] : [],
     ...upstreamLines(mail, ref),
+    ...mail.patchwork ? patchworkLines(mail.patchwork) : [],
     ...feedbackLines(mail),
   ];
 }
