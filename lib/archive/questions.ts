@@ -2,38 +2,50 @@
 
 import type { Remark } from "./remarks.ts";
 
-const NAME = String.raw`[\p{L}.'-]+(?: [\p{L}.'-]+){0,2}`;
-const PLEASANT = [
-  "(many )?thanks?( you)?( a lot| again| (so|very) much)?",
-  "thanks?( you)? for (this|that|(the|your|this) \\w+( up)?|(fixing|doing|cleaning) (this|it)( up)?)",
-  "thx|cheers|(with )?(best |kind )?(regards|wishes)|best|br",
-  "(this |it |all )?(looks|seems) (good|fine|great|ok|okay|right|correct|reasonable)( to me)?( now)?",
-  "lgtm|nice|great|good catch|makes sense|ack|ok|\\+1",
-  "for the (whole |entire )?(series|set)",
-].join("|");
-const SAYS_NOTHING = new RegExp(`^((${PLEASANT})[\\s,.!:;)-]*){1,4}$`, "iu");
-const GREETING = new RegExp(
-  `^((hi|hello|hey|dear)( ${NAME})?|(${PLEASANT}),? \\p{L}+)[,.!:]?$`,
-  "iu",
+const WORK =
+  "(this|that|it|both|all|((the|this|these|your) )?(whole |entire )?(patch(es)?|patch.?set|series|set))";
+const GOOD = "(obviously )?(good|fine|great|ok|okay|right|correct|reasonable)";
+/** Each is a whole clause. */
+const PLEASANT = new RegExp(
+  `^(${
+    [
+      "(many )?(thanks?|thx)( you)?( a lot| again| all| both| (so|very) much)?( for( \\w+){1,3})?",
+      `(${WORK} )?((looks?|seems?|sounds?) ${GOOD}|makes? sense|lgtm)( to me)?( now)?(( for)? ${WORK})?`,
+      `${GOOD}|nice( work)?|good catch|ack|\\+1|for ${WORK}`,
+      "(feel free to|you (can|may)) add( my)?",
+    ].join("|")
+  })$`,
+  "i",
 );
-const SIGN_OFF = new RegExp(`^[-/~\\s]*(${NAME})$`, "u");
+const GREETING = /^(hi|hello|hey|dear)(,? [\p{L}.'-]+){0,3}[,.!:]?$/iu;
+const CLOSING =
+  /^((with )?(best |kind |warm )?(regards|wishes)|(yours )?sincerely|cheers|thanks|best|br)[,.!]?$/i;
 const APPROVAL = /^(?!nac?k)[a-z-]+-by: [^?]*$/i;
-const APPLIED = /^(thanks?\W+)?((patch(es)?|series|both|all) )?(applied|queued|merged|pushed)\b/i;
-const RESERVATION = /\?|\b(but|however|please|except|though|next time|only)\b/i;
+const APPLIED = new RegExp(`^(${WORK} )?(applied|queued|merged|pushed)\\b`, "i");
+const RESERVATION = /\?|\b(but|however|please|except|though|next time|only|not)\b/i;
+const NAME = /^[-/~\s]*(\p{Lu}[\p{L}.'-]*( [\p{L}.'-]+){0,2})( <\S+>)?$/u;
 
-/** `name` is that of the writer, who may sign with a part of it. */
-export function asksSomething(remarks: readonly Remark[], name: string): boolean {
+/** Leaves out "Regards," and a name, and a last line that is only the writer's or is set far in. */
+function withoutSignOff(lines: readonly string[], name: string): readonly string[] {
+  const last = lines.at(-1) ?? "";
   const words = new Set(name.toLowerCase().match(/\p{L}+/gu));
-  const isSignOff = (line: string): boolean =>
-    SIGN_OFF.exec(line)?.[1].toLowerCase().match(/\p{L}+/gu)?.some((word) => words.has(word)) ??
-      false;
-  const lines = remarks.flatMap(({ text }) => text.split("\n")).map((line) =>
-    line.trim().slice(0, 300)
-  )
-    .filter((line) =>
-      line && !APPROVAL.test(line) && !SAYS_NOTHING.test(line) && !GREETING.test(line) &&
-      !isSignOff(line)
-    );
-  if (lines.length === 0) return false;
-  return !lines.some((line) => APPLIED.test(line)) || lines.some((line) => RESERVATION.test(line));
+  const isWriters = /^\W*(\p{L}+)/u.exec(last.toLowerCase())?.[1] ?? "";
+  const isName =
+    NAME.test(last) && (/^\s{8}|^\t/.test(last) || CLOSING.test(lines.at(-2)?.trim() ?? "")) ||
+    (words.has(isWriters) && last.trim().split(" ").length <= 4);
+  return lines.slice(0, isName ? -1 : undefined).filter((line) => !CLOSING.test(line.trim()));
+}
+
+/** `name` is that of the writer. */
+export function asksSomething(remarks: readonly Remark[], name: string): boolean {
+  const lines = remarks.flatMap(({ text }) => text.split("\n")).map((line) => line.slice(0, 300))
+    .filter((line) => /\w/u.test(line) || /[?^\P{ASCII}]/u.test(line));
+  const clauses = withoutSignOff(lines, name).map((line) => line.trim())
+    .filter((line) => !APPROVAL.test(line) && !GREETING.test(line))
+    .flatMap((line) =>
+      line.replace(/(?<=^thanks?( you)?),? \p{L}+[.!]?$/iu, "").split(/[,.!:;]+\)?(?:\s+|$)/)
+    )
+    .filter((clause) => clause !== "" && !PLEASANT.test(clause));
+  if (clauses.length === 0) return false;
+  return !clauses.some((one) => APPLIED.test(one)) || clauses.some((one) => RESERVATION.test(one));
 }
