@@ -194,3 +194,58 @@ Deno.test("a link names a reply in an archive, and a list's From does not get th
   );
   await world.stops(answer(idOf(world.question)), /have each sent a mail with the id/);
 });
+
+Deno.test("nothing that a reviewer wrote is hidden, wherever it stands", async () => {
+  using world = await SentWorld.withV1(1);
+  const as = (type, ...parts) => multipart(reply(world.v1[0], BO, ""), type, parts);
+  const quote = "diff --git a/file1 b/file1";
+  const cases = [
+    [
+      reply(world.v1[0], BO, `${TAG}\n--\nOne more thing: this leaks and must be mended first.`),
+      /this leaks/,
+    ],
+    [reply(world.v1[0], BO, `${TAG}\n\n-- \nBo\n\nP.S. Add a test.`), /Add a test/],
+    [reply(world.v1[0], BO, "It fails:\n\n>> file1:1: error: no such thing"), /no such thing/],
+    [
+      as("mixed", ["", "Thanks"], ['Content-Type: text/x-patch; name="fix.patch"', "x"]),
+      /attached: fix.patch/,
+    ],
+    [
+      as("alternative", [
+        "Content-Type: text/html",
+        `<style>p{x}</style>Thanks!<blockquote>${quote}<br>Isn&rsquo;t this s&uuml;&szlig; enough?</blockquote>`,
+      ]),
+      /^Thanks!\|.*Isn’t this süß enough\?$/,
+    ],
+  ];
+  world.deliver(...cases.map(([mail]) => mail));
+  const lines = await world.lines("--replies", MAILBOX);
+  assert.deepEqual(lines.map(({ open }) => open), cases.map(() => true));
+  lines.forEach(({ remarks }, at) =>
+    assert.match(remarks.map(({ text }) => text).join("|"), cases[at][1])
+  );
+});
+
+Deno.test("a number that was shown for another branch is not taken for this one's", async () => {
+  using world = await asked();
+  world.git("switch", "--quiet", "-c", "other", "main");
+  assert.match(
+    (await world.ok(["--replies", MAILBOX, "topic"])).stdout,
+    /--answer=<number> topic\n/,
+  );
+  assertFails(await world.run(answer(1)), 64, /those to topic, and you are on other/);
+  assert.deepEqual((await world.send([...answer(1), "topic", "--no-cc"]))[0].to, [
+    "bo@example.org",
+  ]);
+});
+
+Deno.test("an answer that is written over the headers gets them back, and a kept one is asked about", async () => {
+  using world = await asked();
+  world.editor('echo Because. >"$1"');
+  await world.ok([...answer(1), "--dry-run"]);
+  world.editor("true");
+  await world.ok([...answer(1), "--confirm=never"], { answers: "n\n" });
+  assert.deepEqual(world.takeMails(), []);
+  const [mail] = await world.send(answer(1));
+  assert.deepEqual([mail.header("In-Reply-To"), mail.body], [idOf(world.question), "Because.\n"]);
+});

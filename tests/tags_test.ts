@@ -155,3 +155,19 @@ Deno.test("a StGit stack is refused, with the reason", async () => {
   assertFails(await world.run(COLLECT), 65, /topic is a StGit stack/);
   assert.match((await world.ok([...COLLECT, "--dry-run"])).stdout, /\+ Reviewed-by/);
 });
+
+Deno.test("a condition is shown whole, or the user is told that there is more to read", async () => {
+  using world = await SentWorld.withV1(1);
+  world.deliver(
+    reply(
+      world.v1[0],
+      BO,
+      `Fine. \nIf you mend the overflow, you may add\nmy tag:\n\n${TAG}\n\nBut only then.`,
+    ),
+  );
+  const { stdout } = await world.ok([...COLLECT, "--dry-run"]);
+  assert.match(
+    stdout,
+    /below "If you mend the overflow, you may add my tag:"[^]*More than a tag came from bo@/,
+  );
+});

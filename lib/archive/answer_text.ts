@@ -6,8 +6,7 @@ import { displayMailbox, type Mailbox, makeMailbox } from "../mail/address.ts";
 import { encodeText } from "../mail/encoded_words.ts";
 import { formatTime } from "../time.ts";
 import { addressOf, type Letter, VIA } from "./letter.ts";
-import { SIGNATURE } from "./own_text.ts";
-import { isQuote, shownText } from "./remarks.ts";
+import { endOfText, shownText } from "./remarks.ts";
 import { isSafeToCopy } from "./safe_address.ts";
 import { ownWriterOf } from "./writer.ts";
 
@@ -34,10 +33,7 @@ function entryOf({ name, address }: Mailbox): string {
 
 function quoted(text: string): string {
   const lines = plain(text).trimEnd().split("\n");
-  const signature = lines.findLastIndex((line) => SIGNATURE.test(line));
-  const isLast = signature >= 0 && !lines.slice(signature).some(isQuote) &&
-    lines.length - signature <= 8;
-  return lines.slice(0, isLast ? signature : undefined)
+  return lines.slice(0, endOfText(lines))
     .map((line) => line === "" || line.startsWith(">") ? `>${line}\n` : `> ${line}\n`).join("");
 }
 
@@ -81,4 +77,11 @@ export function isWritten(mail: string, answer: AnswerText): boolean {
   const lines = (text: string): string[] => text.split("\n").map((line) => line.trim());
   const [given, all] = [new Set(lines(answer.body)), lines(mail)];
   return all.slice(all.indexOf("") + 1).some((line) => !given.has(line) && !line.startsWith(">"));
+}
+
+/** Puts the headers back on top, if the user has written over them or above them. */
+export function withHead(mail: string, { head }: AnswerText): string {
+  const [first] = mail.split(/\r?\n\r?\n/, 1);
+  if (/^\ufeff?[\w-]+:/.test(first) && /^Subject:/im.test(first)) return mail;
+  return head + mail.replace(head, "");
 }

@@ -18,8 +18,6 @@ export interface ReplyText extends Reply {
   subject: string;
   /** The number of that mail's version. */
   version: number;
-  /** True if it did not go to the others who got the series. */
-  private?: boolean;
   /** Its page in the archive. */
   url?: string;
   /** In the order in which they were written. */
@@ -48,7 +46,6 @@ export function conversationOf(
         subject: entry.mail.subject,
         version: labelOf(entry.posting).number,
         ...describeReply(reply, standingAmong(repliesFor(entry))(reply)),
-        private: !reply.isPublic || undefined,
         url: messageId && "url" in source ? messageUrl(source, messageId) : undefined,
         remarks: reply.remarks,
       };

@@ -13,10 +13,10 @@ const ALL_PATCHES =
   /\b(for|to) (the |this )?(whole |entire |full )?(series|set|patch ?set)\b|\ball (the )?patches\b/i;
 const REFUSAL = /\b(cannot|can't|won't|not|don't) (yet )?(give|add|offer|keep|carry)\b/i;
 const RETRACTION =
-  /^nac?k(ed)?\b(?!-)|\b(withdraw|retract|revok|rescind|drop|remov|disregard|ignor|tak(e|ing) back)\w* my (\w+ )?(tag|ack|review|tested|r-?b)/i;
+  /^nac?k(ed)?\b(?!-)|\bI take (that|it|this) back\b|\b(withdraw|retract|revok|rescind|drop|remov|disregard|ignor|tak(e|ing) back)\w* my (\w+ )?(tag|ack|review|tested|r-?b)/i;
 
 /** A reply without any of these words neither gives a tag nor takes one back. */
-export const WORTH_READING = /-by:|\bnac?k|\bmy\s/i;
+export const WORTH_READING = /-by:|\bnac?k|\bmy\s|\bback\b/i;
 
 function isProse(line: string): boolean {
   return line.trim() !== "" && !/^\s*>/.test(line) && !TRAILER.test(line) &&
@@ -33,8 +33,11 @@ function paragraphBeside(lines: readonly string[], at: number, step: 1 | -1): st
   return step < 0 ? found.reverse() : found;
 }
 
+/** With the start of its sentence, if that was wrapped. */
 export function lineAbove(lines: readonly string[], at: number): string | undefined {
-  return paragraphBeside(lines, at, -1).at(-1);
+  const paragraph = paragraphBeside(lines, at, -1);
+  const start = paragraph.slice(0, -1).findLastIndex((line) => /[.!?:]$/.test(line)) + 1;
+  return paragraph.slice(start).slice(-3).join(" ") || undefined;
 }
 
 /** Scissors also mark where a quote was cut, and then the tag or a quote follows them. */
@@ -53,7 +56,7 @@ function isInProposal(lines: readonly string[], at: number): boolean {
 export function doubtAbout(lines: readonly string[], at: number): string | undefined {
   if (isInProposal(lines, at)) return "it is part of a patch that the reply proposes";
   const above = lineAbove(lines, at) ?? "";
-  return above.endsWith(":") && REFUSAL.test(above) ? `it stands below "${above}"` : undefined;
+  return !/[.!?]$/.test(above) && REFUSAL.test(above) ? `it stands below "${above}"` : undefined;
 }
 
 /** The words which suggest that a tag on a cover letter is for only some of the patches. */

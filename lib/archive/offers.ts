@@ -6,7 +6,7 @@ import { bestMatch, hasSameDiff, type Likeness, likenessesOf } from "../versions
 import { likenessesOfMails } from "../versions/mails.ts";
 import { labelOf, type PostedMail } from "../versions/posting.ts";
 import { tagsIn } from "./commit_message.ts";
-import type { OfferedTag } from "./replies.ts";
+import { isOpen, type OfferedTag } from "./replies.ts";
 import { standingAmong } from "./standing.ts";
 import { covers, type Tag } from "./tags.ts";
 import { repliesFor, type ThreadEntry } from "./thread.ts";
@@ -21,6 +21,8 @@ export interface Offer {
   commit?: Commit;
   /** Whether the commit's diff is another than the mail's. */
   hasChanged: boolean;
+  /** Whether the reply says more, which may be a condition. */
+  saysMore: boolean;
   /** Why it is not added unless the user takes it. */
   reason?: string;
   /** Name each time that it was given, so that the user's choice can be remembered. */
@@ -153,6 +155,7 @@ export async function findOffers(
           : entry.mail).subject,
         commit: target?.commit,
         hasChanged: !isSame,
+        saysMore: isOpen(reply),
         reason: reasonFor(tag, entry, isSame, target),
         marks: [`${reply.letter.messageId} ${tag.line} | ${title}`],
       }))

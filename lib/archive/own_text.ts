@@ -5,6 +5,7 @@ import { concat, memoryBytes } from "../mail/bytes.ts";
 import { isUtf8 } from "../mail/charset.ts";
 import { contentParameter, formatHeaders } from "../mail/headers.ts";
 import { toBytes } from "../mail/text.ts";
+import { withoutMarkup } from "./html.ts";
 import type { Part } from "./parts.ts";
 
 export const SIGNATURE = /^-- ?$/;
@@ -17,8 +18,6 @@ const ENCLOSURE = new RegExp(
   ].map(({ source }) => source).join("|"),
   "i",
 );
-
-const ENTITIES = new Map([["lt", "<"], ["gt", ">"], ["amp", "&"], ["quot", '"'], ["nbsp", " "]]);
 
 /** A line such as "From: Bo" above quoted text only says who is quoted. */
 function enclosesMail(lines: readonly string[], at: number): boolean {
@@ -52,21 +51,6 @@ export function kindOf({ headers }: Part): "plain" | "html" | undefined {
   if (isAttached) return undefined;
   if (/^(text\/plain\b|$)/i.test(value("content-type"))) return "plain";
   return /^text\/html\b/i.test(value("content-type")) ? "html" : undefined;
-}
-
-/** Rough, since a tag in it is only ever listed. Quotes are left out. */
-function withoutMarkup(html: string): string {
-  let depth = 0;
-  return html.split(/(<\/?[a-z!][^<>]*>)/i).map((piece, at) => {
-    if (at % 2 === 0) return depth > 0 ? "" : piece;
-    if (/^<\/?blockquote/i.test(piece)) depth += piece[1] === "/" ? -1 : 1;
-    if (/^<[^\s=]+@[^\s=@]+>$/.test(piece) && depth <= 0) return piece;
-    return /^<\/?(br|p|div|pre|li|tr|blockquote)\b/i.test(piece) ? "\n" : "";
-  }).join("").replace(
-    /&(?:#(\d{1,5}|x[\da-f]{1,4})|(\w+));/gi,
-    (whole, code, name) =>
-      code ? String.fromCodePoint(Number(`0${code}`)) : ENTITIES.get(name) ?? whole,
-  ).replace(/^[ \t]+/gm, "");
 }
 
 /** Given a whole mail, postal-mime would join its parts, and the text that HTML hides. */

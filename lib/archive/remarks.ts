@@ -15,6 +15,11 @@ export interface Remark {
 const QUOTED_LINES = 4;
 const ATTRIBUTION = /\b(wrote|writes|schrieb|écrit) ?:$/i;
 const HEADING = /^\*?(from|sent|date|to|cc|subject|von|an|gesendet|betreff) ?:/i;
+const BOILERPLATE = /unsubscri|mailing list|listinfo|confidential|intended recipient/i;
+const FINDING = /^>> \S+.*\b(error|warning)\b/i;
+const PROSE = /^[Pp]\.? ?[Ss]\b|\w\?$|( [a-z']+,?){6}/;
+const MIN_GIST = 10;
+const MAX_CHECKED = 2000;
 const CUT = /^(\.{3}|…|[[<(] ?(\.{3}|…|snip|cut) ?[\]>)])$/i;
 
 /** The text that a mail program would show: the plain parts, or else the HTML. */
@@ -27,23 +32,62 @@ export async function shownText(letter: Letter): Promise<string> {
   return (await Promise.all(shown.map(textOf))).join("\n").replaceAll("\r\n", "\n");
 }
 
-function flat(line: string): string {
-  return line.replace(/^[\s>]+/, "").replace(/\s+/g, " ").trim();
+/** The names of what is attached, but for a signature. */
+function attachmentsOf(letter: Letter): string[] {
+  return partsOf(letter).filter((part) => !kindOf(part)).flatMap(({ headers }) => {
+    const text = headers.map(({ value }) => value).join("; ");
+    if (/pgp-signature|pkcs7-signature/i.test(text)) return [];
+    return (/name="?([^";]+)/i.exec(text)?.[1] ?? text.split(";")[0]).slice(0, 100);
+  });
+}
+
+/** A quote may have been wrapped anew, or have lost its tabs and accents. */
+function gist(text: string): string {
+  return text.replace(/[^a-z\d]+/gi, "");
+}
+
+/** A ">" may also stand before the writer's own line: typed into the quote, or a robot's finding. */
+function withOwnLinesFreed(lines: readonly string[], parent: string): string[] {
+  const known = gist(parent);
+  const quotes = lines.filter((line) => isQuote(line) && gist(line).length >= MIN_GIST).slice(
+    0,
+    MAX_CHECKED,
+  );
+  const strange = new Set(
+    quotes.filter((line) =>
+      !known.includes(gist(line)) && !BOILERPLATE.test(line) && !ATTRIBUTION.test(line)
+    ),
+  );
+  // Where most are strange, it is another mail that is quoted.
+  const areOwn = strange.size * 2 <= quotes.length;
+  return lines.map((line) =>
+    strange.has(line) && (areOwn || FINDING.test(line)) ? `    ${line}` : line
+  );
 }
 
 /**
- * The reply's lines, with a ">" before each that it quotes. Some programs mark no quotes, and then
- * what `parent` has is taken for one.
+ * The reply's lines, with a ">" at the start of each that it quotes and of no other. Some programs
+ * mark no quotes, and then what `parent` has is taken for one.
  */
-export function markedLines(text: string, parent: string | undefined): string[] {
-  const lines = text.split("\n");
-  const start = enclosureStart(lines);
-  const known = new Set(parent?.split("\n").map(flat));
+function markedLines(text: string, parent: string | undefined): string[] {
+  const given = text.split("\n");
+  const lines = parent === undefined ? given : withOwnLinesFreed(given, parent);
+  const start = enclosureStart(given);
+  const known = new Set(parent?.split("\n").map(gist));
   const isQuoted = (line: string, at: number): boolean =>
-    at === start || parent === undefined || known.has(flat(line)) || HEADING.test(line);
+    at === start || parent === undefined || known.has(gist(line)) || HEADING.test(line);
   return lines.map((line, at) =>
     start >= 0 && at >= start && line.trim() && isQuoted(line, at) ? `> ${line}` : line
   );
+}
+
+/** Where a last signature or list footer starts, unless something is said below it. */
+export function endOfText(lines: readonly string[]): number {
+  const start = lines.findIndex((line) => SIGNATURE.test(line) || /^_{20,}$/.test(line));
+  const below = lines.slice(start + 1);
+  const saysMore = below.some((line) => isQuote(line) || PROSE.test(line)) &&
+    !below.some((line) => BOILERPLATE.test(line) && !/:\/\//.test(line));
+  return start < 0 || saysMore ? lines.length : start;
 }
 
 export function isQuote(line: string): boolean {
@@ -59,7 +103,7 @@ function withoutAttribution(lines: readonly string[]): readonly string[] {
   return lines.slice(0, isBroken ? end - 1 : end);
 }
 
-export function remarksIn(lines: readonly string[]): Remark[] {
+function remarksIn(lines: readonly string[]): Remark[] {
   const blocks: { quote: string[]; own: string[] }[] = [{ quote: [], own: [] }];
   for (const line of lines) {
     const last = blocks[blocks.length - 1];
@@ -69,13 +113,28 @@ export function remarksIn(lines: readonly string[]): Remark[] {
     else [last.own, last.quote] = [[], [...last.quote.slice(-4 * QUOTED_LINES), line]];
   }
   return blocks.flatMap(({ quote, own }, at) => {
-    const signature = own.findIndex((line) => SIGNATURE.test(line) || /^_{20,}$/.test(line));
-    const above = signature < 0 || at < blocks.length - 1 ? own : own.slice(0, signature);
-    const text = (at < blocks.length - 1 ? withoutAttribution(above) : above).join("\n").replace(
-      /^\s*\n/,
-      "",
-    ).trimEnd();
+    const kept = at < blocks.length - 1 ? withoutAttribution(own) : own.slice(0, endOfText(own));
+    const text = kept.join("\n").replace(/^\s*\n/, "").trimEnd();
     const said = quote.filter((line) => /[^\s>]/.test(line)).slice(-QUOTED_LINES);
     return text ? [{ quote: said, text }] : [];
   });
+}
+
+/** `parents` are the copies of the mail that it replies to. `lines` have a ">" where they quote. */
+export async function readText(
+  letter: Letter,
+  parents: readonly Letter[] = [],
+): Promise<{ lines: string[]; remarks: Remark[] }> {
+  const quotable = await Promise.all(
+    parents.slice(0, 3).map(async (one) => `${one.subject}\n${await shownText(one)}`),
+  );
+  const lines = markedLines(
+    await shownText(letter),
+    quotable.length > 0 ? quotable.join("\n") : undefined,
+  );
+  const attached = attachmentsOf(letter).map((name) => ({
+    quote: [],
+    text: `[attached: ${name}]`,
+  }));
+  return { lines, remarks: [...remarksIn(lines), ...attached] };
 }

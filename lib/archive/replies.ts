@@ -6,7 +6,7 @@ import { findOwners, isAnotherPatch } from "./ancestry.ts";
 import { addressOf, byTime, type Letter, recipientsOf, VIA } from "./letter.ts";
 import type { Matcher } from "./matcher.ts";
 import { asksSomething } from "./questions.ts";
-import { isQuote, markedLines, type Remark, remarksIn, shownText } from "./remarks.ts";
+import { isQuote, readText, type Remark } from "./remarks.ts";
 import { covers, readReply, type Tag } from "./tags.ts";
 import { writerOf } from "./writer.ts";
 
@@ -137,7 +137,10 @@ export async function findReplies(
     letters.filter((one) => !arrived.has(one)),
     isOwn,
   );
-  const byId = new Map([...letters, ...matcher.originals].map((one) => [one?.messageId, one]));
+  const byId = Map.groupBy(
+    [...matcher.originals.flatMap((one) => one ?? []), ...letters],
+    ({ messageId }) => messageId,
+  );
   const found = copies.map(() => new Map<string | Letter, FoundReply>());
   const answered = new Set<string | undefined>();
   const kept = new Set(withoutRewrittenCopies([...owners.keys()], recipients));
@@ -148,9 +151,10 @@ export async function findReplies(
   ) {
     if (!kept.has(letter)) continue;
     const isAside = isBelow || isAnotherPatch(letter, matcher);
-    const parent = letter.parents[0] ? byId.get(letter.parents[0]) : undefined;
-    const lines = markedLines(await shownText(letter), parent && await shownText(parent));
-    const remarks = remarksIn(lines);
+    const { lines, remarks } = await readText(
+      letter,
+      letter.parents[0] ? byId.get(letter.parents[0]) : [],
+    );
     const writer = writerOf(letter, recipients);
     const isSenders = isOwn(letter);
     if (isSenders) answered.add(letter.parents[0]);

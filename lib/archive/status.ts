@@ -39,6 +39,8 @@ export interface Reply {
   answered: boolean;
   /** True if it waits for an answer: it says more than a tag or thanks, and no version has followed. */
   open?: boolean;
+  /** True if it did not go to the others who got the series. */
+  private?: boolean;
   /** True for a bounce or a vacation notice, which needs no answer. */
   automatic?: boolean;
 }
@@ -96,6 +98,7 @@ export function describeReply(reply: FoundReply, tags: readonly OfferedTag[]): R
     tags: counted(tags),
     answered: reply.isAnswered,
     open: isOpen(reply) || undefined,
+    private: reply.isOffList || undefined,
     automatic: reply.letter.isAutomatic || undefined,
   };
 }

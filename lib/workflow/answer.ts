@@ -1,17 +1,19 @@
 // Answers a reply. The answer goes through the same engine as a series, and is no posting.
 
 import { dirname, join } from "node:path";
-import { type AnswerText, answerTo, isWritten } from "../archive/answer_text.ts";
+import { type AnswerText, answerTo, isWritten, withHead } from "../archive/answer_text.ts";
 import type { Letter } from "../archive/letter.ts";
 import type { Ledger } from "../delivery/ledger.ts";
 import type { Repository } from "../git/repository.ts";
 import { demandRepository } from "../git/surroundings.ts";
-import { memoryBytes, readAll, writeFile } from "../mail/bytes.ts";
+import { type Bytes, memoryBytes, readAll, writeFile } from "../mail/bytes.ts";
+import type { ParsedPatch } from "../mail/patch.ts";
 import { readBytes } from "../mail/read.ts";
 import { toBytes, toText } from "../mail/text.ts";
 import type { Settings, Values } from "../settings/settings.ts";
 import { demand } from "../system/sandbox.ts";
 import { digestOf } from "../versions/change_id.ts";
+import type { Warning } from "../versions/compare.ts";
 import { inEveryHeader } from "../versions/describe.ts";
 import { addressesIn } from "../versions/posting.ts";
 import { readRecords, recordGrants } from "../versions/record.ts";
@@ -32,7 +34,6 @@ const FOR_PATCHES: Values = {
   "cc-cmd": "",
   "header-cmd": "",
   "maintainers": false,
-  "suppress-cc": ["author", "body"],
   "validate": false,
   "annotate": false,
 };
@@ -43,35 +44,48 @@ function settingsFor(
   repository: Repository,
   letter: Letter,
   own: readonly string[],
-  to: string[],
+  mail: ParsedPatch,
 ): Settings {
   const { options = {} } = readRecords(repository).flatMap(({ postings }) => postings)
     .find(({ mails }) => mails.some(({ messageId = "" }) => letter.parents.includes(messageId))) ??
     {};
-  const account = Object.entries(options).filter(([name]) =>
-    /^(identity|from|reply-to)$/.test(name)
-  );
-  const values: Values = { ...FOR_PATCHES, to, ...Object.fromEntries(account) };
-  const bcc = given.remembering(values, "the reply").get("bcc")?.filter((entry) =>
-    addressesIn([entry]).every((one) => own.includes(one))
-  );
-  return given.remembering({ ...values, bcc: bcc ?? [] }, "the reply", [
-    "suppress-from",
-    "signed-off-by-cc",
-  ]);
+  // The series' Reply-To would bring others into a private exchange.
+  const carried = [
+    "identity",
+    "from",
+    ...inEveryHeader([mail], "cc").length > 0 ? ["reply-to"] : [],
+  ];
+  const isCcCleared = given.source("cc") === "flag" && given.get("cc")?.length === 0;
+  const values: Values = {
+    ...FOR_PATCHES,
+    ...Object.fromEntries(Object.entries(options).filter(([name]) => carried.includes(name))),
+    "to": inEveryHeader([mail], "to"),
+    "suppress-cc": isCcCleared ? ["all"] : ["author", "body"],
+  };
+  const configured = addressesIn(given.remembering(values, "the reply").get("bcc") ?? []);
+  const bcc = configured.filter((address) => own.includes(address));
+  return given.remembering({ ...values, bcc }, "the reply", ["suppress-from", "signed-off-by-cc"]);
 }
 
-/** Gives whether an answer is written. One that an earlier run has left is opened again. */
-async function write(path: string, answer: AnswerText, { user }: Session): Promise<boolean> {
+/** One that an earlier run has left is opened again, and is `kept` if the user leaves it as it is. */
+async function write(
+  path: string,
+  answer: AnswerText,
+  { user }: Session,
+): Promise<"none" | "written" | "kept"> {
   const blank = answer.head + answer.body;
   if (!pathExists(path)) writeFile(path, [toBytes(blank)]);
-  const read = (): string => toText(readAll(openBytes(path)));
+  const read = (): string => pathExists(path) ? toText(readAll(openBytes(path))) : "";
+  const before = read();
   try {
     await user.edit([path], false);
-    return isWritten(read(), answer);
   } finally {
-    if (!pathExists(path) || [blank.trim(), ""].includes(read().trim())) removeEdits(dirname(path));
+    if ([blank.trim(), ""].includes(read().trim())) removeEdits(dirname(path));
   }
+  const mail = withHead(read(), answer);
+  if (!isWritten(mail, answer)) return "none";
+  if (mail !== read()) writeFile(path, [toBytes(mail)]);
+  return mail === before ? "kept" : "written";
 }
 
 /** With `text`, that is the answer's body, and no editor opens. Gives nothing if nothing was sent. */
@@ -91,33 +105,29 @@ export async function answer(
   for (const address of draft.unfit) {
     user.warn(`${address} is no plain address, and gets no answer`);
   }
-
-  const path = text !== undefined
-    ? undefined
-    : join(makeEditsFolder(repository, ANSWER_FOLDER + digestOf(messageId)), "answer.eml");
-  try {
-    if (path ? !await write(path, draft, session) : !text?.trim()) {
-      return void user.tell({ type: "no answer" });
-    }
+  const send = (bytes: Bytes, home?: string, warnings?: Warning[]): Promise<Ledger | undefined> => {
     const parsing = { ...parseOptions(readingOf(session)), single: true };
-    const bytes = path
-      ? openBytes(path)
-      : memoryBytes(toBytes(draft.head + text?.replace(/[^\n]$/, "$&\n")));
-    const [patch] = readBytes(bytes, path ?? "the answer", parsing);
-    const settings = settingsFor(
-      session.settings,
-      repository,
-      letter,
-      addresses,
-      inEveryHeader([patch], "to"),
-    );
-    return await sendSelection(session, {
-      settings,
-      input: { files: [new PatchFile(patch, { home: path }, parsing)], problems: [] },
+    const [mail] = readBytes(bytes, home ?? "the answer", parsing);
+    return sendSelection(session, {
+      settings: settingsFor(session.settings, repository, letter, addresses, mail),
+      input: { files: [new PatchFile(mail, { home }, parsing)], problems: [] },
       making: { revisions: [] },
       answers: messageId,
+      warnings,
     });
+  };
+  if (text !== undefined) {
+    return await send(memoryBytes(toBytes(draft.head + text.replace(/[^\n]$/, "$&\n"))));
+  }
+
+  const path = join(makeEditsFolder(repository, ANSWER_FOLDER + digestOf(messageId)), "answer.eml");
+  try {
+    const state = await write(path, draft, session);
+    if (state === "none") return void user.tell({ type: "no answer" });
+    // The user may only have meant to look at it.
+    const warning = { message: "the answer is as you left it last time", isAlwaysAsked: true };
+    return await send(openBytes(path), path, state === "kept" ? [warning] : []);
   } finally {
-    if (path && pathExists(path)) user.tell({ type: "answer kept", path });
+    if (pathExists(path)) user.tell({ type: "answer kept", path });
   }
 }

@@ -17,6 +17,7 @@ export const AMEND_COMMIT = "Make them in the commit, so that every version has 
 export const FOLLOW_FILES =
   "To follow a version that is in those files, name them as the previous one.";
 export const LIST_THE_REPLIES = "Read the replies to see their numbers.";
+export const NAME_THE_BRANCH = "Name the branch whose reply you mean.";
 export const LIST_THE_SERIES = "List the series to see their branches.";
 export const ANSWER_AGAIN = "Answer the same reply again, and it opens.";
 export const NAME_VERSION = "Name only the number of the version.";

@@ -11,7 +11,7 @@ import { displayMailbox, type Mailbox } from "../mail/address.ts";
 import { readMarks } from "../versions/marks.ts";
 import { checkoutFor, type Inquiry } from "./branch_series.ts";
 import { branchReplies } from "./follow_up.ts";
-import { LIST_THE_REPLIES } from "./hints.ts";
+import { LIST_THE_REPLIES, NAME_THE_BRANCH } from "./hints.ts";
 
 interface Wanted {
   messageId: string;
@@ -28,7 +28,15 @@ async function numbered(
   repository: Repository,
 ): Promise<Wanted> {
   const { branch } = await checkoutFor(inquiry, repository);
-  const [, shown] = readMarks(repository).shown.find(([name]) => name === branch) ?? [];
+  const listings = readMarks(repository).shown;
+  const [lastShown = branch] = listings.at(-1) ?? [];
+  if (lastShown !== branch && inquiry.branch === undefined) {
+    const message = `the replies that were last shown are those to ${
+      lastShown || "HEAD"
+    }, and you are on ${branch || "HEAD"}`;
+    throw new PatchpostError("usage", message, NAME_THE_BRANCH);
+  }
+  const [, shown] = listings.find(([name]) => name === branch) ?? [];
   const listed = shown && source
     ? { replies: shown, source }
     : await branchReplies(inquiry, source);

@@ -18,6 +18,7 @@ export const WORKFLOW: Record<string, string> = {
   [hints.DRAFT_WITH_RANGE]: "This opens the draft of one, and sends nothing: " +
     "patchpost --reroll --dry-run <its range>",
   [hints.LIST_THE_REPLIES]: "patchpost --replies shows their numbers.",
+  [hints.NAME_THE_BRANCH]: "Say whose number you mean: patchpost --answer=<number> <branch>",
   [hints.LIST_THE_SERIES]: "patchpost --list-series shows the branches that have one.",
   [hints.ANSWER_AGAIN]: "The same --answer opens it again.",
   [hints.REROLL_ALONE]: "--reroll without --previous sends the version after that.",

@@ -21,7 +21,12 @@ async function show(offer: Offer, context: Context): Promise<void> {
   const { output } = context;
   const { commit, tag, reason, hasChanged } = offer;
   output.print(`\n${oneLine(`${commit?.id.slice(0, 12)} ${commit?.subject}`)}\n`, "bold");
-  const lines = [tag.line, tag.above && `  below "${tag.above}"`, reason && `  ${reason}`];
+  const lines = [
+    tag.line,
+    tag.above && `  below "${tag.above}"`,
+    reason && `  ${reason}`,
+    offer.saysMore && "  its reply says more; see --replies",
+  ];
   output.print(lines.map((line) => line ? `  ${oneLine(line)}\n` : "").join(""));
   if (hasChanged) output.print(`${(await changeOf(offer, context)).replace(/^/gm, "    ")}\n`);
 }
@@ -38,11 +43,11 @@ export async function chooseTags(
     const usual = isAdded(offer, before) ? "take" : before.has(offer) ? "leave" : "decide later";
     const answer = await context.prompter.ask(
       `[t]ake, [l]eave, [d]ecide later or [q]uit? [${usual}] `,
-      { valid: /^([tldq]|$)/i },
+      { valid: /^([tldqyn]|$)/i },
     );
     const key = answer === undefined ? "q" : (answer || usual)[0].toLowerCase();
     if (key === "q") return undefined;
-    choices.set(offer, key === "d" ? undefined : key === "t");
+    choices.set(offer, key === "d" ? undefined : "ty".includes(key));
   }
   return choices;
 }

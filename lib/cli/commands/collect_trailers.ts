@@ -96,6 +96,16 @@ export async function collectTrailers(context: Context): Promise<void> {
   warnOfSignatures(context, plan);
 
   const { offers } = collection;
+  const writers = new Set(
+    offers.filter((one) => one.saysMore && isAdded(one, choices)).map(({ tag }) => tag.writer),
+  );
+  if (writers.size > 0) {
+    output.print(
+      `More than a tag came from ${
+        oneLine([...writers].join(", "))
+      }. See --replies for any condition.\n`,
+    );
+  }
   if (offers.some((offer) => mayBeTakenByAddress(offer) && !isAdded(offer, choices))) {
     output.print("To add one person's listed tags all the same, give --take=<address>.\n");
   }

@@ -4,6 +4,7 @@ import type { ReplyText } from "../../archive/conversation.ts";
 import { describeSource, namedSource } from "../../archive/source.ts";
 import { runPager } from "../../git/editor.ts";
 import { toBytes } from "../../mail/text.ts";
+import { quoteForShell } from "../../system/process.ts";
 import { giveUp } from "../../system/sandbox.ts";
 import { formatTime } from "../../time.ts";
 import { answer } from "../../workflow/answer.ts";
@@ -73,9 +74,13 @@ export async function replies(context: Context, { operands }: CommandLine): Prom
   if (replies.length === 0) return output.print("No replies.\n");
 
   const open = replies.filter((reply) => reply.open).length;
+  const command = [
+    "patchpost --answer=<number>",
+    ...operands.map(({ text }) => quoteForShell(text)),
+  ].join(" ");
   const lines: Line[] = [
     ...replies.flatMap((reply) => linesOf(reply, output.columns)),
-    [`${plural(open, "open question")}. To answer: patchpost --answer=<number>`],
+    [open > 0 ? `${plural(open, "open question")}. To answer: ${command}` : "No open questions."],
   ];
   if (!output.isTerminal) return output.print(lines.map(([text]) => `${text}\n`).join(""));
   const text = lines.map(([text, style]) => `${output.paint(text, style)}\n`).join("");

@@ -24,12 +24,12 @@ const STYLES: Record<MailStatus["delivery"], Style> = {
 };
 const MARGIN = 9;
 
-function replyLines({ from, date, tags, open, automatic }: Reply): string[] {
+function replyLines({ from, date, tags, open, automatic, private: isPrivate }: Reply): string[] {
   const when = date && /^\d/.test(date) ? ` on ${formatTime(date)}` : "";
   return [
     automatic
       ? `${from} sent a bounce or an automatic reply${when}`
-      : `${from} replied${when}${open ? ", not answered" : ""}`,
+      : `${from} replied${isPrivate ? " in private" : ""}${when}${open ? ", not answered" : ""}`,
     ...tags.map((tag) => `  ${tag}`),
   ];
 }
