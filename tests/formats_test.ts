@@ -131,7 +131,7 @@ function leftBy(release) {
   return world;
 }
 
-for (const release of ["0.1.0", "0.2.0"]) {
+for (const release of ["0.1.0", "0.2.0", "0.3.0"]) {
   Deno.test(`the versions and the half-sent series of release ${release} go on`, async () => {
     using world = leftBy(release);
     const resends = release === "0.1.0" ? [] : ["resend 2 2"];
@@ -173,4 +173,20 @@ Deno.test("the resend and the rehearsal of release 0.2.0 have their status", asy
     (await world.ok(["--status", "--mailbox=../mbox", ...flags])).stdout;
   assert.match(await status(), /^v2, sent .*, resent [^]*Bo Chen[^]*3 intact. 1 reply/);
   assert.match(await status("--reflect"), /2 intact/);
+});
+
+Deno.test("what release 0.3.0 noted of replies still holds", async () => {
+  using world = leftBy("0.3.0");
+  const [, patch] = world.read(".git/patchpost/series/topic.2.mails").split(/^(?=From: )/m);
+  const headers = { "Message-ID": "<bo-1@example.org>" };
+  world.write("../mbox", mboxrd([patch, reply(patch, BO, `Why?\n\nAcked-by: ${BO}`, headers)]));
+  const series = jsonLines(
+    (await world.ok(["--list-series", "--mailbox=../mbox", "--json"])).stdout,
+  )
+    .find(({ branch }) => branch === "topic");
+  assert.deepEqual([series.unanswered, series.uncollected], [0, 0]);
+  assert.match(
+    (await world.ok(["--collect-trailers", "--mailbox=../mbox"])).stdout,
+    /you have left it/,
+  );
 });
