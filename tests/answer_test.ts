@@ -249,3 +249,16 @@ Deno.test("an answer that is written over the headers gets them back, and a kept
   const [mail] = await world.send(answer(1));
   assert.deepEqual([mail.header("In-Reply-To"), mail.body], [idOf(world.question), "Because.\n"]);
 });
+
+Deno.test("an answer carries no control character of a stranger's, and a diff makes it no posting", async () => {
+  using world = await asked("Why\x1b[2J?", { Subject: "Re: =?utf-8?q?[PATCH]_change=1B_1?=" });
+
+  const [mail] = await world.send(answer(1));
+  assert.doesNotMatch(`${(await PostalMime.parse(mail.raw)).subject}${mail.body}`, /\x1b/);
+
+  const second = reply(world.v1[0], CY, "How?");
+  world.deliver(second);
+  world.editor('git show --format= >>"$1"');
+  assert.equal((await world.ok(answer(idOf(second)))).stderr, "");
+  assert.equal((await world.lines("--list-versions")).length, 1);
+});

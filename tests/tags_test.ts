@@ -135,6 +135,9 @@ Deno.test("someone whom a reviewer has added in public is copied on the next ver
   using world = await SentWorld.withV1(1);
   world.deliver(
     reply(world.v1[0], BO, "Cy knows this.", { Cc: CY }),
+    reply(world.v1[0], BO, "Look!", {
+      Cc: Array.from({ length: 11 }, (_, n) => `x${n}@example.org`).join(),
+    }),
     reply(world.v1[0], BO, "Psst.", { To: "ann@example.org", Cc: "di@example.org" }),
   );
   world.amend();
