@@ -8,6 +8,7 @@ const state = new Int32Array(buffer, kernels.stateAddress(), STATE_WORDS);
 const input = new Uint8Array(buffer, kernels.inputAddress(), kernels.blockSize());
 const output = new Uint8Array(buffer, kernels.outputAddress());
 const offsets = new Int32Array(buffer, kernels.outputAddress());
+const hashes = new Int32Array(buffer, kernels.hashesAddress());
 
 /** Leaves room for the bytes that an encoder held back from the call before. */
 const STEP = input.length - 64;
@@ -53,6 +54,47 @@ export function findWordLines(chunk: Uint8Array): number[] {
     for (let index = 0; index < count; index++) found.push(at + offsets[index]);
   }
   return found;
+}
+
+/** The offset of every "From " in `chunk`. */
+export function findFroms(chunk: Uint8Array): number[] {
+  const found: number[] = [];
+  for (let at = 0; at < chunk.length; at += STEP) {
+    const block = chunk.subarray(at, at + STEP + 4);
+    input.set(block);
+    const count = kernels.findFroms(block.length);
+    for (let index = 0; index < count; index++) found.push(at + offsets[index]);
+  }
+  return found;
+}
+
+/** What a mail's head shows without being parsed. */
+export interface Skim {
+  /** 0 if the head does not end within the bytes that were read. */
+  bodyStart: number;
+  /**
+   * The first two lines, and From, Subject, Cc, Reply-To, X-Original-From and Content-Length. The
+   * next call of any kernel overwrites it.
+   */
+  text: Uint8Array;
+  /** A hash of each id in Message-ID, In-Reply-To and References. */
+  ids: number[];
+  /** That of the Message-ID, or 0. */
+  ownId: number;
+}
+
+/** Reads no more than about 64 KiB. */
+export function skimHead(mail: Uint8Array): Skim {
+  // Most heads are short, and copying the body too would take longer than reading them.
+  for (const size of [8192, STEP]) {
+    const block = mail.length > size ? mail.subarray(0, size) : mail;
+    input.set(block);
+    kernels.skimHead(block.length);
+    if (state[0] > 0) break;
+  }
+  const ids: number[] = [];
+  for (let index = 0; index < state[2]; index++) ids.push(hashes[index]);
+  return { bodyStart: state[0], text: output.subarray(0, state[1]), ids, ownId: state[3] };
 }
 
 /** A streaming encoder. Each piece of output is overwritten by the next. */

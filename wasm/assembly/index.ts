@@ -1,6 +1,7 @@
 import { BLOCK, INPUT, OUTPUT, STATE } from "./memory";
 
 export { encodeBase64 } from "./base64";
+export { findFroms, hashesAddress, skimHead } from "./mailbox";
 export { encodeQuotedPrintable } from "./quoted_printable";
 export { findWordLines, scan } from "./scan";
 export { encodeSmtpData } from "./smtp_data";

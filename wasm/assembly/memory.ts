@@ -1,8 +1,9 @@
 // A fixed layout and no allocator. The kernels keep nothing between calls: the caller carries each
 // stream's STATE words in and out, so one instance serves any number of streams.
 
-export const STATE: usize = 1024;
-export const INPUT: usize = 2048;
+/** The compiler's own data, which is the names of some fields, lies below. */
+export const STATE: usize = 3072;
+export const INPUT: usize = 4096;
 /** The most input one call takes. Kernels read and write a vector past their data. */
 export const BLOCK: usize = 65536;
 /** Room for four times BLOCK, which is more than any kernel makes. */
