@@ -1,9 +1,16 @@
 import { PatchpostError, type Warn } from "../errors.ts";
-import { MAX_MESSAGE_BYTES, MAX_MESSAGES } from "../limits.ts";
+import { MAX_HEADER_BYTES, MAX_MESSAGE_BYTES, MAX_MESSAGES } from "../limits.ts";
 import type { Bytes } from "./bytes.ts";
 import { readHead } from "./head.ts";
 import { isHeaderLine } from "./headers.ts";
-import { endingAt, hasEnded, judge, type OpenMail, type Stretch } from "./mbox_boundaries.ts";
+import {
+  endingAt,
+  hasEnded,
+  isStoredMail,
+  judge,
+  type OpenMail,
+  type Stretch,
+} from "./mbox_boundaries.ts";
 import { lineCounter } from "./search.ts";
 import { writerOf } from "./separator.ts";
 import { parseSubject } from "./subject.ts";
@@ -66,17 +73,30 @@ export class MboxSplitter {
 
   /**
    * Cuts `mbox`, which holds all that was pushed. With `warn` the mails are to be sent, so a line that
-   * may or may not start one is an error. Without, it is text.
+   * may or may not start one is an error. Without, it starts one if `isStoredMail`.
    */
   finish(mbox: Bytes, warn?: Warn): Bytes[] {
-    const { stretches, marks } = this.#describe(mbox);
+    const starts = this.starts(mbox, warn);
+    if (starts.length === 1) return [mbox];
+    return starts.map((start, index) => {
+      const end = starts[index + 1];
+      if (end === undefined) return mbox.slice(start);
+      // git format-patch --stdout adds an empty line to the one that ends each file.
+      const extra = /\n\r?\n(\r?\n)$/.exec(endingAt(mbox, Math.max(start, end - 6), end));
+      return mbox.slice(start, end - (extra?.[1].length ?? 0));
+    });
+  }
+
+  /** Where `finish` cuts. */
+  starts(mbox: Bytes, warn?: Warn): number[] {
+    const { stretches, marks } = this.#describe(mbox, warn ? Infinity : MAX_HEADER_BYTES);
     const lineAt = lineCounter(mbox);
     const place = (offset: number): string => `${this.#name}:${lineAt(offset)}`;
     const starts = [0];
     let mail: OpenMail = { first: stretches[0], hasQuote: false };
     for (const [index, stretch] of stretches.entries()) {
       const verdict = index > 0 ? judge(mbox, mail, stretches, index) : "text";
-      if (verdict === "separator") {
+      if (verdict === "separator" || (index > 0 && !warn && isStoredMail(mbox, mail, stretch))) {
         starts.push(stretch.start);
         mail = { first: stretch, hasQuote: false };
       } else if (verdict === "unclear" && warn) {
@@ -92,30 +112,25 @@ export class MboxSplitter {
       const stray = warn && !mail.hasQuote && unseparatedMail(mbox, mail, marks[index]);
       if (stray) throw unclear(place(stray));
     }
-    if (starts.length === 1) return [mbox];
-    return starts.map((start, index) => {
-      const end = starts[index + 1];
-      if (end === undefined) return mbox.slice(start);
-      // git format-patch --stdout adds an empty line to the one that ends each file.
-      const extra = /\n\r?\n(\r?\n)$/.exec(endingAt(mbox, Math.max(start, end - 6), end));
-      return mbox.slice(start, end - (extra?.[1].length ?? 0));
-    });
+    return starts;
   }
 
-  #describe(mbox: Bytes): { stretches: Stretch[]; marks: Mark[] } {
+  /** A head is cut at `headLimit`. One that is longer than any may be, and is not cut, is an error. */
+  #describe(mbox: Bytes, headLimit: number): { stretches: Stretch[]; marks: Mark[] } {
     // Blank lines may come before the first separator.
-    const isFirst = this.#marks[1]?.start === readHead(mbox, this.#name).start;
+    const isFirst = this.#marks[1]?.start === readHead(mbox.slice(0, headLimit), this.#name).start;
     const marks = this.#marks.slice(isFirst ? 1 : 0);
     const boundaries = new Set([...marks.map(({ start }) => start), mbox.size]);
     const stretches = marks.map(({ start, lastDiff }, index): Stretch => {
       const end = marks[index + 1]?.start ?? mbox.size;
-      const { lines, bodyStart } = readHead(mbox.slice(start, end), this.#name);
+      const { lines, bodyStart } = readHead(mbox.slice(start, end).slice(0, headLimit), this.#name);
       const hasHeaders = lines.slice(0, 3).some(isHeaderLine);
       const subject = hasHeaders ? valueIn(lines, /^subject:/i) : undefined;
       const declaredEnd = start + bodyStart + Number(valueIn(lines, /^content-length:/i));
       const isCredible = [0, 1, 2].some((gap) => boundaries.has(declaredEnd + gap));
       return {
         ...{ start, end, lastDiff, hasHeaders, writer: writerOf(lines[0] ?? "") },
+        hasId: hasHeaders && valueIn(lines, /^(message-id|in-reply-to):/i) !== undefined,
         subject: subject === undefined ? undefined : parseSubject(subject),
         declaredEnd: isCredible ? declaredEnd : undefined,
       };

@@ -13,6 +13,8 @@ export interface Stretch {
   end: number;
   writer?: Writer;
   hasHeaders: boolean;
+  /** Whether it has a Message-ID or an In-Reply-To. */
+  hasId: boolean;
   subject?: SubjectParts;
   /** Where Content-Length says that the body ends. */
   declaredEnd?: number;
@@ -89,6 +91,22 @@ function completesSeries(first: Stretch, stretches: readonly Stretch[], index: n
   }
   const isCountedOut = last.number === last.total || index + LOOK_AHEAD < stretches.length;
   return isCountedOut && stretches.at(-1)!.lastDiff !== undefined;
+}
+
+/**
+ * Whether a mail program has put `next` after the open mail. Several may have written one mailbox,
+ * each with its own separator, and not all leave an empty line.
+ */
+export function isStoredMail(mbox: Bytes, { first, lastDiff }: OpenMail, next: Stretch): boolean {
+  // There a line of the text would have been escaped.
+  if (first.writer === "mboxrd") return next.hasId || next.subject !== undefined;
+  if (next.writer === "git" || !next.hasId || next.start < (first.declaredEnd ?? 0)) return false;
+  if (first.writer !== "git" && !first.subject?.isPatch) return true;
+  if (endsTwice(mbox, next)) return false;
+  if (lastDiff !== undefined && first.subject?.number !== 0) return true;
+  // What a commit message or a cover letter quotes is followed by the rest of that mail.
+  const hasRest = next.lastDiff !== undefined || closesCover(mbox, next);
+  return first.writer !== "git" && (!hasRest || follows(first.subject, next.subject));
 }
 
 export function judge(
