@@ -62,13 +62,16 @@ export class Letter {
   readonly time: number;
   /** Whether it is from an mbox that may have put a ">" before "From ", and does not say. */
   readonly mayBeEscaped: boolean;
+  /** Whether it is from a list archive that hides the "@" of addresses. */
+  readonly isExported: boolean;
   /** Only a patch as git format-patch wrote it names one. */
   readonly commit?: string;
   readonly #fields = new Map<string, string>();
   #from?: Mailbox;
   #topic?: SubjectParts;
 
-  constructor({ content, commit, mayBeEscaped = false }: MailboxEntry) {
+  constructor({ content, commit, mayBeEscaped = false, isExported = false }: MailboxEntry) {
+    this.isExported = isExported;
     this.commit = commit;
     this.mayBeEscaped = mayBeEscaped;
     this.content = content;

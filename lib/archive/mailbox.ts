@@ -2,26 +2,21 @@
 
 import { basename } from "node:path";
 import { throwIfAborted } from "../abort.ts";
-import { onFile, type Warn } from "../errors.ts";
-import { MAX_MESSAGE_BYTES } from "../limits.ts";
-import { type Bytes, fileBytes, readAll } from "../mail/bytes.ts";
-import { isGzip } from "../mail/gzip.ts";
-import { type MailboxEntry, splitMailbox } from "../mail/mailbox.ts";
-import { listFolder } from "../mail/maildir.ts";
-import { byteText } from "../mail/search.ts";
+import { PatchpostError, type Warn } from "../errors.ts";
+import { MAX_LINE_BYTES, MAX_MESSAGE_BYTES } from "../limits.ts";
+import { type Bytes, fileBytes, memoryBytes, readAll } from "../mail/bytes.ts";
+import { glanceAt, hashOfId } from "../mail/glance.ts";
+import { entryOf } from "../mail/mailbox.ts";
+import { findAll } from "../mail/search.ts";
+import { Scratch } from "../system/scratch.ts";
+import { withAddressesRestored } from "./hidden_addresses.ts";
 import { Letter } from "./letter.ts";
-import { mayBeOwnPatch, type Self } from "./self.ts";
+import { MailIndex, type Place } from "./mail_index.ts";
+import { mayBeOwnPatch, ownPatchFilter, type Self } from "./self.ts";
 import type { Source } from "./source.ts";
+import { type MailboxReading, nameOf, stat, StoredMails } from "./stored_mails.ts";
 
-function stat(path: string): Deno.FileInfo {
-  return onFile(`read ${path}`, () => Deno.statSync(path));
-}
-
-/** Other folders in it are left out: one of them would be "Sent", where all mail is intact. */
-function filesIn(folder: string): string[] {
-  return listFolder(folder).paths.filter((path) => !basename(path).startsWith("."))
-    .flatMap((path) => /\/(cur|new)$/.test(path) && stat(path).isDirectory ? filesIn(path) : path);
-}
+export type { MailboxReading };
 
 /** Call it once `source` has been read, and so is known to be readable. */
 export function warnOfSubfolders(source: Source, warn: Warn): void {
@@ -37,50 +32,82 @@ export function warnOfSubfolders(source: Source, warn: Warn): void {
   );
 }
 
-/** A single mail is never split, whatever its text quotes. */
-async function mailsOf(file: Bytes, name: string): Promise<MailboxEntry[]> {
-  const start = file.slice(0, 16);
-  if (!/^\s*From /.test(byteText(start)) && !isGzip(readAll(start))) return [{ content: file }];
-  return await splitMailbox(file.chunks(), name, MAX_MESSAGE_BYTES);
+function bytesAt({ file, start, end }: Place): Bytes {
+  return typeof file === "string"
+    ? fileBytes(file, 0, stat(file).size)
+    : file.bytes.slice(start, end);
 }
 
-export interface MailboxReading {
-  /** Told of what is passed over. */
-  warn: Warn;
-  signal?: AbortSignal;
+function overLimit({ file, start }: Place, what: string): PatchpostError {
+  return new PatchpostError(
+    "input",
+    `${nameOf(file)}: the mail at byte ${start} has ${what}, which is the limit`,
+    "If it belongs to the series, look at it in a mail program.",
+  );
 }
 
-export async function* lettersIn(path: string, _how: MailboxReading): AsyncGenerator<Letter> {
-  const { isFile, isDirectory } = stat(path);
-  if (!isFile && !isDirectory) {
-    const pipe = onFile(`read ${path}`, () => Deno.openSync(path));
-    for (const mail of await splitMailbox(pipe.readable, path, MAX_MESSAGE_BYTES)) {
-      yield new Letter(mail);
-    }
-    return;
+function overlong(place: Place): PatchpostError {
+  return overLimit(place, "over 1 MiB of headers");
+}
+
+/** No mail can quote an answer to itself, so two were joined. */
+function holdsOwnReply({ body, messageId }: Letter): boolean {
+  return findAll(body, /\nIn-Reply-To:\s{0,9}(<[^<>]{1,900}>)/gi, MAX_LINE_BYTES)
+    .some(([, [, id]]) => id === messageId);
+}
+
+function runTogether({ file, start }: Place): PatchpostError {
+  return new PatchpostError(
+    "input",
+    `${nameOf(file)}: a reply is run together with the mail at byte ${start}`,
+    "Give each mail a file of its own, or save them as an mbox.",
+  );
+}
+
+/** It is read into memory, since a mail program may move or rewrite the file at any time. */
+function letterAt(place: Place, mails: StoredMails): Letter | undefined {
+  try {
+    const bytes = bytesAt(place);
+    if (bytes.size > MAX_MESSAGE_BYTES) throw overLimit(place, "over 1 GiB");
+    const letter = new Letter(entryOf(memoryBytes(readAll(bytes))));
+    if (holdsOwnReply(letter)) mails.passOver(runTogether(place));
+    return letter;
+  } catch (error) {
+    return void mails.passOver(error);
   }
-  for (const name of isFile ? [path] : filesIn(path)) {
-    const { isFile, size } = stat(name);
-    for (const mail of isFile ? await mailsOf(fileBytes(name, 0, size), name) : []) {
-      yield new Letter(mail);
-    }
-  }
 }
 
-/** The mails with `messageIds`, the patches that may be the user's, and all that descend from either. */
-export async function searchMailbox(
-  path: string,
+/** By the files' own names, which in a Maildir start with the time of delivery. */
+function inStoredOrder(a: Place, b: Place): number {
+  if (a.file === b.file) return a.start - b.start;
+  const [first, second] = [a, b].map(({ file }) => basename(nameOf(file)));
+  return first < second ? -1 : 1;
+}
+
+export async function* lettersIn(path: string, how: MailboxReading): AsyncGenerator<Letter> {
+  using scratch = new Scratch();
+  const mails = new StoredMails(path, scratch, how);
+  const places: Place[] = [];
+  await mails.forEach((file, start, end, { isOverlong }) => {
+    if (isOverlong) mails.passOver(overlong({ file, start, end }));
+    else places.push({ file, start, end });
+  });
+  const letters = places.sort(inStoredOrder).flatMap((place) => letterAt(place, mails) ?? []);
+  yield* withAddressesRestored(letters, path, how.warn);
+}
+
+function threadsAmong(
+  letters: readonly Letter[],
   messageIds: readonly string[],
   self: Self,
-  how: MailboxReading,
-): Promise<Letter[]> {
+): Letter[] {
   const ids = new Set<string | undefined>(messageIds);
-  const wanted = new Set<Letter>();
+  const wanted = new Set(
+    letters.filter((one) => ids.has(one.messageId) || mayBeOwnPatch(one, self)),
+  );
   const children = new Map<string | undefined, Letter[]>();
-  for await (const letter of lettersIn(path, how)) {
-    throwIfAborted(how.signal);
+  for (const letter of letters) {
     for (const id of letter.parents) children.getOrInsert(id, []).push(letter);
-    if (ids.has(letter.messageId) || mayBeOwnPatch(letter, self)) wanted.add(letter);
   }
   for (const { messageId } of wanted) ids.add(messageId);
   for (const id of ids) {
@@ -90,4 +117,49 @@ export async function searchMailbox(
     }
   }
   return [...wanted];
+}
+
+function namesAny(place: Place, hashes: ReadonlySet<number>): boolean {
+  return findAll(bytesAt(place), /<[^<>]{1,998}>/g, MAX_LINE_BYTES + 2)
+    .some(([, [id]]) => hashes.has(hashOfId(id)));
+}
+
+/** The mails with `messageIds`, the patches that may be the user's, and all that descend from either. */
+export async function searchMailbox(
+  path: string,
+  messageIds: readonly string[],
+  self: Self,
+  how: MailboxReading,
+): Promise<Letter[]> {
+  using scratch = new Scratch();
+  const mails = new StoredMails(path, scratch, how);
+  const index = new MailIndex();
+  const looksOwn = ownPatchFilter(self);
+  const candidates = new Set<number>();
+  const unread: Place[] = [];
+  await mails.forEach((file, start, end, glance) => {
+    if (glance.isOverlong) return void unread.push({ file, start, end });
+    const mail = index.add(file, start, end, glance.ids);
+    if (looksOwn(glance)) candidates.add(mail);
+  });
+
+  // Hashes and glances let a few mails too many through, which `threadsAmong` leaves out.
+  const hashes = new Set<number>();
+  const follow = (hash: number): void => {
+    if (hashes.has(hash)) return;
+    hashes.add(hash);
+    for (const mail of index.naming(hash)) candidates.add(mail);
+  };
+  messageIds.map(hashOfId).forEach(follow);
+  const found: [Place, Letter][] = [];
+  for (const mail of candidates) {
+    throwIfAborted(how.signal);
+    const place = index.placeOf(mail);
+    const letter = letterAt(place, mails);
+    if (letter) found.push([place, letter]);
+    if (letter?.messageId) follow(glanceAt(letter.content).ownId);
+  }
+  for (const place of unread) if (namesAny(place, hashes)) mails.passOver(overlong(place));
+  const letters = found.sort(([a], [b]) => inStoredOrder(a, b)).map(([, letter]) => letter);
+  return threadsAmong(withAddressesRestored(letters, path, how.warn), messageIds, self);
 }

@@ -4,6 +4,7 @@ import { isSameDiff } from "../mail/same_diff.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { type Applied, applyMail, readableLine } from "./applied.ts";
 import { type Damage, findDamage } from "./damage.ts";
+import { withAnyAtRestored } from "./hidden_addresses.ts";
 import { addressOf, type Letter } from "./letter.ts";
 import { hasCr, partsOf } from "./parts.ts";
 
@@ -42,11 +43,25 @@ function messageChanges(
   return isSame ? [] : changesOf("message", ours, theirs);
 }
 
+/** An export hides each "@", wherever it stands. The list's readers got them. */
+function comparable(applied: Applied, { isExported }: Letter): Applied {
+  if (!isExported) return applied;
+  const { text, message, diff, diffText, diffLength } = applied;
+  return {
+    author: applied.author,
+    text: withAnyAtRestored(text),
+    message: withAnyAtRestored(message),
+    diff: withAnyAtRestored(diff),
+    diffText: withAnyAtRestored(diffText),
+    diffLength: withAnyAtRestored(diffText.slice(0, diffLength)).length,
+  };
+}
+
 function bodyChanges(sent: Letter, arrived: Letter, isCover: boolean): Change[] {
   // Only a project that applies with --keep-cr asks for CRs that are not encoded.
   const keepsCrs = hasCr(sent.body) && !arrived.head.endsWith("\r\n");
-  const ours = applyMail(partsOf(sent, true));
-  const theirs = applyMail(partsOf(arrived, keepsCrs));
+  const ours = comparable(applyMail(partsOf(sent, true)), arrived);
+  const theirs = comparable(applyMail(partsOf(arrived, keepsCrs)), arrived);
   const isPatch = !isCover && ours.diff !== "";
   // The From header of the mail that arrived may be a list's, which `replacedAuthor` tells of.
   const author = ours.author ?? addressOf(sent.from);
@@ -66,7 +81,8 @@ export function findChanges(
   sent: Letter | undefined,
   arrived: Letter,
 ): Change[] {
-  const [ours, theirs] = [subject, arrived.subject].map((one) => parseSubject(one).bareTitle);
+  const [ours, theirs] = [subject, arrived.subject].map((one) => parseSubject(one).bareTitle)
+    .map((title) => arrived.isExported ? withAnyAtRestored(title) : title);
   return [
     ...ours === theirs ? [] : changesOf("subject", ours, theirs),
     ...sent ? bodyChanges(sent, arrived, isCover) : [],

@@ -10,6 +10,35 @@ export function overLimit(name: string, maxBytes: number): PatchpostError {
   return new PatchpostError("input", `${name} holds over ${limit} of mail, which is the limit`);
 }
 
+function damaged(name: string, error: unknown): PatchpostError {
+  return new PatchpostError(
+    "input",
+    `${name} is gzipped, but damaged: ${causeOf(error)}`,
+    "Download or compress it again.",
+  );
+}
+
+/** Unpacks a gzipped stream of any size, piece by piece. */
+export async function* gunzipStream(
+  stream: AsyncIterable<Uint8Array>,
+  name: string,
+): AsyncGenerator<Uint8Array> {
+  const [{ createGunzip }, { pipeline }] = await Promise.all([
+    import("node:zlib"),
+    import("node:stream"),
+  ]);
+  async function* copies(): AsyncGenerator<Uint8Array> {
+    // zlib still holds a chunk when the next is read over it.
+    for await (const chunk of stream) yield new Uint8Array(chunk);
+  }
+  try {
+    // An error of either side comes out of the last stream.
+    yield* pipeline(copies(), createGunzip({ chunkSize: 256 * 1024 }), () => {});
+  } catch (error) {
+    throw error instanceof PatchpostError ? error : damaged(name, error);
+  }
+}
+
 async function gunzip(data: Uint8Array, name: string, maxBytes: number): Promise<Uint8Array> {
   // DecompressionStream refuses files of several members, which archives make by appending.
   const { gunzipSync } = await import("node:zlib");
@@ -18,11 +47,7 @@ async function gunzip(data: Uint8Array, name: string, maxBytes: number): Promise
     return new Uint8Array(buffer, byteOffset, length);
   } catch (error) {
     if (error instanceof RangeError) throw overLimit(name, maxBytes);
-    throw new PatchpostError(
-      "input",
-      `${name} is gzipped, but damaged: ${causeOf(error)}`,
-      "Download or compress it again.",
-    );
+    throw damaged(name, error);
   }
 }
 

@@ -14,6 +14,8 @@ export interface MailboxEntry {
   commit?: string;
   /** Whether its writer may have put a ">" before "From ", and does not say. */
   mayBeEscaped?: boolean;
+  /** Whether it is from a list archive that writes "bo at example.org" or "bo(a)example.org". */
+  isExported?: boolean;
 }
 
 /**
@@ -36,11 +38,16 @@ export async function splitMailbox(
     spool.write(chunk);
   }
   if (size === 0) return [];
-  return splitter.finish(spool.finish()).map((message) => {
-    const [opening, line] = /^\s*(.*)\r?\n?/.exec(byteText(message.slice(0, 2048)))!;
-    const writer = writerOf(line);
-    const mail = writer ? message.slice(opening.length) : message;
-    if (writer === "mboxrd") return { content: unescapeMboxrd(mail, memorySpool) };
-    return { content: mail, commit: commitOf(line), mayBeEscaped: writer !== undefined };
-  });
+  return splitter.finish(spool.finish()).map(entryOf);
+}
+
+/** Takes the separator off a message, if it has one, and undoes what that says was escaped. */
+export function entryOf(message: Bytes): MailboxEntry {
+  const [opening, blank, line] = /^(\s*)(.*)\r?\n?/.exec(byteText(message.slice(0, 2048)))!;
+  const writer = writerOf(line);
+  if (!writer) return { content: message.slice(blank.length) };
+  const mail = message.slice(opening.length);
+  if (writer === "mboxrd") return { content: unescapeMboxrd(mail, memorySpool) };
+  const isExported = /^From \S+( at |\(a\))\S+\.\S+ /.test(line) && writer === "mailer";
+  return { content: mail, commit: commitOf(line), mayBeEscaped: true, isExported };
 }

@@ -15,10 +15,33 @@ export function listFolder(folder: string): { paths: string[]; isMaildir: boolea
   return { paths: entries.map(({ name }) => prefix + name).sort(), isMaildir: false };
 }
 
+function boxesAmong(entries: Iterable<Deno.DirEntry>): Deno.DirEntry[] {
+  return Iterator.from(entries)
+    .filter(({ name, isFile }) => !isFile && /^(cur|new|tmp)$/.test(name)).toArray();
+}
+
+function entriesOf(folder: string): Iterable<Deno.DirEntry> {
+  return onFile(`read ${folder}`, () => Deno.readDirSync(folder)[Symbol.iterator]());
+}
+
+/**
+ * What may hold mail in a Maildir or a folder, in no order, since there may be very many. Other
+ * folders in it are left out: one of them would be "Sent", where all mail is intact.
+ */
+export function* mailFilesIn(folder: string): Generator<{ path: string; isFile: boolean }> {
+  const boxes = boxesAmong(entriesOf(folder));
+  const inner = boxes.filter(({ name }) => name !== "tmp").map(({ name }) => join(folder, name));
+  for (const place of boxes.length < 2 ? [folder, ...inner] : inner) {
+    const prefix = place.replace(/\/*$/, "/");
+    for (const { name, isFile, isDirectory } of entriesOf(place)) {
+      if (!isDirectory && !name.startsWith(".")) yield { path: prefix + name, isFile };
+    }
+  }
+}
+
 function listMaildir(folder: string): string[] | undefined {
   return onFile(`read ${folder}`, () => {
-    const boxes = Array.from(Deno.readDirSync(folder))
-      .filter(({ name, isFile }) => !isFile && /^(cur|new|tmp)$/.test(name));
+    const boxes = boxesAmong(Deno.readDirSync(folder));
     if (boxes.length < 2) return undefined;
     return boxes.filter(({ name }) => name !== "tmp")
       .flatMap((box) => {
