@@ -100,7 +100,8 @@ Deno.test("a search finds the descendants in any order, and nothing else", async
   // The part before the "@" is all that a hash knows of an id.
   const twin = other(0, { "Message-ID": "<lunch-root@example.net>" });
   const folded = other(1, { References: "<a@example.org>\n <lunch-\n root@example.org>" });
-  const mails = [twin, reply(twin, BO, "No."), folded, other(2), ...chain].reverse();
+  const rest = Array.from({ length: 300 }, (_, n) => other(n + 2));
+  const mails = [twin, reply(twin, BO, "No."), folded, ...chain, ...rest].reverse();
   const files = Object.fromEntries(mails.map((mail, n) => [`${n % 2 ? "cur" : "new"}/${n}`, mail]));
   for (const content of [spool(mails), files, gzipSync(spool(mails))]) {
     const { ids } = await search(content, [idOf(chain[0])]);

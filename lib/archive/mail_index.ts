@@ -11,6 +11,7 @@ export interface Place {
 
 const BUCKETS = 1 << 16;
 const PAGE = 1 << 14;
+const RUN = 128;
 
 /** A list of numbers that grows without being copied. */
 class Numbers {
@@ -34,8 +35,26 @@ class Numbers {
   }
 }
 
+/** The file of each mail. A run of paths is joined, since one string costs less than many. */
+class Files {
+  readonly #runs: (string | MailFile[])[] = [];
+  #run: MailFile[] = [];
+
+  push(file: MailFile): void {
+    if (this.#run.push(file) < RUN) return;
+    const arePaths = this.#run.every((one) => typeof one === "string");
+    this.#runs.push(arePaths ? this.#run.join("\0") : this.#run);
+    this.#run = [];
+  }
+
+  at(index: number): MailFile {
+    const run = this.#runs[Math.floor(index / RUN)] ?? this.#run;
+    return (typeof run === "string" ? run.split("\0") : run)[index % RUN];
+  }
+}
+
 export class MailIndex {
-  readonly #files: MailFile[] = [];
+  readonly #files = new Files();
   readonly #starts = new Numbers(Float64Array);
   readonly #ends = new Numbers(Float64Array);
   /** A link says that a mail names an id. Those of a bucket form a chain, which -1 ends. */
@@ -59,7 +78,7 @@ export class MailIndex {
   }
 
   placeOf(mail: number): Place {
-    return { file: this.#files[mail], start: this.#starts.at(mail), end: this.#ends.at(mail) };
+    return { file: this.#files.at(mail), start: this.#starts.at(mail), end: this.#ends.at(mail) };
   }
 
   /** The mails that name an id with this hash, as their own or as one that they answer. */

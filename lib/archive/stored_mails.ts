@@ -6,7 +6,7 @@ import { MAX_MESSAGE_BYTES } from "../limits.ts";
 import { type Bytes, fileBytes } from "../mail/bytes.ts";
 import { holdsNoMail } from "../mail/file_kinds.ts";
 import { type Glance, GLANCE_BYTES, glanceAtStart, isMail } from "../mail/glance.ts";
-import { mailFilesIn } from "../mail/maildir.ts";
+import { forEachMailFile } from "../mail/maildir.ts";
 import { walkMbox } from "../mail/mbox_walk.ts";
 import { plainFile, plainStream, type Store } from "../mail/plain_mailbox.ts";
 import type { Scratch } from "../system/scratch.ts";
@@ -86,10 +86,10 @@ export class StoredMails {
   }
 
   async #walkFolder(visit: Visit): Promise<void> {
-    for (const { path, isFile } of mailFilesIn(this.#path)) {
+    await forEachMailFile(this.#path, async (path, isFile) => {
       try {
         // Opening a pipe would wait for ever.
-        if (!isFile && !stat(path).isFile) continue;
+        if (!isFile && !stat(path).isFile) return;
         const glance = this.#glanceAtPlainMail(path);
         if (glance) visit(path, 0, 0, glance);
         else await this.#walkFile(path, visit);
@@ -97,7 +97,7 @@ export class StoredMails {
         this.passOver(error);
       }
       if (++this.#visited % MAILS_IN_A_TASK === 0) await sleep(0, this.#how.signal);
-    }
+    });
   }
 
   /** The usual file of a Maildir takes one read. */

@@ -15,33 +15,51 @@ export function listFolder(folder: string): { paths: string[]; isMaildir: boolea
   return { paths: entries.map(({ name }) => prefix + name).sort(), isMaildir: false };
 }
 
-function boxesAmong(entries: Iterable<Deno.DirEntry>): Deno.DirEntry[] {
-  return Iterator.from(entries)
-    .filter(({ name, isFile }) => !isFile && /^(cur|new|tmp)$/.test(name)).toArray();
+function isBox({ name, isFile }: Deno.DirEntry): boolean {
+  return !isFile && /^(cur|new|tmp)$/.test(name);
 }
 
-function entriesOf(folder: string): Iterable<Deno.DirEntry> {
-  return onFile(`read ${folder}`, () => Deno.readDirSync(folder)[Symbol.iterator]());
+/** `Deno.readDirSync` would hold all the entries at once, at nearly 1 kB each. */
+async function forEachEntry(
+  folder: string,
+  visit: (entry: Deno.DirEntry) => unknown,
+): Promise<void> {
+  const entries = Deno.readDir(folder)[Symbol.asyncIterator]();
+  const fail = (error: unknown): never =>
+    onFile(`read ${folder}`, () => {
+      throw error;
+    });
+  try {
+    for (let next; !(next = await entries.next().catch(fail)).done;) await visit(next.value);
+  } finally {
+    await entries.return?.().catch(() => {});
+  }
 }
 
 /**
- * What may hold mail in a Maildir or a folder, in no order, since there may be very many. Other
+ * Visits what may hold mail in a Maildir or a folder, in no order, since there may be very many. Other
  * folders in it are left out: one of them would be "Sent", where all mail is intact.
  */
-export function* mailFilesIn(folder: string): Generator<{ path: string; isFile: boolean }> {
-  const boxes = boxesAmong(entriesOf(folder));
-  const inner = boxes.filter(({ name }) => name !== "tmp").map(({ name }) => join(folder, name));
+export async function forEachMailFile(
+  folder: string,
+  visit: (path: string, isFile: boolean) => Promise<void>,
+): Promise<void> {
+  const boxes: string[] = [];
+  await forEachEntry(folder, (entry) => isBox(entry) && boxes.push(entry.name));
+  const inner = boxes.filter((name) => name !== "tmp").map((name) => join(folder, name));
   for (const place of boxes.length < 2 ? [folder, ...inner] : inner) {
     const prefix = place.replace(/\/*$/, "/");
-    for (const { name, isFile, isDirectory } of entriesOf(place)) {
-      if (!isDirectory && !name.startsWith(".")) yield { path: prefix + name, isFile };
-    }
+    await forEachEntry(
+      place,
+      ({ name, isFile, isDirectory }) =>
+        !isDirectory && !name.startsWith(".") && visit(prefix + name, isFile),
+    );
   }
 }
 
 function listMaildir(folder: string): string[] | undefined {
   return onFile(`read ${folder}`, () => {
-    const boxes = boxesAmong(Deno.readDirSync(folder));
+    const boxes = Array.from(Deno.readDirSync(folder)).filter(isBox);
     if (boxes.length < 2) return undefined;
     return boxes.filter(({ name }) => name !== "tmp")
       .flatMap((box) => {
