@@ -1,6 +1,7 @@
 // Where each mail of a mailbox is, and which ids it names. A reply may be stored before the mail that
 // it answers, so this is needed of all. It is kept in typed arrays, at some 60 bytes a mail.
 
+import { toBytes, toText } from "../mail/text.ts";
 import type { MailFile } from "./stored_mails.ts";
 
 export interface Place {
@@ -35,21 +36,21 @@ class Numbers {
   }
 }
 
-/** The file of each mail. A run of paths is joined, since one string costs less than many. */
+/** The file of each mail. A run of paths is kept as bytes, since the heap grows by more than it holds. */
 class Files {
-  readonly #runs: (string | MailFile[])[] = [];
+  readonly #runs: (Uint8Array | MailFile[])[] = [];
   #run: MailFile[] = [];
 
   push(file: MailFile): void {
     if (this.#run.push(file) < RUN) return;
     const arePaths = this.#run.every((one) => typeof one === "string");
-    this.#runs.push(arePaths ? this.#run.join("\0") : this.#run);
+    this.#runs.push(arePaths ? toBytes(this.#run.join("\0")) : this.#run);
     this.#run = [];
   }
 
   at(index: number): MailFile {
     const run = this.#runs[Math.floor(index / RUN)] ?? this.#run;
-    return (typeof run === "string" ? run.split("\0") : run)[index % RUN];
+    return (Array.isArray(run) ? run : toText(run).split("\0"))[index % RUN];
   }
 }
 
