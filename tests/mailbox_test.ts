@@ -192,6 +192,21 @@ Deno.test("a mail that quotes the start of another is not split", async () => {
   assert.equal((await everything(spool([miscounted, other(2)]))).ids.length, 2);
 });
 
+Deno.test("mboxrd is cut at every separator, whatever a length says, and at no sentence", async () => {
+  const next = mboxrd([other(2)]);
+  const overcounted = other(1, { "Content-Length": `At one?\n\n${next}`.length });
+  assert.equal((await everything(mboxrd([overcounted]) + next)).ids.length, 2);
+  const prose = other(1, {}, "From here on\nNote: no.");
+  const { letters: [{ content }] } = await everything(SEPARATORS.mboxrd + prose);
+  assert.equal(content.size, prose.length);
+});
+
+Deno.test("a patch that quotes a diff and then a signed mail is not split", async () => {
+  const quote = `diff --git a/g b/g\nis what this says:\n${MUTT}${other(0)}-- \nCy\n\n`;
+  const mail = withBody(PATCH, (body) => `${quote}${body}-- \n2.39.5\n`);
+  assert.deepEqual((await everything(GIT + mail)).ids, [IDS[0]]);
+});
+
 Deno.test("mails that no separator parts are not lost unsaid", async () => {
   assert.match((await search(PATCH + REVIEW)).warnings.join(), /^box: a reply is run together/);
   assert.match(
