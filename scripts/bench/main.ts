@@ -1,4 +1,4 @@
-// patchpost beside git send-email. docs/performance.md has the method.
+// patchpost beside git send-email and b4. docs/performance.md has the method.
 //
 // usage: deno task bench [--pairs=N] [--command=<installed patchpost>] [--u-boot=<checkout>]
 //                        [--text=<mbox>] [<part>…]
@@ -12,8 +12,10 @@ import { build } from "../build.ts";
 import { ROOT, runScript } from "../project.ts";
 import { type Case, CASES, GROWTH, maintainersCase } from "./cases.ts";
 import { kernelRows } from "./kernels.ts";
+import { compareOnMailboxes } from "./mailbox.ts";
 import { isInNewNetwork, Loopback, runInNewNetwork } from "./network.ts";
-import { Bench, type Rig, type Sample, type Sender } from "./runner.ts";
+import { alternate } from "./pairs.ts";
+import { Bench, type Rig, type Sender } from "./runner.ts";
 import { startServer } from "./server.ts";
 import { printHead, printRow } from "./table.ts";
 import { fileText, sourceLines } from "./workloads.ts";
@@ -25,25 +27,6 @@ const STOCK: Sender = {
 };
 const PACKAGES = "git-email postfix sasl2-bin libsasl2-modules libauthen-sasl-perl " +
   "libio-socket-ssl-perl ca-certificates iproute2 time";
-
-function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
-
-/** Runs the two in turn. Gives the median of the ratios of their times, and each one's medians. */
-async function alternate(
-  pairs: number,
-  ...runs: [() => Promise<Sample>, () => Promise<Sample>]
-): Promise<{ ratio: string; of(key: keyof Sample, digits?: number): string[] }> {
-  const samples: Sample[][] = [];
-  for (let pair = 0; pair < pairs; pair++) samples.push([await runs[0](), await runs[1]()]);
-  return {
-    ratio: `${median(samples.map(([a, b]) => a.seconds / b.seconds)).toFixed(1)}x`,
-    of: (key, digits) =>
-      [0, 1].map((side) => median(samples.map((pair) => pair[side][key])).toFixed(digits)),
-  };
-}
 
 async function compare(rig: Rig, ours: Sender, cases: Case[], pairs: number): Promise<void> {
   printHead("Case", "git", "patchpost", "Faster", "Round trips", "Peak memory");
@@ -101,7 +84,7 @@ async function main(scratch: string): Promise<void> {
   });
   const checkout = values["u-boot"];
   const cases = { ...CASES, ...checkout && { maintainers: maintainersCase(resolve(checkout)) } };
-  const all = [...Object.keys(cases), "growth", "kernels"];
+  const all = [...Object.keys(cases), "growth", "mailbox", "kernels"];
   const parts = positionals.length > 0 ? positionals : all;
   const pairs = Number(values.pairs ?? 3);
   if (!Number.isInteger(pairs) || pairs < 1) throw new Error("--pairs takes a count");
@@ -109,7 +92,8 @@ async function main(scratch: string): Promise<void> {
     throw new Error(`the parts are ${all.join(", ")}; --u-boot=<checkout> adds maintainers`);
   }
 
-  if (parts.some((part) => part !== "kernels")) {
+  let command = values.command;
+  if (parts.some((part) => part !== "kernels" && part !== "mailbox")) {
     await demandTools();
     // Postfix is a daemon, and would outlive an abrupt end.
     const interrupt = new AbortController();
@@ -119,7 +103,7 @@ async function main(scratch: string): Promise<void> {
     await using server = await startServer();
     const rig = { scratch, server, loopback, signal: interrupt.signal };
     const ours = {
-      command: [values.command ?? await buildInto(scratch)],
+      command: [command ??= await buildInto(scratch)],
       toMaintainers: "--maintainers",
     };
     const versions = `Deno ${Deno.version.deno}, ${await gitText(["version"])}`;
@@ -127,6 +111,9 @@ async function main(scratch: string): Promise<void> {
     const chosen = Object.entries(cases).flatMap(([name, one]) => parts.includes(name) ? one : []);
     if (chosen.length > 0) await compare(rig, ours, chosen, pairs);
     if (parts.includes("growth")) await growth(rig, ours, pairs);
+  }
+  if (parts.includes("mailbox")) {
+    await compareOnMailboxes(scratch, command ?? await buildInto(scratch), pairs);
   }
   if (parts.includes("kernels")) {
     printHead("Kernel", "MB/s");
