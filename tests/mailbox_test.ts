@@ -223,9 +223,9 @@ Deno.test("an mbox is cut alike wherever its chunks break, and however long it i
   ) {
     const data = Buffer.from(pieces.join(""));
     for (const size of sizes) {
-      function* chunks() {
+      const chunks = function* () {
         for (let at = 0; at < data.length; at += size) yield data.subarray(at, at + size);
-      }
+      };
       const found = walkMbox({ ...memoryBytes(data), chunks }, "x").map(({ start, end }) =>
         end - start
       );
