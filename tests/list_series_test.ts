@@ -167,3 +167,11 @@ Deno.test("each of these commands runs with the permissions that it prints", asy
     assert.match((await world.ok(args, { command })).stdout, expected);
   }
 });
+
+Deno.test("--list-series names a record that it cannot read, and shows the others", async () => {
+  using world = await withBranches("whole", "broken");
+  Deno.writeTextFileSync(world.path(".git/patchpost/series/broken.json"), "{");
+  const { stdout, stderr } = await world.ok(["--list-series"]);
+  assert.equal(stdout, "whole  about whole  v1  today\n");
+  assert.match(stderr, /warning: cannot read the series record .*broken\.json/);
+});

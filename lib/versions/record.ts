@@ -1,7 +1,7 @@
 // The files in which each series' postings are kept; docs/formats.md describes them.
 
 import { basename, join } from "node:path";
-import { causeOf, onFile, PatchpostError } from "../errors.ts";
+import { causeOf, onFile, PatchpostError, type Warn } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
 import { fileBytes, replaceFile } from "../mail/bytes.ts";
 import { toBytes } from "../mail/text.ts";
@@ -134,6 +134,18 @@ export function readRecords(repository: Repository, branch?: string): SeriesReco
       return [];
     }
   }).sort((a, b) => dateOf(a) < dateOf(b) ? 1 : -1);
+}
+
+/** Says which records `readRecords` passes over. */
+export function warnOfUnreadable(repository: Repository, warn: Warn): void {
+  for (const name of recordNames(repository)) {
+    try {
+      readRecord(repository, name);
+    } catch (error) {
+      if (!(error instanceof PatchpostError)) throw error;
+      warn(error.message, error.hint);
+    }
+  }
 }
 
 export function newRecord(

@@ -17,6 +17,7 @@ import { allRecords, asSentSeries, type SentSeries } from "../versions/choose.ts
 import { mailsOf } from "../versions/mails.ts";
 import { readMarks } from "../versions/marks.ts";
 import { presentNames } from "../versions/moves.ts";
+import { warnOfUnreadable } from "../versions/record.ts";
 import { isApplied } from "../versions/upstream.ts";
 import { dateOf, presentMails, presentPatches } from "../versions/version.ts";
 import { followSeries, type Inquiry } from "./branch_series.ts";
@@ -131,6 +132,7 @@ export async function overview(
   const repository = demandRepository(inquiry.surroundings, "listing series");
   recordUnfinished(repository, inquiry.warn);
   const all = await withPresentBranch(await asSentSeries(allRecords(repository, checkoutOf(""))));
+  warnOfUnreadable(repository, inquiry.warn);
   const summaries = new Map<string, SeriesSummary>();
   for (const series of all) summaries.set(series.record.name, await summaryOf(series, repository));
 
