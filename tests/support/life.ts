@@ -54,14 +54,17 @@ export class Life {
 
   /** A command that chooses for itself may stop. The user then says what they mean. */
   async #choose(args, more, options) {
-    this.counts.chosen++;
     const result = await this.#run(args, options);
-    if (result.code !== 65 || !/cannot tell|several series|lacks its change/.test(result.stderr)) {
-      return result;
-    }
-    assert.deepEqual(result.mails, []);
-    this.stops.push(`${this.steps.join(" ")}: ${result.stderr.split("\n")[0]}`);
-    return await this.#run([...args, ...more], options);
+    return this.#isStop(result) ? await this.#run([...args, ...more], options) : result;
+  }
+
+  /** Counts the result of a command that chose for itself. */
+  #isStop({ code, stderr, mails }) {
+    this.counts.chosen++;
+    if (code !== 65 || !/cannot tell|several series|lacks its change/.test(stderr)) return false;
+    assert.deepEqual(mails, []);
+    this.stops.push(`${this.steps.join(" ")}: ${stderr.split("\n")[0]}`);
+    return true;
   }
 
   #toList(mails, patches) {
@@ -281,7 +284,10 @@ export class Life {
     world.git("-C", cwd, "add", file);
     world.git("-C", cwd, "commit", "--quiet", "--amend", "--no-edit");
     const args = ["--reroll", `--previous=${world.root}/mbox`, TO, `HEAD~${branch.length}`];
-    const { mails } = await this.#ok(args, { cwd });
+    const result = await this.#run(args, { cwd });
+    if (this.#isStop(result)) return;
+    const { code, stderr, mails } = result;
+    assert.equal(code, 0, stderr);
     this.version++;
     world.deliver(...mails.map(({ text }) => text));
     if (this.random.chance(0.5)) {
