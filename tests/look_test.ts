@@ -5,7 +5,7 @@ import { MAILBOX } from "./support/listed_series.ts";
 import { SentWorld } from "./support/sent_world.ts";
 import { TO } from "./support/world.ts";
 
-const QUESTION = /Send the series all the same/;
+const QUESTION = /Send all the same/;
 
 async function warnings(world, ...args) {
   const { stderr } = await world.ok([...args, "--dry-run"]);

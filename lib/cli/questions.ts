@@ -85,7 +85,7 @@ export class TerminalQuestions implements Questions {
 
   async goOn(): Promise<boolean> {
     const { prompter, output } = this.#terminal;
-    const answer = await prompter.ask("Send the series all the same? [y/N] ", {
+    const answer = await prompter.ask("Send all the same? [y/N] ", {
       valid: /^([yn]|$)/i,
     });
     // A script that has run out of answers is like one that was never asked.
