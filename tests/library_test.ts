@@ -47,11 +47,13 @@ Deno.test("mod.ts exports just this, since each name is a promise", () => {
       "SendError",
       "createSendmailTransport",
       "createSmtpTransport",
+      "listSeries",
       "planTrailers",
       "prepareSeries",
       "readPatches",
     ],
-    ...["resumePatches", "resumeSeries", "sendPatches", "sendSeries", "seriesStatus"],
+    ...["readReplies", "resumePatches", "resumeSeries", "sendAnswer", "sendPatches"],
+    ...["sendSeries", "seriesStatus"],
   ]);
 });
 
