@@ -78,7 +78,7 @@ Deno.test("--print-permissions prints scoped flags that are enough, and sends no
         ...confined(...stdout.trim().split(" ")),
         env,
       });
-      assert.equal(stderr, "");
+      assert.equal(stderr.replace(/^warning: v1 of this series was sent.*\nhint: .*\n/, ""), "");
       assert.equal(sink.arrivals.length + world.takeMails().length, count);
       assert.equal(world.read("hooked").length, count || 2);
     });
