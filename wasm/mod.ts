@@ -43,29 +43,26 @@ export function scan(chunks: Iterable<Uint8Array>): Scan {
   return { eightBit: !!eightBit, nul: !!nul, cr: !!cr, lineFeeds, longestLine, overlongLine };
 }
 
-/** The offset of every ASCII letter in `chunk` that follows a line feed. */
-export function findWordLines(chunk: Uint8Array): number[] {
+/** Blocks overlap, so that a match of `width` bytes is found where one of them ends. */
+function findAll(chunk: Uint8Array, width: number, kernel: (length: number) => number): number[] {
   const found: number[] = [];
   for (let at = 0; at < chunk.length; at += STEP) {
-    // One byte of overlap, for a line feed that ends a block.
-    const block = chunk.subarray(at, at + STEP + 1);
+    const block = chunk.subarray(at, at + STEP + width - 1);
     input.set(block);
-    const count = kernels.findWordLines(block.length);
+    const count = kernel(block.length);
     for (let index = 0; index < count; index++) found.push(at + offsets[index]);
   }
   return found;
 }
 
+/** The offset of every ASCII letter in `chunk` that follows a line feed. */
+export function findWordLines(chunk: Uint8Array): number[] {
+  return findAll(chunk, 2, kernels.findWordLines);
+}
+
 /** The offset of every "From " in `chunk`. */
 export function findFroms(chunk: Uint8Array): number[] {
-  const found: number[] = [];
-  for (let at = 0; at < chunk.length; at += STEP) {
-    const block = chunk.subarray(at, at + STEP + 4);
-    input.set(block);
-    const count = kernels.findFroms(block.length);
-    for (let index = 0; index < count; index++) found.push(at + offsets[index]);
-  }
-  return found;
+  return findAll(chunk, "From ".length, kernels.findFroms);
 }
 
 /** What a mail's head shows without being parsed. */
