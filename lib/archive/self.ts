@@ -4,8 +4,8 @@ import { decodeWords } from "npm:postal-mime@4.2.0";
 import { mappedAddresses } from "../git/same_people.ts";
 import { fieldReader, type Glance } from "../mail/glance.ts";
 import { parseSubject } from "../mail/subject.ts";
-import { addressOf, type Letter, recipientsOf, VIA } from "./letter.ts";
-import { writerOf } from "./writer.ts";
+import { addressOf, type Letter, VIA } from "./letter.ts";
+import { ownWriterOf } from "./writer.ts";
 
 export interface Self {
   /** In lower case. The one that the user sends from comes first. */
@@ -15,7 +15,7 @@ export interface Self {
 
 /** In lower case. Where a list hides the writer, the user is known by name. */
 function senderOf(letter: Letter, { addresses, name }: Self): string | undefined {
-  const writer = writerOf(letter, new Set([...recipientsOf([letter]), ...letter.lists]));
+  const writer = ownWriterOf(letter);
   if (writer) return addressOf(writer);
   return name && letter.from.name.replace(VIA, "") === name ? addresses[0] : undefined;
 }
