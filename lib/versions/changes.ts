@@ -10,7 +10,7 @@ import { commitsOf, likenessesOfMails, mailsOf, parseMail } from "./mails.ts";
 import { aboveDashes } from "./typed.ts";
 import { presentPatches, type Version } from "./version.ts";
 
-function flat(text: string): string {
+export function flat(text: string): string {
   return text.replace(/\s+/g, " ").trim();
 }
 

@@ -6,6 +6,7 @@ import { readAll } from "../mail/bytes.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { recode, toText } from "../mail/text.ts";
+import { flat } from "./changes.ts";
 import { hasSameDiff, likenessesOf, likenessOfPatch, plainTitle } from "./likeness.ts";
 import { parseMail } from "./mails.ts";
 import { patchesOf, type PostedMail, type Posting, titleOf } from "./posting.ts";
@@ -15,7 +16,6 @@ const MAX_CANDIDATES = 2000;
 
 /** Gives whether a line of a commit is in the mail. Blanks do not count. */
 function saidIn(mail: ParsedPatch): (line: string) => boolean {
-  const flat = (text: string): string => text.replace(/\s+/g, " ").trim();
   const charset = contentParameter(mail.headers, "charset");
   const subject = flat(decodedSubject(mail));
   const lines = new Set(
