@@ -24,6 +24,7 @@ import { parseOptions, readingOf } from "./read/input.ts";
 import { pathExists } from "./read/operands.ts";
 import { replyToAnswer } from "./reply_to_answer.ts";
 import { sendSelection } from "./send.ts";
+import { isCcCleared } from "./sources/following.ts";
 import { ANSWER_FOLDER } from "./state.ts";
 import type { Session } from "./user.ts";
 
@@ -55,12 +56,11 @@ function settingsFor(
     "from",
     ...inEveryHeader([mail], "cc").length > 0 ? ["reply-to"] : [],
   ];
-  const isCcCleared = given.source("cc") === "flag" && given.get("cc")?.length === 0;
   const values: Values = {
     ...FOR_PATCHES,
     ...Object.fromEntries(Object.entries(options).filter(([name]) => carried.includes(name))),
     "to": inEveryHeader([mail], "to"),
-    "suppress-cc": isCcCleared ? ["all"] : ["author", "body"],
+    "suppress-cc": isCcCleared(given) ? ["all"] : ["author", "body"],
   };
   const configured = addressesIn(given.remembering(values, "the reply").get("bcc") ?? []);
   const bcc = configured.filter((address) => own.includes(address));

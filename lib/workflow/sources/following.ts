@@ -12,6 +12,11 @@ export function namedNow(settings: Settings, fields: readonly RecipientField[]):
   );
 }
 
+/** Whether this run itself asks for no Cc. */
+export function isCcCleared(settings: Settings): boolean {
+  return settings.source("cc") === "flag" && settings.get("cc")?.length === 0;
+}
+
 /** The last whole version that this clone sent. Only that knows how it was made. */
 export function lastOwn({ versions }: Pick<History, "versions">): Posting | undefined {
   return versions.map(({ whole }) => whole).findLast(({ isOutside }) => !isOutside);

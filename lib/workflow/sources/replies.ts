@@ -7,6 +7,7 @@ import type { Recipient } from "../../series/message.ts";
 import { toRecipient } from "../../series/recipients.ts";
 import { readMarks } from "../../versions/marks.ts";
 import type { Session } from "../user.ts";
+import { isCcCleared } from "./following.ts";
 import type { Predecessor } from "./predecessor.ts";
 
 /** Gives those to copy, and the link or id under which the last version was found. */
@@ -27,8 +28,9 @@ export async function heedReplies(
   for (const { subject, tags } of uncollected) {
     user.warn(`"${subject}" lacks tags that it was given: ${tags.join(", ")}`, hint);
   }
-  const isCcCleared = settings.source("cc") === "flag" && settings.get("cc")?.length === 0;
-  const copied = isCcCleared || settings.get("suppress-cc")?.includes("all") ? [] : people;
+  const copied = isCcCleared(settings) || settings.get("suppress-cc")?.includes("all")
+    ? []
+    : people;
   const added = copied.map(({ mailbox, reason }) =>
     toRecipient("cc", mailbox, { source: "series", line: reason })
   );
