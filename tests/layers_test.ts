@@ -12,10 +12,10 @@ const LAYERS = [
   ["mail"],
   ["system"],
   ["series", "git", "transport"],
-  ["delivery", "settings", "proof"],
+  ["delivery", "settings", "proof", "project"],
   ["people", "account"],
   ["versions"],
-  ["archive"],
+  ["archive", "lint"],
   ["workflow"],
   ["api", "cli"],
 ];

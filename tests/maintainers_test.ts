@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { memoryBytes, memorySpool } from "../lib/mail/bytes.ts";
 import { parsePatch } from "../lib/mail/patch.ts";
-import { readB4Recipients } from "../lib/people/maintainers/b4_config.ts";
+import { readProjectLists } from "../lib/people/project_lists.ts";
 import { Maintainers } from "../lib/people/maintainers/mod.ts";
 import { CHIEF_PENGUIN } from "../lib/people/maintainers/roll.ts";
 import { World } from "./support/world.ts";
@@ -343,7 +343,7 @@ Deno.test("many slow patterns stop the run, and do not add up to a hang", async 
 
 Deno.test(".b4-config gives its series' To and Cc, and nothing else", async () => {
   using world = new World({ repository: false });
-  const read = () => readB4Recipients(world.cwd, assert.fail);
+  const read = () => readProjectLists(world.cwd, assert.fail);
   assert.deepEqual(await read(), []);
   world.write("more", "[b4]\nsend-series-cc = included@example.org\n");
   world.write(

@@ -15,7 +15,7 @@ import {
   runPatchCommands,
 } from "./commands.ts";
 import type { Maintainers } from "./maintainers/mod.ts";
-import { maintainersGrants } from "./maintainers/tree.ts";
+import { treeGrants } from "../project/tree.ts";
 
 export interface Lookups {
   commands: PatchCommands;
@@ -44,11 +44,11 @@ function topOf(repository?: Repository): string {
 }
 
 export function lookupGrants({ commands, maintainers }: Lookups, repository?: Repository): Grant[] {
-  return [...commandGrants(commands), ...maintainers ? maintainersGrants(topOf(repository)) : []];
+  return [...commandGrants(commands), ...maintainers ? treeGrants(topOf(repository)) : []];
 }
 
 async function projectLists(top: string, warn: Warn): Promise<Recipient[]> {
-  return await (await import("./maintainers/b4_config.ts")).readB4Recipients(top, warn);
+  return await (await import("./project_lists.ts")).readProjectLists(top, warn);
 }
 
 /** The project's own lists, to offer at a question. Not getting them stops nothing. */
@@ -57,7 +57,7 @@ export async function suggestRecipients(
   warn: Warn,
 ): Promise<Recipient[]> {
   const top = topOf(repository);
-  if (!may(...maintainersGrants(top))) return [];
+  if (!may(...treeGrants(top))) return [];
   return await projectLists(top, warn).catch((error) => {
     if (!(error instanceof PatchpostError)) throw error;
     warn(error.message);

@@ -1,4 +1,5 @@
-import { MEND_FILE, MEND_PATTERNS, NAME_RECIPIENTS } from "../../people/maintainers/hints.ts";
+import { MEND_PATTERNS, NAME_RECIPIENTS } from "../../people/maintainers/hints.ts";
+import { MEND_FILE } from "../../project/hints.ts";
 
 const BY_HAND = "pass --no-maintainers and name the recipients with --to and --cc.";
 

@@ -1,7 +1,7 @@
 // .get_maintainer.conf holds options for the project's script. Those that choose people are obeyed.
 
 import type { Warn } from "../../errors.ts";
-import type { Tree } from "./tree.ts";
+import type { Tree } from "../../project/tree.ts";
 
 const FILE = ".get_maintainer.conf";
 

@@ -1,12 +1,12 @@
 // Which files hold the sections.
 
 import { basename, join } from "node:path";
-import { PatchpostError, type Warn } from "../../errors.ts";
+import type { Warn } from "../../errors.ts";
 import { git } from "../../git/git.ts";
 import type { Conf } from "./conf.ts";
-import { NAME_RECIPIENTS } from "./hints.ts";
+import { NoMaintainersError } from "./error.ts";
 import { parseSections, type Section } from "./sections.ts";
-import type { Tree } from "./tree.ts";
+import type { Tree } from "../../project/tree.ts";
 
 const NAME = "MAINTAINERS";
 
@@ -41,7 +41,7 @@ export async function readSections(tree: Tree, conf: Conf, warn: Warn): Promise<
   if (missing.length === files.length) {
     const where = conf.path === NAME ? "" : ` at ${conf.path}, as .get_maintainer.conf has it`;
     const top = tree.top === "." ? "the current folder" : tree.top;
-    throw new PatchpostError("input", `${top} has no ${NAME} file${where}`, NAME_RECIPIENTS);
+    throw new NoMaintainersError(`${top} has no ${NAME} file${where}`, true);
   }
   if (missing.length > 0) {
     const more = missing.length > 1 ? `, like ${missing.length - 1} more` : "";
@@ -51,9 +51,8 @@ export async function readSections(tree: Tree, conf: Conf, warn: Warn): Promise<
   if (sections.some(({ entries }) => entries.some(({ tag }) => "FNK".includes(tag)))) {
     return sections;
   }
-  throw new PatchpostError(
-    "input",
+  throw new NoMaintainersError(
     `${join(tree.top, conf.path)} is not in Linux's format: no section has an F:, N: or K: line`,
-    NAME_RECIPIENTS,
+    false,
   );
 }

@@ -1,4 +1,3 @@
 export const NAME_RECIPIENTS =
   "Run this in the project's work tree, or name the recipients yourself.";
 export const MEND_PATTERNS = "Correct those patterns, or name the recipients yourself.";
-export const MEND_FILE = "Correct that file, or name the recipients yourself.";

@@ -10,7 +10,7 @@ import {
   type Regex,
 } from "./patterns.ts";
 import type { Section } from "./sections.ts";
-import type { Tree } from "./tree.ts";
+import type { Tree } from "../../project/tree.ts";
 
 function mayMatch({ needles }: Regex, lowerCase: string): boolean {
   return needles.some((needle) => lowerCase.includes(needle));

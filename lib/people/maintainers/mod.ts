@@ -13,10 +13,12 @@ import { Roll } from "./roll.ts";
 import type { Section } from "./sections.ts";
 import { readSignatures } from "./signers.ts";
 import { surveyPatch } from "./survey.ts";
-import { leavesTree, maintainersGrants, Tree } from "./tree.ts";
+import { leavesTree, Tree, treeGrants } from "../../project/tree.ts";
 import { readChanges, truePaths } from "./true_paths.ts";
 
 export class Maintainers {
+  /** The lower-case addresses that the tree names as mailing lists. */
+  readonly lists: ReadonlySet<string>;
   readonly #tree: Tree;
   readonly #conf: Conf;
   readonly #matcher: Matcher;
@@ -28,6 +30,10 @@ export class Maintainers {
   #hasSeenDiff = false;
 
   private constructor(tree: Tree, conf: Conf, sections: readonly Section[], warn: Warn) {
+    const lines = sections.flatMap(({ entries }) => entries).filter(({ tag }) => tag === "L");
+    this.lists = new Set(
+      lines.flatMap(({ value }) => /[^\s<]+@[^\s>]+/.exec(value.toLowerCase()) ?? []),
+    );
     this.#tree = tree;
     this.#conf = conf;
     this.#matcher = new Matcher(sections, tree, warn);
@@ -35,9 +41,9 @@ export class Maintainers {
     this.#warn = warn;
   }
 
-  /** Throws if the tree has no MAINTAINERS file. Each warning is given once. */
+  /** Throws a `NoMaintainersError` if the tree has no such file. Each warning is given once. */
   static async read(top: string, warn: Warn): Promise<Maintainers> {
-    demand("reading MAINTAINERS", ...maintainersGrants(top));
+    demand("reading MAINTAINERS", ...treeGrants(top));
     const given = new Set<string>();
     const warnOnce: Warn = (text) => {
       if (!given.has(text)) warn(text);

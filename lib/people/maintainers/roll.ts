@@ -6,7 +6,7 @@ import type { Recipient } from "../../series/message.ts";
 import { toRecipient } from "../../series/recipients.ts";
 import type { Conf } from "./conf.ts";
 import { mailboxesIn, type Person } from "./people.ts";
-import type { Tree } from "./tree.ts";
+import type { Tree } from "../../project/tree.ts";
 
 /** Linux's last section gives him every file, and Linux's script knows never to name him. */
 export const CHIEF_PENGUIN = "torvalds@linux-foundation.org";

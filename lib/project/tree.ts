@@ -1,9 +1,9 @@
 // Strangers wrote a work tree and the paths in a patch, and what is read here may end up in a mail.
 
 import { isAbsolute, join } from "node:path";
-import { onFile, PatchpostError, type Warn } from "../../errors.ts";
-import { recode, textLines } from "../../mail/text.ts";
-import type { Grant } from "../../system/sandbox.ts";
+import { onFile, PatchpostError, type Warn } from "../errors.ts";
+import { recode, textLines } from "../mail/text.ts";
+import type { Grant } from "../system/sandbox.ts";
 import { MEND_FILE } from "./hints.ts";
 
 /** Linux's MAINTAINERS is under 1 MiB. */
@@ -14,7 +14,7 @@ const MAX_LINKS = 40;
 const SEPARATOR = Deno.build.os === "windows" ? /[/\\]/ : "/";
 
 /** All that reading MAINTAINERS files or `.b4-config` needs. */
-export function maintainersGrants(top: string): Grant[] {
+export function treeGrants(top: string): Grant[] {
   return [["read", top], ["run", "git"]];
 }
 

@@ -1,0 +1,13 @@
+import { PatchpostError } from "../../errors.ts";
+import { NAME_RECIPIENTS } from "./hints.ts";
+
+/** The tree has no file of maintainers whose rules are known. */
+export class NoMaintainersError extends PatchpostError {
+  /** Whether there is no such file at all. */
+  readonly isMissing: boolean;
+
+  constructor(message: string, isMissing: boolean) {
+    super("input", message, NAME_RECIPIENTS);
+    this.isMissing = isMissing;
+  }
+}

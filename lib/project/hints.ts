@@ -1,0 +1,1 @@
+export const MEND_FILE = "Correct that file, or name the recipients yourself.";
