@@ -1,0 +1,42 @@
+// What can be told of a commit from its subject and message alone.
+
+import { takeInBodyFrom } from "../mail/in_body.ts";
+import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
+import { parseSubject } from "../mail/subject.ts";
+import { aboveDashes } from "../versions/typed.ts";
+import { excerpt } from "./excerpt.ts";
+import type { Finding } from "./finding.ts";
+import { EXPLAIN_CHANGE, REMOVE_TOOL_LINES, SQUASH_FIRST } from "./hints.ts";
+
+/** The lower-case `change-id:` is b4's and ours, and is meant for the list. */
+const GERRIT = /^Change-I[dD]:/gm;
+const PATMAN =
+  /^(?:Series-[a-z-]+|Cover-(?:letter(?:-cc)?|changes)|Commit-(?:notes|changes)|Patch-cc):/gm;
+/** Lines that say who, and nothing of why. */
+const CREDIT = /^(?:[a-z-]+-by|cc|change-id):.*/gim;
+
+/** The commit message below the subject. */
+export function messageOf(patch: ParsedPatch): string {
+  return takeInBodyFrom(aboveDashes(patch)).rest;
+}
+
+export function unsquashed(patch: ParsedPatch): Finding[] {
+  const mark = /^(fixup|squash|amend)!/.exec(parseSubject(decodedSubject(patch)).bareTitle)?.[0];
+  if (!mark) return [];
+  const text = `the subject starts with "${mark}", so this belongs in another commit`;
+  return [{ stops: true, text, hint: SQUASH_FIRST }];
+}
+
+export function toolLines(patch: ParsedPatch): Finding[] {
+  return Object.entries({ Gerrit: GERRIT, patman: PATMAN }).flatMap(([tool, pattern]) => {
+    const names = [...new Set(messageOf(patch).match(pattern))].join(" ");
+    const text = `the commit message has lines meant for ${tool}: ${excerpt(names)}`;
+    return names ? [{ stops: false, text, hint: REMOVE_TOOL_LINES }] : [];
+  });
+}
+
+export function emptyMessage(patch: ParsedPatch): Finding[] {
+  if (messageOf(patch).replace(CREDIT, "").trim()) return [];
+  const text = "the commit message says nothing beyond its subject";
+  return [{ stops: false, text, hint: EXPLAIN_CHANGE }];
+}

@@ -1,0 +1,34 @@
+// Work that may have been meant for the series, and is in none of its patches.
+
+import type { Repository } from "../git/repository.ts";
+import { readDiffs, says } from "../mail/diff.ts";
+import { changedPaths } from "../mail/diff_names.ts";
+import type { ParsedPatch } from "../mail/patch.ts";
+import { excerpt } from "./excerpt.ts";
+import type { Finding } from "./finding.ts";
+import { COMMIT_CHANGES } from "./hints.ts";
+import { linesOf } from "./lines.ts";
+import { uncommittedPaths } from "./repository.ts";
+
+const MAX_NAMED = 3;
+
+/** A copy leaves its source as it is. */
+function touchedBy({ text }: ParsedPatch): string[] {
+  return readDiffs(linesOf(text))
+    .flatMap((file) => changedPaths(file).slice(says(file, "copy from ") ? 1 : 0));
+}
+
+export async function uncommittedChanges(
+  patches: readonly ParsedPatch[],
+  repository: Repository,
+): Promise<Finding[]> {
+  const changed = await uncommittedPaths(repository);
+  // In a clean tree no diff need be read.
+  const touched = new Set(changed.length > 0 ? patches.flatMap(touchedBy) : []);
+  const paths = changed.filter((path) => touched.has(path));
+  if (paths.length === 0) return [];
+  const named = paths.slice(0, MAX_NAMED).map((path) => excerpt(path)).join(", ");
+  const more = paths.length > MAX_NAMED ? ` and ${paths.length - MAX_NAMED} more` : "";
+  const text = `files that the series touches have uncommitted changes: ${named}${more}`;
+  return [{ stops: false, text, hint: COMMIT_CHANGES }];
+}
