@@ -12,8 +12,6 @@ import { EXPLAIN_CHANGE, REMOVE_TOOL_LINES, SQUASH_FIRST } from "./hints.ts";
 const GERRIT = /^Change-I[dD]:/gm;
 const PATMAN =
   /^(?:Series-[a-z-]+|Cover-(?:letter(?:-cc)?|changes)|Commit-(?:notes|changes)|Patch-cc):/gm;
-/** Lines that say who, and nothing of why. */
-const CREDIT = /^(?:[a-z-]+-by|cc|change-id):.*/gim;
 
 /** The commit message below the subject. */
 export function messageOf(patch: ParsedPatch): string {
@@ -35,8 +33,9 @@ export function toolLines(patch: ParsedPatch): Finding[] {
   });
 }
 
+/** Trailers count as a message: git and U-Boot take many small patches that have only those. */
 export function emptyMessage(patch: ParsedPatch): Finding[] {
-  if (messageOf(patch).replace(CREDIT, "").trim()) return [];
-  const text = "the commit message says nothing beyond its subject";
+  if (messageOf(patch).trim()) return [];
+  const text = "the commit message is only a subject";
   return [{ stops: false, text, hint: EXPLAIN_CHANGE }];
 }
