@@ -269,6 +269,11 @@ Deno.test("a mention of a key, an example and a public key do not stop", async (
   for (const lines of texts) assertFound(await change([], lines));
 });
 
+Deno.test("a line of millions of escapes is searched for keys like any other", async () => {
+  const body = `${"\\n".repeat(5_000_000)}${KEY.join("\\n")}\n`;
+  assertFound(await check(patchText({ body })), /^0 stop a private key/);
+});
+
 Deno.test("lines are whole wherever the chunks break", () => {
   const bytes = Buffer.concat([Buffer.from("é\n\nb"), Buffer.from([0xff]), Buffer.from("\nend")]);
   for (let at = 0; at < bytes.length; at++) {

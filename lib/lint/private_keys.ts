@@ -15,7 +15,7 @@ const EDGE =
   /((?:BEGIN|END) [A-Z\d ]{0,30}PRIVATE KEY(?: BLOCK)?(?= ?----)|Private-(?:Lines|MAC):)/;
 const ARMOUR_HEADER = /^\W*(Proc-Type|DEK-Info|Version|Comment|Charset|Subject): /;
 /** A key in a string of source code or JSON has its line ends escaped. */
-const ESCAPED_LINE_END = /(?:\\+[rn])+/;
+const ESCAPED_LINE_END = /\\{1,4}[rn]/;
 const ELLIPSIS = /\.\.\.|…/;
 /** The shortest secrets, Ed25519's, are a little longer. */
 const SHORTEST_KEY = 40;
