@@ -243,6 +243,7 @@ Deno.test("a key stops on removed lines, and where context shows one end of it",
     [KEY, []],
     [KEY, ["above", ...KEY]],
     [KEY, [...KEY, "below"]],
+    [[...KEY, ""], [...KEY, "", "below"]],
     [locked, ["above", ...locked], "-U4"],
     [[], KEY, "--attach"],
   ];

@@ -16,6 +16,7 @@ const EDGE =
 const ARMOUR_HEADER = /^\W*(Proc-Type|DEK-Info|Version|Comment|Charset|Subject): /;
 /** A key in a string of source code or JSON has its line ends escaped. */
 const ESCAPED_LINE_END = /\\{1,4}[rn]/;
+const SIGNATURE = /^-- ?\r?$/;
 const ELLIPSIS = /\.\.\.|…/;
 /** The shortest secrets, Ed25519's, are a little longer. */
 const SHORTEST_KEY = 40;
@@ -40,14 +41,15 @@ class KeyFinder {
   #at = 0;
 
   visit(line: string, kind: LineKind, at: number): void {
-    if (kind === "content" || (kind === "text" && !/^-- ?\r?$/.test(line))) {
-      this.#at = at;
-      for (const part of line.split(ESCAPED_LINE_END)) {
-        part.split(EDGE).forEach((piece, index) =>
-          index % 2 ? this.#takeEdge(piece) : this.#takeText(piece)
-        );
-      }
-    } else this.end();
+    if (kind !== "content" && (kind !== "text" || SIGNATURE.test(line))) this.end();
+    // git ends an "@@" line with a line from above the hunk, which may be a key's.
+    if (kind === "header" || kind === "binary") return;
+    this.#at = at;
+    for (const part of line.split(ESCAPED_LINE_END)) {
+      part.split(EDGE).forEach((piece, index) =>
+        index % 2 ? this.#takeEdge(piece) : this.#takeText(piece)
+      );
+    }
   }
 
   /** Where a hunk ends, what it has shown of a key is enough. */
