@@ -42,6 +42,13 @@ function numbered(count) {
   return Array.from({ length: count }, (_, at) => patchText({ subject: `[PATCH] p${at}` }));
 }
 
+async function untilEnded(pids) {
+  for (const pid of pids) {
+    const probe = new Deno.Command("sh", { args: ["-c", `kill -0 ${pid}`] });
+    await until(async () => !(await probe.output()).success, `process ${pid} to end`);
+  }
+}
+
 Deno.test("each checker gets each patch but the cover, at the top and with no shell", async () => {
   using world = tree('echo "$1 $(grep ^Subject) $(pwd -P)"');
   const checkers = ["$HOME;", "*"].map((word) => ({ ...CHECKER, words: ["./check", word] }));
@@ -66,6 +73,11 @@ Deno.test("a checker gets a patch's own bytes, and an encoded one decoded", asyn
   const [head, body] = patchText().split("\n\n");
   await check(world, [`${head}\nContent-Transfer-Encoding: base64\n\n${btoa(body)}\n`]);
   assert.ok(world.read("got").endsWith(`Subject: [PATCH] one\n\n${body}`));
+  const part = `--b\nContent-Transfer-Encoding: base64\n\n${btoa(body)}\n--b--\n`;
+  await check(world, [`${head}\nContent-Type: multipart/mixed; boundary=b\n\n${part}`], {
+    cacheFolder: undefined,
+  });
+  assert.ok(world.read("got").includes(`Subject: [PATCH] one\n\n${body}`));
 });
 
 Deno.test("errors, stderr, a silent failure and a signal stop, and are not cached", async () => {
@@ -139,10 +151,27 @@ Deno.test("checkers run on all cores, and an abort ends them and starts no more"
   await until(() => world.list("started").length === cores);
   abort.abort();
   await assert.rejects(running, { kind: "interrupted" });
-  const isAlive = async (pid) =>
-    (await new Deno.Command("sh", { args: ["-c", `kill -0 ${pid}`] }).output()).success;
-  for (const pid of world.list("started")) await until(async () => !await isAlive(pid));
+  await untilEnded(world.list("started"));
   assert.deepEqual([takeRuns(world), world.list("cache")], [cores, []]);
+});
+
+Deno.test("an abort holds even where every patch is in the cache", async () => {
+  using world = tree("");
+  await check(world);
+  await assert.rejects(check(world, undefined, { signal: AbortSignal.abort() }), {
+    kind: "interrupted",
+  });
+});
+
+Deno.test("a failure of the run itself ends the checkers that are at work", {
+  ignore: navigator.hardwareConcurrency < 2,
+}, async () => {
+  using world = tree(
+    "grep -q p0 && { echo $$ >pid; exec sleep 600; }; until [ -s pid ]; do sleep 0.01; done",
+  );
+  const onProgress = () => assert.fail("no screen");
+  await assert.rejects(check(world, numbered(2), { onProgress }), /no screen/);
+  await untilEnded([world.read("pid").trim()]);
 });
 
 Deno.test("after a rebase, only the patch that changed is checked for v2", async () => {
@@ -171,6 +200,9 @@ Deno.test("a patch is checked again when it or its checker has changed", async (
   await check(world);
   takeRuns(world);
   const edits = [["Ann", "Bo"], ["] one", "] two"], ["PATCH", "PATCH net"], ["Text", "Why"], [
+    "Text.",
+    "Text.\nchange-id: 1",
+  ], [
     "+b",
     "+b ",
   ]];

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { checkPatches } from "../lib/lint/built_in.ts";
 import { linesOf } from "../lib/lint/lines.ts";
-import { joinBytes, memoryBytes } from "../lib/mail/bytes.ts";
+import { fileBytes, joinBytes, memoryBytes } from "../lib/mail/bytes.ts";
 import { parse } from "./support/parsing.ts";
 import { patchText, World } from "./support/world.ts";
 
@@ -67,12 +67,26 @@ Deno.test("no sign-off is missed in a project without the habit, or with no hist
   assertFound(await check(patchText()));
 });
 
+Deno.test("merges say nothing of the habit, and a cover needs no sign-off", async () => {
+  using world = project(ANN);
+  add(world, `side\n\n${ANN}\n`);
+  world.git("switch", "--quiet", "main");
+  world.git("merge", "--quiet", "--no-ff", "--no-edit", "topic");
+  world.git("switch", "--quiet", "-c", "next");
+  add(world, "one\n\nWhy.\n");
+  assertFound(
+    await checkBranch(world, "--cover-letter"),
+    /^0 stop .* unfinished/,
+    /^1 .* no Signed/,
+  );
+});
+
 Deno.test("a sign-off must be the author's or the sender's, by name or address", async () => {
   using world = project(ANN);
   add(world, `author\n\n${BO}\n`, BY_BO);
   add(world, `sender\n\n${ANN}\n`, BY_BO);
   add(world, "at work\n\nSigned-off-by: bo ek <ek@work.example.org>\n", BY_BO);
-  add(world, `stranger\n\n${BO}\n`);
+  add(world, "stranger\n\nSigned-off-by: <bo@example.org>\n");
   for (const options of [[], ["--from=Cy <cy@example.org>"]]) {
     assertFound(await checkBranch(world, ...options), /^3 warn no Signed-off-by is the author's/);
   }
@@ -165,6 +179,13 @@ Deno.test("uncommitted changes warn once, and only of files that the series touc
   assertFound(await check(format(world), { ...repositoryOf(world), workTree: undefined }));
 });
 
+Deno.test("a staged rename is a change to the file that it takes away", async () => {
+  using world = project("Why.");
+  world.commit("one\n\nWhy.\n", { lid: "lid\n" });
+  world.git("mv", "lid", "top");
+  assertFound(await checkBranch(world), /changes: lid$/);
+});
+
 Deno.test("a failure of git is a warning, and the other checks still run", async () => {
   using world = project("Why.");
   world.write(".git/index", "damaged");
@@ -242,6 +263,7 @@ Deno.test("a key stops on removed lines, and where context shows one end of it",
   const changes = [
     [KEY, []],
     [KEY, ["above", ...KEY]],
+    [KEY, ["above", ...KEY], "--no-signature"],
     [KEY, [...KEY, "below"]],
     [[...KEY, ""], [...KEY, "", "below"]],
     [locked, ["above", ...locked], "-U4"],
@@ -281,6 +303,13 @@ Deno.test("lines are whole wherever the chunks break", () => {
     const parts = [bytes.subarray(0, at), bytes.subarray(at)].map(memoryBytes);
     assert.deepEqual([...linesOf(joinBytes(parts))], ["é", "", "b\udcff", "end"]);
   }
+});
+
+Deno.test("lines are whole when a file's chunks overwrite one another", () => {
+  using world = new World({ repository: false });
+  const lines = Array.from({ length: 100_000 }, (_, at) => `line ${at}`);
+  const path = world.path(world.write("text", lines.join("\n")));
+  assert.deepEqual([...linesOf(fileBytes(path, 0, Deno.statSync(path).size))], lines);
 });
 
 Deno.test("git is started three times, whatever the length of the series", async () => {
