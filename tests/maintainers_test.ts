@@ -4,7 +4,7 @@ import { memoryBytes, memorySpool } from "../lib/mail/bytes.ts";
 import { parsePatch } from "../lib/mail/patch.ts";
 import { readProjectLists } from "../lib/people/project_lists.ts";
 import { Maintainers } from "../lib/people/maintainers/mod.ts";
-import { CHIEF_PENGUIN } from "../lib/people/maintainers/roll.ts";
+import { NEVER_ADDED } from "../lib/people/maintainers/address_book.ts";
 import { World } from "./support/world.ts";
 
 /** A section whose one maintainer is `name`@example.org. */
@@ -86,7 +86,7 @@ R:\tcy@example.org, Old Name <old@example.org>
 R:\tTEAM@example.org
 M:\troot
 M:\tEd <ed at home@example.org>
-M:\t${CHIEF_PENGUIN}
+M:\t${NEVER_ADDED}
 L:\tKettle List <kettle@example.org> (moderated for non-subscribers)
 L:\tclosed@example.org (subscribers-only)
 F:\tkettle/

@@ -5,11 +5,11 @@ import type { Warn } from "../../errors.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import type { Recipient } from "../../series/message.ts";
 import { demand } from "../../system/sandbox.ts";
+import { AddressBook } from "./address_book.ts";
 import { type Conf, readConf } from "./conf.ts";
 import { readSections } from "./files.ts";
 import { Matcher } from "./matcher.ts";
 import { peopleInYaml, peopleOf, type Person } from "./people.ts";
-import { Roll } from "./roll.ts";
 import type { Section } from "./sections.ts";
 import { readSignatures } from "./signers.ts";
 import { surveyPatch } from "./survey.ts";
@@ -22,7 +22,7 @@ export class Maintainers {
   readonly #tree: Tree;
   readonly #conf: Conf;
   readonly #matcher: Matcher;
-  readonly #roll: Roll;
+  readonly #addressBook: AddressBook;
   readonly #warn: Warn;
   /** A series is addressed again after each edit. */
   readonly #known = new WeakMap<ParsedPatch, Recipient[]>();
@@ -37,7 +37,7 @@ export class Maintainers {
     this.#tree = tree;
     this.#conf = conf;
     this.#matcher = new Matcher(sections, tree, warn);
-    this.#roll = new Roll(tree, conf);
+    this.#addressBook = new AddressBook(tree, conf);
     this.#warn = warn;
   }
 
@@ -67,13 +67,13 @@ export class Maintainers {
     );
     for (const { patch, people, fixes } of found) {
       const signers = fixes.flatMap((hash) => {
-        if (signatures.has(hash)) return this.#roll.signers(hash, signatures.get(hash)!);
+        if (signatures.has(hash)) return this.#addressBook.signers(hash, signatures.get(hash)!);
         this.#warn(
           `${patch.name}: Fixes: ${hash} is no commit here, so its signers are not mailed`,
         );
         return [];
       });
-      this.#known.set(patch, this.#roll.recipients([...people, ...signers]));
+      this.#known.set(patch, this.#addressBook.recipients([...people, ...signers]));
     }
     return patches.map((patch) => this.#known.get(patch)!);
   }

@@ -8,14 +8,14 @@ import type { Conf } from "./conf.ts";
 import { mailboxesIn, type Person } from "./people.ts";
 import type { Tree } from "../../project/tree.ts";
 
-/** Linux's last section gives him every file, and Linux's script knows never to name him. */
-export const CHIEF_PENGUIN = "torvalds@linux-foundation.org";
+/** Linux's last section gives Linus Torvalds every file, but patches are not to be sent to him. */
+export const NEVER_ADDED = "torvalds@linux-foundation.org";
 
 function addressOf({ address }: Mailbox): string {
   return address.toLowerCase();
 }
 
-export class Roll {
+export class AddressBook {
   readonly #conf: Conf;
   readonly #mailmap = new Mailmap();
   /** Those who asked not to be mailed for what they once signed. */
@@ -37,7 +37,7 @@ export class Roll {
 
   /** The first few of a commit's signers. The script picks as many, but at random. */
   signers(hash: string, signatures: readonly string[]): Person[] {
-    const seen = new Set([CHIEF_PENGUIN, ...this.#ignored]);
+    const seen = new Set([NEVER_ADDED, ...this.#ignored]);
     return signatures
       .flatMap((signature) => mailboxesIn(signature).slice(0, 1))
       .filter((mailbox) => {
@@ -50,7 +50,7 @@ export class Roll {
 
   /** Of two addresses under one name the first is kept, and To comes before Cc. */
   recipients(people: readonly Person[]): Recipient[] {
-    const addresses = new Set([CHIEF_PENGUIN]);
+    const addresses = new Set([NEVER_ADDED]);
     const names = new Set<string>();
     const inOrder = ["to", "cc"].flatMap((field) => people.filter((one) => one.field === field));
     return inOrder.flatMap(({ field, mailbox: written, why }) => {
