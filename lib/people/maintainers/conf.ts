@@ -20,7 +20,9 @@ const SWITCHES = {
   "find-maintainer-files": false,
 };
 
-export type Conf = typeof SWITCHES & { path: string; maxSigners: number };
+export type Conf = typeof SWITCHES & { path?: string; maxSigners: number };
+
+export const DEFAULT_CONF: Conf = { ...SWITCHES, maxSigners: 5 };
 
 const WITH_VALUE =
   /^(mpath|maintainer-path|git-(max-maintainers|min-\w+)|(git|hg)-since|separator|pattern-depth)$/;
@@ -29,7 +31,7 @@ const WITHOUT_EFFECT =
   /^((git|hg)(-.*)?|tree|email|n|roles|rolestats|multiline|separator|scm|status|subsystem|web)$/;
 
 /** Gives false for an option that may choose other people than are chosen here. */
-function obey(conf: Conf, option: string, value: string): boolean {
+function obey(conf: Partial<Conf>, option: string, value: string): boolean {
   const name = option.replace(/^no-?/, "");
   if (Object.hasOwn(SWITCHES, name)) conf[name as keyof typeof SWITCHES] = name === option;
   else if (/^(mpath|maintainer-path)$/.test(option) && value) conf.path = value;
@@ -38,8 +40,9 @@ function obey(conf: Conf, option: string, value: string): boolean {
   return true;
 }
 
-export function readConf(tree: Tree, warn: Warn): Conf {
-  const conf = { ...SWITCHES, path: "MAINTAINERS", maxSigners: 5 };
+/** Only what the file says, since the defaults depend on the dialect. */
+export function readConf(tree: Tree, warn: Warn): Partial<Conf> {
+  const conf: Partial<Conf> = {};
   const words = (tree.lines(FILE) ?? []).flatMap((text, index) =>
     (text.replace(/(^|\s)#.*/, "").match(/\S+/g) ?? []).map((word) => ({ word, line: index + 1 }))
   );

@@ -4,8 +4,7 @@ import { basename, join } from "node:path";
 import type { Warn } from "../../errors.ts";
 import { git } from "../../git/git.ts";
 import type { Conf } from "./conf.ts";
-import { NoMaintainersError } from "./error.ts";
-import { parseSections, type Section } from "./sections.ts";
+import type { SectionFile } from "./sections.ts";
 import type { Tree } from "../../project/tree.ts";
 
 const NAME = "MAINTAINERS";
@@ -25,34 +24,28 @@ async function tracked(tree: Tree, folder: string): Promise<string[]> {
   return [...new Set(text.split("\0"))].filter(Boolean).map((path) => join(folder, path));
 }
 
-async function findFiles(tree: Tree, conf: Conf): Promise<string[]> {
-  if (!tree.isFolder(conf.path)) return [conf.path];
+async function findFiles(tree: Tree, conf: Partial<Conf>): Promise<string[]> {
+  const { path: start = NAME } = conf;
+  if (!tree.isFolder(start)) return [start];
   if (!conf["find-maintainer-files"]) {
-    return tree.list(conf.path).flatMap(({ path, isFolder }) => isFolder ? [] : path);
+    return tree.list(start).flatMap(({ path, isFolder }) => isFolder ? [] : path);
   }
-  const paths = await tracked(tree, conf.path);
+  const paths = await tracked(tree, start);
   // An unpacked release has no index.
-  return paths.length > 0 ? paths : walk(tree, conf.path);
+  return paths.length > 0 ? paths : walk(tree, start);
 }
 
-export async function readSections(tree: Tree, conf: Conf, warn: Warn): Promise<Section[]> {
+/** MAINTAINERS, or the files that `.get_maintainer.conf` names in its place. */
+export async function readFiles(
+  tree: Tree,
+  conf: Partial<Conf>,
+  warn: Warn,
+): Promise<SectionFile[]> {
   const files = (await findFiles(tree, conf)).map((path) => ({ path, lines: tree.lines(path) }));
   const missing = files.filter(({ lines }) => !lines);
-  if (missing.length === files.length) {
-    const where = conf.path === NAME ? "" : ` at ${conf.path}, as .get_maintainer.conf has it`;
-    const top = tree.top === "." ? "the current folder" : tree.top;
-    throw new NoMaintainersError(`${top} has no ${NAME} file${where}`, true);
-  }
-  if (missing.length > 0) {
+  if (missing.length > 0 && missing.length < files.length) {
     const more = missing.length > 1 ? `, like ${missing.length - 1} more` : "";
     warn(`${missing[0].path} is not in the work tree${more}, so people may be missed`);
   }
-  const sections = files.flatMap(({ path, lines = [] }) => parseSections(path, lines));
-  if (sections.some(({ entries }) => entries.some(({ tag }) => "FNK".includes(tag)))) {
-    return sections;
-  }
-  throw new NoMaintainersError(
-    `${join(tree.top, conf.path)} is not in Linux's format: no section has an F:, N: or K: line`,
-    false,
-  );
+  return files.flatMap(({ path, lines }) => lines ? { path, lines } : []);
 }

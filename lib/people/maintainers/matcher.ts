@@ -2,6 +2,7 @@
 
 import type { Warn } from "../../errors.ts";
 import { Budget } from "./budget.ts";
+import type { Dialect } from "./dialects/dialect.ts";
 import {
   compilePatterns,
   countSlashes,
@@ -28,8 +29,8 @@ export class Matcher {
   readonly #tree: Tree;
   readonly #budget: Budget;
 
-  constructor(sections: readonly Section[], tree: Tree, warn: Warn) {
-    const { paths, keywords } = compilePatterns(sections, warn);
+  constructor(sections: readonly Section[], dialect: Dialect, tree: Tree, warn: Warn) {
+    const { paths, keywords } = compilePatterns(sections, dialect.wildcard, warn);
     this.#paths = Map.groupBy(paths.entries(), ([, { prefix }]) => folderOf(prefix));
     this.#keywords = keywords;
     this.#tree = tree;

@@ -6,10 +6,11 @@ import type { ParsedPatch } from "../../mail/patch.ts";
 import type { Recipient } from "../../series/message.ts";
 import { demand } from "../../system/sandbox.ts";
 import { AddressBook } from "./address_book.ts";
-import { type Conf, readConf } from "./conf.ts";
-import { readSections } from "./files.ts";
+import type { Conf } from "./conf.ts";
+import type { Dialect } from "./dialects/dialect.ts";
 import { Matcher } from "./matcher.ts";
 import { peopleInYaml, peopleOf, type Person } from "./people.ts";
+import { readRules, type Rules } from "./rules.ts";
 import type { Section } from "./sections.ts";
 import { readSignatures } from "./signers.ts";
 import { surveyPatch } from "./survey.ts";
@@ -20,6 +21,7 @@ export class Maintainers {
   /** The lower-case addresses that the tree names as mailing lists. */
   readonly lists: ReadonlySet<string>;
   readonly #tree: Tree;
+  readonly #dialect: Dialect;
   readonly #conf: Conf;
   readonly #matcher: Matcher;
   readonly #addressBook: AddressBook;
@@ -29,14 +31,15 @@ export class Maintainers {
   readonly #paths = new WeakMap<ParsedPatch, { paths: string[]; hasCommit: boolean }>();
   #hasSeenDiff = false;
 
-  private constructor(tree: Tree, conf: Conf, sections: readonly Section[], warn: Warn) {
+  private constructor(tree: Tree, { dialect, conf, sections }: Rules, warn: Warn) {
     const lines = sections.flatMap(({ entries }) => entries).filter(({ tag }) => tag === "L");
     this.lists = new Set(
       lines.flatMap(({ value }) => /[^\s<]+@[^\s>]+/.exec(value.toLowerCase()) ?? []),
     );
     this.#tree = tree;
+    this.#dialect = dialect;
     this.#conf = conf;
-    this.#matcher = new Matcher(sections, tree, warn);
+    this.#matcher = new Matcher(sections, dialect, tree, warn);
     this.#addressBook = new AddressBook(tree, conf);
     this.#warn = warn;
   }
@@ -50,8 +53,7 @@ export class Maintainers {
       given.add(text);
     };
     const tree = new Tree(top, warnOnce);
-    const conf = readConf(tree, warnOnce);
-    return new Maintainers(tree, conf, await readSections(tree, conf, warnOnce), warnOnce);
+    return new Maintainers(tree, await readRules(tree, warnOnce), warnOnce);
   }
 
   /** For each patch its own, with at most two git processes for them all. */
@@ -110,14 +112,12 @@ export class Maintainers {
     this.#paths.set(patch, { paths, hasCommit: changed !== undefined });
     this.#hasSeenDiff ||= paths.length > 0;
     const causes = new Map<Section, string>();
-    const byPath = paths.flatMap((path) =>
-      this.#matcher.sectionsOf(path).map((section) => [section, path] as const)
-    );
+    const byPath = this.#dialect.choose(paths, (path) => this.#matcher.sectionsOf(path));
     for (const [section, cause] of [...byPath, ...byKeyword]) {
       if (!causes.has(section)) causes.set(section, cause);
     }
     const people = [
-      ...[...causes].flatMap(([section, why]) => peopleOf(section, why, this.#conf, this.#warn)),
+      ...[...causes].flatMap((match) => peopleOf(match, this.#dialect, this.#conf, this.#warn)),
       ...paths.filter((path) => path.endsWith(".yaml"))
         .flatMap((path) => peopleInYaml(path, this.#tree.lines(path) ?? [])),
     ];

@@ -14,14 +14,20 @@ export interface Regex {
   needles: string[];
 }
 
-export interface PathPattern {
-  section: Section;
-  isExclusion: boolean;
+/** What a dialect makes of an `F:` or `X:` pattern. */
+export interface Wildcard {
   /** What every match starts with. For most patterns that is all. */
   prefix: string;
-  regex?: Regex;
-  /** How many slashes a path must have, unless the pattern is a folder. */
+  /** A Perl pattern for the start of a path. */
+  perl?: string;
+  /** How many slashes a path must have, if that counts. */
   slashes?: number;
+}
+
+export interface PathPattern extends Omit<Wildcard, "perl"> {
+  section: Section;
+  isExclusion: boolean;
+  regex?: Regex;
   /** The greater, the more closely the section is about a path that matches. */
   depth: number;
 }
@@ -47,27 +53,14 @@ function compile(entry: Entry, pattern: string, isExtended: boolean): Regex {
   return { entry, node, needles: needlesOf(node) };
 }
 
-/** But for `.`, `*` and `?`, a wildcard pattern is a Perl one: trees have `k\+p` and `*.[ch]`. */
-function wildcard(entry: Entry, section: Section): PathPattern {
+function files(entry: Entry, section: Section, { perl, ...wildcard }: Wildcard): PathPattern {
   const { tag, value } = entry;
-  const isFolder = value.endsWith("/");
-  const slashes = countSlashes(value);
-  const pattern: PathPattern = {
+  return {
+    ...wildcard,
     section,
     isExclusion: tag === "X",
-    prefix: value,
-    slashes: isFolder || value.includes("**") ? undefined : slashes,
-    depth: value.startsWith("*") ? -1 : slashes + (isFolder ? 0 : 1),
-  };
-  const special = value.search(/[*?[\\(){+|^$]/);
-  if (special < 0) return pattern;
-  const perl = value.replace(/\\.|\*+|[.?]/g, (part) => {
-    return part[0] === "*" ? ".*" : part === "?" ? "." : part === "." ? "\\." : part;
-  });
-  return {
-    ...pattern,
-    prefix: /[{|]/.test(value) ? "" : value.slice(0, special),
-    regex: compile(entry, `^(?:${perl})`, false),
+    regex: perl === undefined ? undefined : compile(entry, `^(?:${perl})`, false),
+    depth: value.startsWith("*") ? -1 : countSlashes(value) + (value.endsWith("/") ? 0 : 1),
   };
 }
 
@@ -87,6 +80,7 @@ function keyword(entry: Entry, section: Section): Keyword {
 
 export function compilePatterns(
   sections: readonly Section[],
+  wildcard: (pattern: string) => Wildcard,
   warn: Warn,
 ): { paths: PathPattern[]; keywords: Keyword[] } {
   const paths: PathPattern[] = [];
@@ -99,7 +93,8 @@ export function compilePatterns(
         // An empty pattern would match everything.
         if (/^(#|$)/.test(entry.value)) throw new SyntaxError("it is empty");
         if (entry.tag === "K") keywords.push(keyword(entry, section));
-        else paths.push((entry.tag === "N" ? name : wildcard)(entry, section));
+        else if (entry.tag === "N") paths.push(name(entry, section));
+        else paths.push(files(entry, section, wildcard(entry.value)));
       } catch (error) {
         if (!(error instanceof SyntaxError)) throw error;
         warn(skipped(entry, causeOf(error).replace(/^Invalid regular expression: .*: /s, "")));

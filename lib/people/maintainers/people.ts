@@ -9,7 +9,8 @@ import {
   splitAddresses,
 } from "../../mail/address.ts";
 import type { Conf } from "./conf.ts";
-import type { Entry, Section } from "./sections.ts";
+import type { Dialect, Match } from "./dialects/dialect.ts";
+import type { Entry } from "./sections.ts";
 
 export interface Person {
   field: "to" | "cc";
@@ -35,14 +36,18 @@ function isWanted({ tag, value }: Entry, conf: Conf): boolean {
   return conf.l && (conf.moderated || !remark.includes("moderated"));
 }
 
-/** `cause` is the path or keyword that led to the section. */
-export function peopleOf(section: Section, cause: string, conf: Conf, warn: Warn): Person[] {
+export function peopleOf(
+  [section, cause]: Match,
+  dialect: Dialect,
+  conf: Conf,
+  warn: Warn,
+): Person[] {
   return section.entries.filter((entry) => isWanted(entry, conf)).flatMap((entry) => {
     const { tag, value, place } = entry;
     const mailboxes = mailboxesIn(value);
     if (mailboxes.length === 0) warn(`${place}: "${tag}: ${value}" is skipped: it has no address`);
     const why = `${ROLES[tag]} of ${section.title || "a section"} (${place}), for ${cause}`;
-    return mailboxes.map((mailbox) => ({ field: tag === "L" ? "cc" : "to", mailbox, why }));
+    return mailboxes.map((mailbox) => ({ field: dialect.fieldOf(entry), mailbox, why }));
   });
 }
 

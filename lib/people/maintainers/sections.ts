@@ -13,13 +13,18 @@ export interface Section {
   entries: Entry[];
 }
 
+export interface SectionFile {
+  path: string;
+  lines: readonly string[];
+}
+
 /** Any line that is no entry, comment or blank starts a section. The prose at the head has none. */
-export function parseSections(file: string, lines: readonly string[]): Section[] {
+export function parseSections({ path, lines }: SectionFile): Section[] {
   const sections: Section[] = [];
-  let section: Section = { title: "", place: `${file}:1`, entries: [] };
+  let section: Section = { title: "", place: `${path}:1`, entries: [] };
   for (const [index, line] of lines.entries()) {
     const text = line.trim();
-    const place = `${file}:${index + 1}`;
+    const place = `${path}:${index + 1}`;
     if (/^[A-Z]:/.test(line)) {
       if (section.entries.length === 0) sections.push(section);
       section.entries.push({ tag: line[0], value: text.slice(2).trimStart(), place });

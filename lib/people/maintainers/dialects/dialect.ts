@@ -1,0 +1,28 @@
+// Projects write the same letters and mean different things. A dialect is what one project means.
+
+import type { Warn } from "../../../errors.ts";
+import type { Tree } from "../../../project/tree.ts";
+import type { Conf } from "../conf.ts";
+import type { Wildcard } from "../patterns.ts";
+import type { Entry, Section, SectionFile } from "../sections.ts";
+
+/** A section, and the path or keyword that led to it. */
+export type Match = readonly [section: Section, cause: string];
+
+export type SectionsOf = (path: string) => Section[];
+
+export interface Dialect {
+  parse(file: SectionFile, warn: Warn): Section[];
+  /** What holds unless `.get_maintainer.conf` says otherwise. */
+  defaults(tree: Tree): Partial<Conf>;
+  /** Reads an `F:` or `X:` pattern. */
+  wildcard(pattern: string): Wildcard;
+  /** The sections that get a patch to these paths. */
+  choose(paths: readonly string[], sectionsOf: SectionsOf): Match[];
+  /** Where the address of an `M:`, `R:` or `L:` line goes. */
+  fieldOf(entry: Entry): "to" | "cc";
+}
+
+export function allMatches(paths: readonly string[], sectionsOf: SectionsOf): Match[] {
+  return paths.flatMap((path) => sectionsOf(path).map((section): Match => [section, path]));
+}

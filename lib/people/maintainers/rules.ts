@@ -1,0 +1,37 @@
+// Which dialect a tree is written in, or that it is in none that is known.
+
+import { join } from "node:path";
+import type { Warn } from "../../errors.ts";
+import type { Tree } from "../../project/tree.ts";
+import { type Conf, DEFAULT_CONF, readConf } from "./conf.ts";
+import type { Dialect } from "./dialects/dialect.ts";
+import { LINUX } from "./dialects/linux.ts";
+import { NoMaintainersError } from "./error.ts";
+import { readFiles } from "./files.ts";
+import type { Section } from "./sections.ts";
+
+export interface Rules {
+  dialect: Dialect;
+  conf: Conf;
+  sections: Section[];
+}
+
+function noFile({ top }: Tree, path?: string): NoMaintainersError {
+  const folder = top === "." ? "the current folder" : top;
+  const where = path ? ` at ${path}, as .get_maintainer.conf has it` : "";
+  return new NoMaintainersError(`${folder} has no MAINTAINERS file${where}`, true);
+}
+
+export async function readRules(tree: Tree, warn: Warn): Promise<Rules> {
+  const given = readConf(tree, warn);
+  const files = await readFiles(tree, given, warn);
+  if (files.length === 0) throw noFile(tree, given.path);
+  const dialect = LINUX;
+  const sections = files.flatMap((file) => dialect.parse(file, warn));
+  if (!sections.some(({ entries }) => entries.some(({ tag }) => "FNK".includes(tag)))) {
+    const path = join(tree.top, given.path ?? "MAINTAINERS");
+    const cause = "no section has an F:, N: or K: line";
+    throw new NoMaintainersError(`${path} is not in Linux's format: ${cause}`, false);
+  }
+  return { dialect, conf: { ...DEFAULT_CONF, ...dialect.defaults(tree), ...given }, sections };
+}
