@@ -20,9 +20,14 @@ const SWITCHES = {
   "find-maintainer-files": false,
 };
 
-export type Conf = typeof SWITCHES & { path?: string; maxSigners: number };
+export type Conf = typeof SWITCHES & {
+  path?: string;
+  maxSigners: number;
+  /** Whether the addresses in a changed `.yaml` file are mailed. No option sets this. */
+  yaml: boolean;
+};
 
-export const DEFAULT_CONF: Conf = { ...SWITCHES, maxSigners: 5 };
+export const DEFAULT_CONF: Conf = { ...SWITCHES, maxSigners: 5, yaml: true };
 
 const WITH_VALUE =
   /^(mpath|maintainer-path|git-(max-maintainers|min-\w+)|(git|hg)-since|separator|pattern-depth)$/;

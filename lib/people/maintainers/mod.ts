@@ -118,7 +118,7 @@ export class Maintainers {
     }
     const people = [
       ...[...causes].flatMap((match) => peopleOf(match, this.#dialect, this.#conf, this.#warn)),
-      ...paths.filter((path) => path.endsWith(".yaml"))
+      ...paths.filter((path) => this.#conf.yaml && path.endsWith(".yaml"))
         .flatMap((path) => peopleInYaml(path, this.#tree.lines(path) ?? [])),
     ];
     return { patch, people, fixes: this.#conf.fixes ? survey.fixes : [] };

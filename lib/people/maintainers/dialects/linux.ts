@@ -1,6 +1,7 @@
 // Linux's rules, which U-Boot, QEMU, DPDK and most others have taken over.
 
 import { countSlashes, type Wildcard } from "../patterns.ts";
+import { rulesOfScript } from "../script.ts";
 import { parseSections } from "../sections.ts";
 import { allMatches, type Dialect } from "./dialect.ts";
 
@@ -19,7 +20,7 @@ function wildcard(pattern: string): Wildcard {
 
 export const LINUX: Dialect = {
   parse: (file) => parseSections(file),
-  defaults: () => ({}),
+  defaults: rulesOfScript,
   wildcard,
   choose: allMatches,
   fieldOf: ({ tag }) => tag === "L" ? "cc" : "to",
