@@ -28,3 +28,65 @@ Deno.test("signers and YAML addresses are mailed only if the tree's script has t
     assert.equal(await who(patch), expected, JSON.stringify(files));
   }
 });
+
+const XEN = section("lid", "L:\tlids@example.org", "F:\tlid/", "X:\tlid/{old,new}/") +
+  section("pair", "F:\tlib/{a,b{c,d}}.{c,h}", "F:\tlib/*,v") +
+  "WATCHED\nR:\twatcher@example.org\nF:\twatched/\n\n" +
+  section("steam", "K:\tsteam") +
+  `TWINS
+M:	Bo Chen <bo@example.org>
+M:	Bo Chen <bo2@example.org>
+L:	Spout Team <team@example.org>
+L:	closed@example.org (subscribers-only)
+F:	twins/
+
+THE REST
+M:	rest@example.org
+L:	devel@example.org
+F:	*
+F:	*/
+V:	xen-maintainers-1
+`;
+
+Deno.test("Xen: THE REST's maintainers get only what nobody else maintains", async () => {
+  using world = new World({ repository: false });
+  const { who, find, maintainers, warnings } = await open(world, { MAINTAINERS: XEN });
+  for (
+    const [paths, expected] of Object.entries({
+      "lid/a.c": "lids devel cc:lid",
+      "Makefile": "devel cc:rest",
+      "lid/a.c other/a.c": "lids devel cc:lid cc:rest",
+      "watched/a.c": "devel cc:watcher cc:rest",
+      "lid/a.c watched/a.c": "lids devel cc:lid cc:watcher",
+      "lid/new/a.c": "devel cc:rest",
+      "lib/a.c lib/bd.h lib/x,v": "devel cc:pair",
+      "lib/b.c": "devel cc:rest",
+      "lib/x": "devel cc:rest",
+      "twins/a.c": "devel cc:bo cc:bo2 cc:team cc:closed",
+    })
+  ) {
+    const diff = paths.split(" ").map((path) => change(path)).join("");
+    assert.equal(await who(mail(diff)), expected, paths);
+  }
+  assert.equal(await who(mail(change("a.c", "-a\n+steam"))), "devel cc:rest cc:steam");
+  const found = await find(mail(change("lid/a.c") + change("other/a.c")));
+  assert.match(found.at(-1).reason.line, /^maintainer of THE REST .*, for other\/a.c$/);
+  assert.ok(maintainers.lists.has("devel@example.org"));
+  assert.deepEqual(warnings, []);
+});
+
+Deno.test("Xen: THE REST's reviewers always count, and signers and YAML files never", async () => {
+  using world = new World();
+  const patch = yamlFix(world);
+  const { who, whoFor } = await open(world, { MAINTAINERS: `${XEN}R:\tall@example.org\n` });
+  assert.equal(await whoFor("lid/a.c"), "lids devel cc:lid cc:all");
+  assert.equal(await who(patch), "devel cc:rest cc:all");
+});
+
+Deno.test("Xen: a later version of the file is refused", async () => {
+  using world = new World({ repository: false });
+  await assert.rejects(open(world, { MAINTAINERS: XEN.replace("ers-1", "ers-2") }), {
+    message: /MAINTAINERS has rules that are not known: it is marked xen-maintainers-2/,
+    isMissing: false,
+  });
+});

@@ -6,9 +6,10 @@ import type { Tree } from "../../project/tree.ts";
 import { type Conf, DEFAULT_CONF, readConf } from "./conf.ts";
 import type { Dialect } from "./dialects/dialect.ts";
 import { LINUX } from "./dialects/linux.ts";
+import { KNOWN_XEN_VERSION, XEN, xenVersionOf } from "./dialects/xen.ts";
 import { NoMaintainersError } from "./error.ts";
 import { readFiles } from "./files.ts";
-import type { Section } from "./sections.ts";
+import { hasTag, type Section, type SectionFile } from "./sections.ts";
 
 export interface Rules {
   dialect: Dialect;
@@ -22,13 +23,26 @@ function noFile({ top }: Tree, path?: string): NoMaintainersError {
   return new NoMaintainersError(`${folder} has no MAINTAINERS file${where}`, true);
 }
 
+function unknownRules({ top }: Tree, path: string, cause: string): NoMaintainersError {
+  return new NoMaintainersError(`${join(top, path)} has rules that are not known: ${cause}`, false);
+}
+
+function dialectOf(tree: Tree, files: readonly SectionFile[]): Dialect {
+  for (const file of files) {
+    const version = xenVersionOf(file);
+    if (version === KNOWN_XEN_VERSION) return XEN;
+    if (version) throw unknownRules(tree, file.path, `it is marked ${version}`);
+  }
+  return LINUX;
+}
+
 export async function readRules(tree: Tree, warn: Warn): Promise<Rules> {
   const given = readConf(tree, warn);
   const files = await readFiles(tree, given, warn);
   if (files.length === 0) throw noFile(tree, given.path);
-  const dialect = LINUX;
+  const dialect = dialectOf(tree, files);
   const sections = files.flatMap((file) => dialect.parse(file, warn));
-  if (!sections.some(({ entries }) => entries.some(({ tag }) => "FNK".includes(tag)))) {
+  if (!sections.some((section) => hasTag(section, "FNK"))) {
     const path = join(tree.top, given.path ?? "MAINTAINERS");
     const cause = "no section has an F:, N: or K: line";
     throw new NoMaintainersError(`${path} is not in Linux's format: ${cause}`, false);

@@ -18,6 +18,11 @@ export interface SectionFile {
   lines: readonly string[];
 }
 
+/** Whether the section has a line with one of these letters. */
+export function hasTag({ entries }: Section, tags: string): boolean {
+  return entries.some(({ tag }) => tags.includes(tag));
+}
+
 /** Any line that is no entry, comment or blank starts a section. The prose at the head has none. */
 export function parseSections({ path, lines }: SectionFile): Section[] {
   const sections: Section[] = [];
