@@ -90,3 +90,82 @@ Deno.test("Xen: a later version of the file is refused", async () => {
     isMissing: false,
   });
 });
+
+const EDK2 = `EDK II Maintainers
+==================
+
+Everything
+L: devel@example.org
+F: *
+F: */
+
+Stewards
+--------
+F: *
+M: Stew Ard <steward@example.org> [stew]
+
+Arch
+F: */Arch64/
+F: Core/*Mem?.h
+F: Core/Flat/*
+F: Core/Fdt
+X: Old/
+K: steam
+M: Bo Chen <bo@example.org> [bo]
+R: Bo Chen <bo2@example.org> [bo]
+
+F: Apart/
+
+Shell
+F: Shell/
+R: Cy Diaz <cy@example.org> [cy]
+`.replaceAll("\n", "\r\n");
+
+Deno.test("edk2: * crosses folders, and the stewards get a file with no maintainer", async () => {
+  using world = new World();
+  const patch = yamlFix(world);
+  const { who, whoFor, find, warnings } = await open(world, {
+    "Maintainers.txt": EDK2,
+    ".mailmap": "<new@example.org> <bo@example.org>\n",
+  });
+  const [arch, top] = ["devel cc:bo cc:bo2", "devel cc:steward"];
+  for (
+    const [path, expected] of Object.entries({
+      "Core/Lib/Arch64/Deep/a.c": arch,
+      "Arch64/a.c": top,
+      "Old/Arch64/a.c": top,
+      "Core/Include/Lib/SetMem8.h": arch,
+      "Core/Mem8xh": top,
+      "Core/Flat/a.c": arch,
+      "Core/Flat/Deep/a.c": top,
+      "Core/FdtLib/a.c": arch,
+      "Apart/a.c": top,
+      "Shell/a.c": "devel cc:cy cc:steward",
+    })
+  ) assert.equal(await whoFor(path), expected, path);
+  assert.equal(await who(mail(change("Core/Fdt") + change("New/a.c"))), `${arch} cc:steward`);
+  assert.equal(await who(patch.replace("+b", "+steam")), top);
+  const { text, reason } = (await find(mail(change("New/a.c")))).at(-1);
+  assert.equal(text, "Stew Ard <steward@example.org>");
+  assert.equal(reason.line, "maintainer of Stewards (Maintainers.txt:12), for New/a.c");
+  assert.deepEqual(warnings, []);
+});
+
+Deno.test("edk2: the file is known by its title or the tree's script, wherever it is", async () => {
+  const untitled = EDK2.replace("EDK II", "Kettle");
+  const conf = (path) => ({ ".get_maintainer.conf": `--maintainer-path ${path}\n` });
+  for (
+    const [files, expected] of [
+      [{ "docs/people": EDK2, ...conf("docs/people") }, "devel cc:bo cc:bo2"],
+      [
+        { "Maintainers.txt": untitled, "BaseTools/Scripts/GetMaintainer.py": "" },
+        "devel cc:bo cc:bo2",
+      ],
+      [{ "Maintainers.txt": untitled, ...conf("Maintainers.txt") }, "cc:devel"],
+    ]
+  ) {
+    using world = new World({ repository: false });
+    const { whoFor } = await open(world, files);
+    assert.equal(await whoFor("Core/Include/Mem8.h"), expected, Object.keys(files).join());
+  }
+});

@@ -22,6 +22,7 @@ export class Maintainers {
   readonly lists: ReadonlySet<string>;
   readonly #tree: Tree;
   readonly #dialect: Dialect;
+  readonly #fileName: string;
   readonly #conf: Conf;
   readonly #matcher: Matcher;
   readonly #addressBook: AddressBook;
@@ -31,13 +32,14 @@ export class Maintainers {
   readonly #paths = new WeakMap<ParsedPatch, { paths: string[]; hasCommit: boolean }>();
   #hasSeenDiff = false;
 
-  private constructor(tree: Tree, { dialect, conf, sections }: Rules, warn: Warn) {
+  private constructor(tree: Tree, { dialect, conf, sections, fileName }: Rules, warn: Warn) {
     const lines = sections.flatMap(({ entries }) => entries).filter(({ tag }) => tag === "L");
     this.lists = new Set(
       lines.flatMap(({ value }) => /[^\s<]+@[^\s>]+/.exec(value.toLowerCase()) ?? []),
     );
     this.#tree = tree;
     this.#dialect = dialect;
+    this.#fileName = fileName;
     this.#conf = conf;
     this.#matcher = new Matcher(sections, dialect, tree, warn);
     this.#addressBook = new AddressBook(tree, conf);
@@ -88,7 +90,7 @@ export class Maintainers {
     if (paths.length > 0 && !hasCommit && !paths.some(fitsTree)) {
       this.#warn(`${patch.name}: ${paths[0]} is not in the work tree, so people may be missed`);
     } else if (paths.length > 0 && this.#known.get(patch)!.length === 0) {
-      this.#warn(`${patch.name}: MAINTAINERS names nobody for it`);
+      this.#warn(`${patch.name}: ${this.#fileName} names nobody for it`);
     } else if (!this.#hasSeenDiff) {
       this.#warn(`${patch.name} has no diff and comes with no patch, so no file's people get it`);
     }

@@ -23,8 +23,14 @@ export function hasTag({ entries }: Section, tags: string): boolean {
   return entries.some(({ tag }) => tags.includes(tag));
 }
 
-/** Any line that is no entry, comment or blank starts a section. The prose at the head has none. */
-export function parseSections({ path, lines }: SectionFile): Section[] {
+/**
+ * Any line that is no entry, comment or blank starts a section. With `endsAtBlank`, those two end
+ * one as well. The prose at the head has none.
+ */
+export function parseSections(
+  { path, lines }: SectionFile,
+  { endsAtBlank = false } = {},
+): Section[] {
   const sections: Section[] = [];
   let section: Section = { title: "", place: `${path}:1`, entries: [] };
   for (const [index, line] of lines.entries()) {
@@ -34,7 +40,10 @@ export function parseSections({ path, lines }: SectionFile): Section[] {
       if (section.entries.length === 0) sections.push(section);
       section.entries.push({ tag: line[0], value: text.slice(2).trimStart(), place });
     } else if (text && !text.startsWith("#")) {
-      section = { title: text, place, entries: [] };
+      const isUnderline = section.entries.length === 0 && /^(-+|=+)$/.test(text);
+      if (!isUnderline) section = { title: text, place, entries: [] };
+    } else if (endsAtBlank && section.entries.length > 0) {
+      section = { title: "", place, entries: [] };
     }
   }
   return sections;
