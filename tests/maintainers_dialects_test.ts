@@ -169,3 +169,73 @@ Deno.test("edk2: the file is known by its title or the tree's script, wherever i
     assert.equal(await whoFor("Core/Include/Mem8.h"), expected, Object.keys(files).join());
   }
 });
+
+/** An entry of DEVELOPERS. All have one name, under which none may be dropped. */
+function developer(name, ...patterns) {
+  return `N:\tBo <${name}@example.org>\n${patterns.map((one) => `F:\t${one}\n`).join("")}\n`;
+}
+
+const BUILDROOT = {
+  "DEVELOPERS": "# N:\tName <email>\n\n" +
+    developer("lid", "package/lid/", "package/gone/", "lid.yaml") +
+    developer("bare", "package/lid") +
+    developer("init", "package/*/S*", "package/c++/[!a]?.mk") +
+    developer("tea", "package/pkg-tea.mk"),
+  "package/lid/lid.mk": "",
+  "package/spout/S10spout": "",
+  "package/spout/deep/S20deep": "",
+  "package/c++/b1.mk": "",
+  "package/c++/a1.mk": "",
+  "package/pkg-tea.mk": "",
+};
+
+Deno.test("Buildroot: a pattern stands for what it names in the tree, as a prefix", async () => {
+  using world = new World();
+  const patch = yamlFix(world);
+  const { who, whoFor, maintainers, warnings } = await open(world, BUILDROOT);
+  for (
+    const [path, expected] of Object.entries({
+      "package/lid/new/a.patch": "cc:lid cc:bare",
+      "package/lid-extra/a.mk": "cc:bare",
+      "package/gone/a.mk": "",
+      "package/spout/S10spout": "cc:init",
+      "package/spout/S10spout.conf": "cc:init",
+      "package/spout/S99gone": "",
+      "package/spout/deep/S20deep": "",
+      "package/c++/b1.mk": "cc:init",
+      "package/c++/a1.mk": "",
+    })
+  ) assert.equal(await whoFor(path), expected, path);
+  assert.equal(await who(patch), "cc:lid");
+  const mode = "diff --git a/lid.yaml b/lid.yaml\nold mode 100644\nnew mode 100755\n";
+  assert.equal(await who(mail(mode)), "");
+  assert.equal(maintainers.lists.size, 0);
+  assert.deepEqual(warnings, []);
+});
+
+Deno.test("Buildroot: an added use of an infrastructure goes to its people", async () => {
+  using world = new World({ repository: false });
+  const { who, find } = await open(world, BUILDROOT);
+  const use = "$(eval $(tea-package))";
+  const [{ reason }] = await find(mail(change("new.mk", `-a\n+${use}`)));
+  assert.equal(reason.line, "maintainer (DEVELOPERS:15), for a use of package/pkg-tea.mk");
+  assert.equal(await who(mail(change("new.mk", "-a\n+$(eval $(host-tea-package))"))), "cc:tea");
+  for (const hunk of [`-${use}\n+b`, ` ${use}`, `-a\n+# ${use}`, `-a\n+${use} # b`]) {
+    assert.equal(await who(mail(change("new.mk", hunk))), "", hunk);
+  }
+  assert.equal(await who(mail(change("new.mk"), `+${use}`)), "");
+});
+
+Deno.test("Buildroot: a line that is nobody's is warned of, also under another file name", async () => {
+  using world = new World({ repository: false });
+  const { whoFor, warnings } = await open(world, {
+    ".get_maintainer.conf": "--maintainer-path people\n",
+    "people": `${developer("lid", "lid")}F:\tspout\nN:\tNo Address\nF:\tspout\n`,
+    "spout": "",
+  });
+  assert.equal(await whoFor("spout"), "");
+  assert.deepEqual(warnings, [
+    "people:4 is skipped, so people may be missed: it is no N: line, nor an F: below one",
+    'people:5: "N: No Address" is skipped: it has no address',
+  ]);
+});

@@ -13,6 +13,9 @@ import {
 import type { Section } from "./sections.ts";
 import type { Tree } from "../../project/tree.ts";
 
+/** No start of a path beyond this is looked up, since each length costs a search. */
+const MAX_PATH_LENGTH = 512;
+
 function mayMatch({ needles }: Regex, lowerCase: string): boolean {
   return needles.some((needle) => lowerCase.includes(needle));
 }
@@ -41,8 +44,19 @@ export class Matcher {
     return mayMatch(regex, text.toLowerCase()) && this.#budget.matches(regex, text);
   }
 
-  #covers({ prefix, regex, slashes }: PathPattern, path: string): boolean {
+  #startsWithExisting({ prefix, regex }: PathPattern, path: string): boolean {
+    if (!regex) return this.#tree.has(prefix);
+    for (let end = prefix.length; end <= Math.min(path.length, MAX_PATH_LENGTH); end++) {
+      const start = path.slice(0, end);
+      if (this.#matches(regex, start) && this.#tree.has(start)) return true;
+    }
+    return false;
+  }
+
+  #covers(pattern: PathPattern, path: string): boolean {
+    const { prefix, regex, slashes } = pattern;
     if (!path.startsWith(prefix)) return false;
+    if (pattern.mustExist) return this.#startsWithExisting(pattern, path);
     // A folder may be written without its slash.
     const mayBeFolder = !regex && slashes !== undefined && path !== prefix;
     if (mayBeFolder && this.#tree.isFolder(prefix)) return path[prefix.length] === "/";

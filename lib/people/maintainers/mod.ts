@@ -7,7 +7,7 @@ import type { Recipient } from "../../series/message.ts";
 import { demand } from "../../system/sandbox.ts";
 import { AddressBook } from "./address_book.ts";
 import type { Conf } from "./conf.ts";
-import type { Dialect } from "./dialects/dialect.ts";
+import type { Dialect, Match } from "./dialects/dialect.ts";
 import { Matcher } from "./matcher.ts";
 import { peopleInYaml, peopleOf, type Person } from "./people.ts";
 import { readRules, type Rules } from "./rules.ts";
@@ -96,26 +96,41 @@ export class Maintainers {
     }
   }
 
+  /** The sections that these lines of a patch call for, whichever file they are in. */
+  #matchesIn(lines: readonly string[], isDiff: boolean): Match[] {
+    const keywords = this.#conf.keywords ? this.#matcher.keywordsIn(lines, isDiff) : [];
+    const { fileUsedBy } = this.#dialect;
+    const used = isDiff && fileUsedBy ? lines.flatMap((line) => fileUsedBy(line) ?? []) : [];
+    return [
+      ...keywords.map((
+        { section, inMessage },
+      ): Match => [section, `the keyword ${inMessage.entry.value}`]),
+      ...used.flatMap((path) =>
+        this.#matcher.sectionsOf(path).map((section): Match => [section, `a use of ${path}`])
+      ),
+    ];
+  }
+
   #find(
     patch: ParsedPatch,
     changed?: readonly string[],
   ): { patch: ParsedPatch; people: Person[]; fixes: string[] } {
-    const byKeyword = new Map<Section, string>();
+    const byText = new Map<Section, string>();
     const survey = surveyPatch(patch, (lines, isDiff) => {
-      if (!this.#conf.keywords) return;
-      for (const { section, inMessage } of this.#matcher.keywordsIn(lines, isDiff)) {
-        byKeyword.set(section, `the keyword ${inMessage.entry.value}`);
-      }
+      for (const [section, cause] of this.#matchesIn(lines, isDiff)) byText.set(section, cause);
     });
-    const paths = truePaths(survey.paths, changed ?? []).filter((path) => {
-      if (leavesTree(path)) this.#warn(`${patch.name}: ${path} is outside the work tree`);
-      return !leavesTree(path);
-    });
+    const inTree = (written: readonly string[]): string[] =>
+      truePaths(written, changed ?? []).filter((path) => {
+        if (leavesTree(path)) this.#warn(`${patch.name}: ${path} is outside the work tree`);
+        return !leavesTree(path);
+      });
+    const paths = inTree(survey.paths);
     this.#paths.set(patch, { paths, hasCommit: changed !== undefined });
     this.#hasSeenDiff ||= paths.length > 0;
     const causes = new Map<Section, string>();
-    const byPath = this.#dialect.choose(paths, (path) => this.#matcher.sectionsOf(path));
-    for (const [section, cause] of [...byPath, ...byKeyword]) {
+    const counted = this.#dialect.needsChangedLines ? inTree(survey.edited) : paths;
+    const byPath = this.#dialect.choose(counted, (path) => this.#matcher.sectionsOf(path));
+    for (const [section, cause] of [...byPath, ...byText]) {
       if (!causes.has(section)) causes.set(section, cause);
     }
     const people = [

@@ -22,6 +22,8 @@ export interface Wildcard {
   perl?: string;
   /** How many slashes a path must have, if that counts. */
   slashes?: number;
+  /** Whether the pattern must match the whole of a name in the tree, with which the path starts. */
+  mustExist?: boolean;
 }
 
 export interface PathPattern extends Omit<Wildcard, "perl"> {

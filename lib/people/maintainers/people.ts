@@ -43,10 +43,12 @@ export function peopleOf(
   warn: Warn,
 ): Person[] {
   return section.entries.filter((entry) => isWanted(entry, conf)).flatMap((entry) => {
-    const { tag, value, place } = entry;
+    const { tag, writtenTag = tag, value, place } = entry;
     const mailboxes = mailboxesIn(value);
-    if (mailboxes.length === 0) warn(`${place}: "${tag}: ${value}" is skipped: it has no address`);
-    const why = `${ROLES[tag]} of ${section.title || "a section"} (${place}), for ${cause}`;
+    if (mailboxes.length === 0) {
+      warn(`${place}: "${writtenTag}: ${value}" is skipped: it has no address`);
+    }
+    const why = `${ROLES[tag]}${section.title && ` of ${section.title}`} (${place}), for ${cause}`;
     return mailboxes.map((mailbox) => ({ field: dialect.fieldOf(entry), mailbox, why }));
   });
 }

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { Warn } from "../../errors.ts";
 import type { Tree } from "../../project/tree.ts";
 import { type Conf, DEFAULT_CONF, readConf } from "./conf.ts";
+import { BUILDROOT, BUILDROOT_FILE, isBuildroot } from "./dialects/buildroot.ts";
 import type { Dialect } from "./dialects/dialect.ts";
 import { EDK2, EDK2_FILE, isEdk2 } from "./dialects/edk2.ts";
 import { LINUX } from "./dialects/linux.ts";
@@ -26,7 +27,7 @@ interface Source {
 }
 
 /** Where to look in a tree with no MAINTAINERS. */
-const OTHER_FILES = [[EDK2_FILE, EDK2, isEdk2]] as const;
+const OTHER_FILES = [[EDK2_FILE, EDK2, isEdk2], [BUILDROOT_FILE, BUILDROOT, isBuildroot]] as const;
 
 function noFile({ top }: Tree, path?: string): NoMaintainersError {
   const folder = top === "." ? "the current folder" : top;
@@ -41,6 +42,7 @@ function unknownRules({ top }: Tree, path: string, cause: string): NoMaintainers
 function dialectOf(tree: Tree, files: readonly SectionFile[]): Dialect {
   for (const file of files) {
     if (isEdk2(file, tree)) return EDK2;
+    if (isBuildroot(file)) return BUILDROOT;
     const version = xenVersionOf(file);
     if (version === KNOWN_XEN_VERSION) return XEN;
     if (version) throw unknownRules(tree, file.path, `it is marked ${version}`);

@@ -1,6 +1,8 @@
 /** A line such as `F: drivers/net/`. */
 export interface Entry {
   tag: string;
+  /** The letter in the file, if the dialect uses another than Linux. */
+  writtenTag?: string;
   value: string;
   /** The file and line. */
   place: string;

@@ -1,7 +1,7 @@
 // One pass over a patch, for all that decides who gets it.
 
 import type { Bytes } from "../../mail/bytes.ts";
-import { readDiffs } from "../../mail/diff.ts";
+import { type FileDiff, readDiffs } from "../../mail/diff.ts";
 import { changedPaths } from "../../mail/diff_names.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
 import { boundaryOf, editParts } from "../../mail/multipart.ts";
@@ -16,6 +16,8 @@ const BATCH_LENGTH = 64 * 1024;
 export interface Survey {
   /** Sorted, so that the order of the diff does not decide between two addresses of one person. */
   paths: string[];
+  /** Those of `paths` whose diff has a hunk. */
+  edited: string[];
   /** The hashes in `Fixes:` lines. */
   fixes: string[];
 }
@@ -38,6 +40,10 @@ function partsOf({ headers, body }: ParsedPatch): Bytes[] {
   const parts: Bytes[] = [];
   editParts(body, boundary, (content) => void parts.push(content));
   return parts;
+}
+
+function pathsOf(files: readonly FileDiff[]): string[] {
+  return [...new Set(files.flatMap(changedPaths).map((path) => recode(path)))].sort();
 }
 
 /** `search` gets the lines that may hold keywords, a batch at a time, each with its line feed. */
@@ -65,6 +71,6 @@ export function surveyPatch(
     if (hash) fixes.add(hash[1]);
   });
   search(batch, isInDiff);
-  const paths = new Set(files.flatMap(changedPaths).map((path) => recode(path)));
-  return { paths: [...paths].sort(), fixes: [...fixes] };
+  const edited = pathsOf(files.filter(({ hunks }) => hunks.length > 0));
+  return { paths: pathsOf(files), edited, fixes: [...fixes] };
 }

@@ -21,7 +21,19 @@ export interface Dialect {
   choose(paths: readonly string[], sectionsOf: SectionsOf): Match[];
   /** Where the address of an `M:`, `R:` or `L:` line goes. */
   fieldOf(entry: Entry): "to" | "cc";
+  /** Whether a file counts only if lines of it change, so not for its name, mode or binary data. */
+  needsChangedLines?: boolean;
+  /** The file whose people want to hear of this line of a diff. */
+  fileUsedBy?(line: string): string | undefined;
 }
+
+/** For a project whose own tool mails just whom its file names, at the addresses written there. */
+export const AS_WRITTEN: Partial<Conf> = {
+  "fixes": false,
+  "yaml": false,
+  "remove-duplicates": false,
+  "mailmap": false,
+};
 
 export function allMatches(paths: readonly string[], sectionsOf: SectionsOf): Match[] {
   return paths.flatMap((path) => sectionsOf(path).map((section): Match => [section, path]));

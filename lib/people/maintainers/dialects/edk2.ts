@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import type { Tree } from "../../../project/tree.ts";
 import type { Wildcard } from "../patterns.ts";
 import { hasTag, parseSections, type Section, type SectionFile } from "../sections.ts";
-import type { Dialect, Match, SectionsOf } from "./dialect.ts";
+import { AS_WRITTEN, type Dialect, type Match, type SectionsOf } from "./dialect.ts";
 
 export const EDK2_FILE = "Maintainers.txt";
 
@@ -45,7 +45,7 @@ function choose(paths: readonly string[], sectionsOf: SectionsOf): Match[] {
 
 export const EDK2: Dialect = {
   parse,
-  defaults: () => ({ "fixes": false, "yaml": false, "remove-duplicates": false, "mailmap": false }),
+  defaults: () => AS_WRITTEN,
   wildcard,
   choose,
   fieldOf: ({ tag }) => tag === "L" ? "to" : "cc",

@@ -2,7 +2,7 @@
 
 import type { Wildcard } from "../patterns.ts";
 import { hasTag, type Section, type SectionFile } from "../sections.ts";
-import { allMatches, type Dialect, type Match, type SectionsOf } from "./dialect.ts";
+import { allMatches, AS_WRITTEN, type Dialect, type Match, type SectionsOf } from "./dialect.ts";
 import { LINUX } from "./linux.ts";
 
 export const KNOWN_XEN_VERSION = "xen-maintainers-1";
@@ -49,7 +49,7 @@ function choose(paths: readonly string[], sectionsOf: SectionsOf): Match[] {
 
 export const XEN: Dialect = {
   parse: LINUX.parse,
-  defaults: () => ({ "fixes": false, "yaml": false, "remove-duplicates": false, "s": true }),
+  defaults: () => ({ ...AS_WRITTEN, mailmap: true, s: true }),
   wildcard,
   choose,
   // A list with a name or a remark is copied like a person.
