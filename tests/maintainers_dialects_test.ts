@@ -239,3 +239,33 @@ Deno.test("Buildroot: a line that is nobody's is warned of, also under another f
     'people:5: "N: No Address" is skipped: it has no address',
   ]);
 });
+
+Deno.test("a file of maintainers with unknown rules is told from none at all", async () => {
+  const prose = "Lid    Bo Chen <bo@example.org>\n";
+  for (
+    const [path, text, isMissing] of [
+      ["MAINTAINERS", prose, false],
+      ["MAINTAINERS", "N: Bo Chen\nE: bo@example.org\nF: lid/\n", false],
+      ["MAINTAINERS", "LID\nM: bo@example.org\n", false],
+      ["MAINTAINERS.yml", "lid:\n  maintainers: [bo]\n", false],
+      ["Maintainers.txt", section("lid", "F: lid/"), false],
+      ["Maintainers.txt", `EDK II Maintainers\n\n${section("lid")}`, false],
+      ["DEVELOPERS", prose, false],
+      ["DEVELOPERS", "N: Bo Chen <bo@example.org>\nD: The lid\n", false],
+      ["DEVELOPERS.md", prose, true],
+      ["maintainers/guide", prose, true],
+    ]
+  ) {
+    using world = new World({ repository: false });
+    const message = RegExp(
+      isMissing ? "has no MAINTAINERS" : `/${path} has rules that are not known`,
+    );
+    await assert.rejects(open(world, { [path]: text }), { message, isMissing }, text);
+  }
+});
+
+Deno.test("an N: pattern with an @ does not make a file Buildroot's", async () => {
+  using world = new World({ repository: false });
+  const { whoFor } = await open(world, { MAINTAINERS: section("lid", "N:\tlid@", "F:\tlid/") });
+  assert.equal(await whoFor("lid@1.dts"), "lid");
+});

@@ -29,6 +29,10 @@ interface Source {
 /** Where to look in a tree with no MAINTAINERS. */
 const OTHER_FILES = [[EDK2_FILE, EDK2, isEdk2], [BUILDROOT_FILE, BUILDROOT, isBuildroot]] as const;
 
+/** Such as Zephyr's MAINTAINERS.yml. A DEVELOPERS.md is mostly a guide, and names nobody. */
+const LIKELY_FILE = /^(maintainers(\.(md|rst|txt|adoc|ya?ml|toml|json))?|developers)$/i;
+const NO_FORMAT = "it is not in Linux's, Xen's, edk2's or Buildroot's format";
+
 function noFile({ top }: Tree, path?: string): NoMaintainersError {
   const folder = top === "." ? "the current folder" : top;
   const where = path ? ` at ${path}, as .get_maintainer.conf has it` : "";
@@ -58,18 +62,18 @@ async function findSource(tree: Tree, given: Partial<Conf>, warn: Warn): Promise
     const lines = tree.lines(path);
     if (lines && fits({ path, lines }, tree)) return { files: [{ path, lines }], dialect };
   }
-  throw noFile(tree);
+  const other = tree.list(".").find(({ path, isFolder }) =>
+    !isFolder && LIKELY_FILE.test(path) && tree.read(path)
+  );
+  throw other ? unknownRules(tree, other.path, NO_FORMAT) : noFile(tree);
 }
 
 export async function readRules(tree: Tree, warn: Warn): Promise<Rules> {
   const given = readConf(tree, warn);
   const { files, dialect } = await findSource(tree, given, warn);
   const sections = files.flatMap((file) => dialect.parse(file, warn));
-  if (!sections.some((section) => hasTag(section, "FNK"))) {
-    const path = join(tree.top, given.path ?? files[0].path);
-    const cause = "no section has an F:, N: or K: line";
-    throw new NoMaintainersError(`${path} is not in Linux's format: ${cause}`, false);
-  }
+  const has = (tags: string): boolean => sections.some((section) => hasTag(section, tags));
+  if (!has("FNK") || !has("MRL")) throw unknownRules(tree, given.path ?? files[0].path, NO_FORMAT);
   const conf = { ...DEFAULT_CONF, ...dialect.defaults(tree), ...given };
   return { dialect, conf, sections, fileName: files.length > 1 ? "MAINTAINERS" : files[0].path };
 }
