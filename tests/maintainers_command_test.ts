@@ -101,6 +101,18 @@ Deno.test("with no MAINTAINERS file, it stops before the editor and the first ma
   assert.deepEqual(world.takeMails(), []);
 });
 
+Deno.test("with a MAINTAINERS file for people to read, it stops and says to read it", async () => {
+  using world = kettle({ MAINTAINERS: "Lid    Bo Chen <bo@example.org>\n" });
+  const result = await world.run([...SEND, TO, "main"]);
+  assertFails(
+    result,
+    65,
+    /MAINTAINERS has rules that are not known/,
+    /in that file, then pass --no-m/,
+  );
+  assert.deepEqual(world.takeMails(), []);
+});
+
 Deno.test("--print-permissions gives all that --maintainers needs", async () => {
   using world = kettle({
     ".b4-config": B4_CONFIG,

@@ -1,5 +1,5 @@
 import { PatchpostError } from "../../errors.ts";
-import { NAME_RECIPIENTS } from "./hints.ts";
+import { NAME_RECIPIENTS, READ_FILE } from "./hints.ts";
 
 /** The tree has no file of maintainers whose rules are known. */
 export class NoMaintainersError extends PatchpostError {
@@ -7,7 +7,7 @@ export class NoMaintainersError extends PatchpostError {
   readonly isMissing: boolean;
 
   constructor(message: string, isMissing: boolean) {
-    super("input", message, NAME_RECIPIENTS);
+    super("input", message, isMissing ? NAME_RECIPIENTS : READ_FILE);
     this.isMissing = isMissing;
   }
 }
