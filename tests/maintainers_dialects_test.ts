@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { change, mail, open, section } from "./support/maintainers.ts";
+import { Maintainers } from "../lib/people/maintainers/mod.ts";
+import { change, mail, open, parse, section } from "./support/maintainers.ts";
 import { World } from "./support/world.ts";
 
 /** A patch to `lid.yaml`, which names "yaml", that fixes a commit which "signer" signed. */
@@ -162,6 +163,7 @@ Deno.test("edk2: the file is known by its title or the tree's script, wherever i
         "devel cc:bo cc:bo2",
       ],
       [{ "Maintainers.txt": untitled, ...conf("Maintainers.txt") }, "cc:devel"],
+      [{ "MAINTAINERS": untitled, "BaseTools/Scripts/GetMaintainer.py": "" }, "cc:devel"],
     ]
   ) {
     using world = new World({ repository: false });
@@ -210,7 +212,10 @@ Deno.test("Buildroot: a pattern stands for what it names in the tree, as a prefi
   const mode = "diff --git a/lid.yaml b/lid.yaml\nold mode 100644\nnew mode 100755\n";
   assert.equal(await who(mail(mode)), "");
   assert.equal(maintainers.lists.size, 0);
-  assert.deepEqual(warnings, []);
+  const orphan = parse(mail(change("package/spout/spout.mk")));
+  await maintainers.recipientsOf([orphan]);
+  maintainers.warnOfGaps(orphan);
+  assert.deepEqual(warnings, ["one.patch: DEVELOPERS names nobody for it"]);
 });
 
 Deno.test("Buildroot: an added use of an infrastructure goes to its people", async () => {
@@ -260,7 +265,8 @@ Deno.test("a file of maintainers with unknown rules is told from none at all", a
     const message = RegExp(
       isMissing ? "has no MAINTAINERS" : `/${path} has rules that are not known`,
     );
-    await assert.rejects(open(world, { [path]: text }), { message, isMissing }, text);
+    world.write(path, text);
+    await assert.rejects(Maintainers.read(world.cwd, assert.fail), { message, isMissing }, text);
   }
 });
 

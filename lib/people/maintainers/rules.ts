@@ -62,9 +62,7 @@ async function findSource(tree: Tree, given: Partial<Conf>, warn: Warn): Promise
     const lines = tree.lines(path);
     if (lines && fits({ path, lines }, tree)) return { files: [{ path, lines }], dialect };
   }
-  const other = tree.list(".").find(({ path, isFolder }) =>
-    !isFolder && LIKELY_FILE.test(path) && tree.read(path)
-  );
+  const other = tree.list(".").find(({ path }) => LIKELY_FILE.test(path) && tree.read(path));
   throw other ? unknownRules(tree, other.path, NO_FORMAT) : noFile(tree);
 }
 
