@@ -83,10 +83,10 @@ Deno.test("merges say nothing of the habit, and a cover needs no sign-off", asyn
 
 Deno.test("a sign-off must be the author's or the sender's, by name or address", async () => {
   using world = project(ANN);
-  add(world, `author\n\n${BO}\n`, BY_BO);
-  add(world, `sender\n\n${ANN}\n`, BY_BO);
-  add(world, "at work\n\nSigned-off-by: bo ek <ek@work.example.org>\n", BY_BO);
-  add(world, "stranger\n\nSigned-off-by: <bo@example.org>\n");
+  add(world, `author\n\nWhy.\n\n${BO}\n`, BY_BO);
+  add(world, `sender\n\nWhy.\n\n${ANN}\n`, BY_BO);
+  add(world, "at work\n\nWhy.\n\nSigned-off-by: bo ek <ek@work.example.org>\n", BY_BO);
+  add(world, "stranger\n\nWhy.\n\nSigned-off-by: <bo@example.org>\n");
   for (const options of [[], ["--from=Cy <cy@example.org>"]]) {
     assertFound(await checkBranch(world, ...options), /^3 warn no Signed-off-by is the author's/);
   }
@@ -95,7 +95,7 @@ Deno.test("a sign-off must be the author's or the sender's, by name or address",
 Deno.test("a patch from elsewhere is judged by HEAD, and any signer may be its sender", async () => {
   using world = project(ANN);
   assertFound(await check(patchText(), repositoryOf(world)), /no Signed-off-by, which/);
-  assertFound(await check(patchText({ body: `${BO}\n` }), repositoryOf(world)));
+  assertFound(await check(patchText({ body: `Why.\n\n${BO}\n` }), repositoryOf(world)));
 });
 
 Deno.test("Fixes must name a commit and quote its subject", async () => {
@@ -143,12 +143,13 @@ Deno.test("lines for Gerrit and patman are found in the commit message alone", a
   assertFound(await check(`${patchText({ body: quiet })}\nchange-id: 1-lid\n`));
 });
 
-Deno.test("a message that is only a subject warns, also below an author's line", async () => {
+Deno.test("a message that only names people warns, also below an author's line", async () => {
   using world = project("Why.");
   add(world, "bare", BY_BO);
   add(world, `signed\n\n${ANN}\n`);
+  add(world, `explained\n\nWhy.\n\n${ANN}\n`);
   for (const options of [[], ["--from"], ["--no-stat"]]) {
-    assertFound(await checkBranch(world, ...options), /^0 warn .* only a subject/);
+    assertFound(await checkBranch(world, ...options), /^0 warn .* is empty/, /^1 warn .* is empty/);
   }
 });
 

@@ -33,9 +33,9 @@ export function toolLines(patch: ParsedPatch): Finding[] {
   });
 }
 
-/** Trailers count as a message: git and U-Boot take many small patches that have only those. */
+/** Lines that name people say nothing of the change. A `Fixes:` or a `Link:` does. */
 export function emptyMessage(patch: ParsedPatch): Finding[] {
-  if (messageOf(patch).trim()) return [];
-  const text = "the commit message is only a subject";
+  if (messageOf(patch).replace(/^([\w-]+-by|cc): .*/gim, "").trim()) return [];
+  const text = "the commit message is empty below its subject";
   return [{ stops: false, text, hint: EXPLAIN_CHANGE }];
 }
