@@ -14,6 +14,8 @@ export interface Option {
   /** `--no-<name>` empties it. */
   clearable?: boolean;
   optionalValue?: boolean;
+  /** What the flag means without a value, and its key when set to true. */
+  whenBare?: string;
   /** Flags add to the configured list, and do not replace it. */
   adds?: boolean;
 }

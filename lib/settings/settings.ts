@@ -12,6 +12,9 @@ interface Remembered {
   hidden?: readonly Name[];
 }
 
+/** What a command assumes where nothing else sets an option, and where it has that from. */
+export type Defaults = Partial<Record<Name, { value: Value; origin: string }>>;
+
 type Spelling = (name: Name) => string;
 
 interface Found {
@@ -20,7 +23,7 @@ interface Found {
   name: string;
   /** The same with its file, for a diagnosis. */
   origin: string;
-  source: "flag" | "remembered" | "config";
+  source: "flag" | "remembered" | "config" | "default";
 }
 
 /** "sendemail.to" for the identity "work" is "sendemail.work.to". */
@@ -33,9 +36,10 @@ export function parseNumber(text: string, what: string): number {
   throw new PatchpostError("usage", `${what} takes a number from 0 up, not '${text}'`);
 }
 
-function convert(entries: readonly ConfigEntry[], key: string, { kind }: Option): Value {
+function convert(entries: readonly ConfigEntry[], key: string, { kind, whenBare }: Option): Value {
   const { value, origin } = entries.at(-1)!;
   const what = `${key} in ${origin}`;
+  if (whenBare && parseBoolean(value) !== undefined) return parseBoolean(value) ? whenBare : "";
   if (kind === "boolean") {
     const parsed = parseBoolean(value);
     if (parsed !== undefined) return parsed;
@@ -48,11 +52,12 @@ function convert(entries: readonly ConfigEntry[], key: string, { kind }: Option)
   return kind === "number" ? parseNumber(value!, what) : value!;
 }
 
-/** The value of each option: from a flag, what was remembered, the identity's config, or config. */
+/** The value of each option: from a flag, what was remembered, config, or the command's defaults. */
 export class Settings {
   readonly #flags: ReadonlyMap<Name, Value>;
   readonly #config: Config;
   readonly #remembered?: Remembered;
+  readonly #defaults: Defaults;
   readonly #spell: Spelling;
 
   /** `flags` are what was given for this run, and `spell` names one of them in a message. */
@@ -61,15 +66,23 @@ export class Settings {
     config: Config,
     spell: Spelling = (name) => `--${name}`,
     remembered?: Remembered,
+    defaults: Defaults = {},
   ) {
     this.#spell = spell;
     this.#flags = flags;
     this.#config = config;
     this.#remembered = remembered;
+    this.#defaults = defaults;
   }
 
   remembering(values: Values, origin: string, hidden?: readonly Name[]): Settings {
-    return new Settings(this.#flags, this.#config, this.#spell, { values, origin, hidden });
+    const remembered = { values, origin, hidden };
+    return new Settings(this.#flags, this.#config, this.#spell, remembered, this.#defaults);
+  }
+
+  assuming(defaults: Defaults): Settings {
+    const all = { ...this.#defaults, ...defaults };
+    return new Settings(this.#flags, this.#config, this.#spell, this.#remembered, all);
   }
 
   /** The same, as if config did not set these. */
@@ -148,5 +161,7 @@ export class Settings {
       const origin = `${key} in ${entries.at(-1)!.origin}`;
       return { value: convert(entries, key, option), name: key, origin, source: "config" };
     }
+    const assumed = this.#defaults[name];
+    return assumed && { ...assumed, name: assumed.origin, source: "default" };
   }
 }

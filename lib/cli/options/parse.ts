@@ -70,7 +70,9 @@ function passOn(arg: string, rest: string[]): Operand[] {
 
 function takeValue(name: Name, option: Option, rest: string[]): string {
   // As in git, --smtp-pass takes the next word. Our own optional values need "=".
-  if (option.optionalValue && (option.own || (rest[0] ?? "-").startsWith("-"))) return "";
+  if (option.optionalValue && (option.own || (rest[0] ?? "-").startsWith("-"))) {
+    return option.whenBare ?? "";
+  }
   if (rest.length > 0) return rest.shift()!;
   throw new PatchpostError("usage", `--${name} needs a value`, "See --help.");
 }
