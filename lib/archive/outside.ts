@@ -8,7 +8,7 @@ import { toBytes } from "../mail/text.ts";
 import { inOrder } from "../versions/history.ts";
 import { likenessOfMail, parseMail } from "../versions/mails.ts";
 import type { PostedMail, Posting } from "../versions/posting.ts";
-import { endingOf, shapingOf } from "../versions/shaping.ts";
+import { shapingOf } from "../versions/shaping.ts";
 import { addressOf, byTime, type Letter, VIA } from "./letter.ts";
 
 /** Mails that are not threaded are of one posting if they went within this time. */
@@ -87,7 +87,7 @@ function postingOf(group: readonly Letter[], sender: string): Posting | undefine
   const [to, cc] = (["to", "cc"] as const).map((field) =>
     first.recipients(field).filter(({ address }) => address.includes("@"))
   );
-  const { baseCommit, prerequisites } = shapingOf([], patches);
+  const { baseCommit, prerequisites, changeId } = shapingOf([], patches);
   const times = group.map(({ time }) => time || 0);
   return {
     // A date in the future would put it after all that is sent next.
@@ -101,7 +101,7 @@ function postingOf(group: readonly Letter[], sender: string): Posting | undefine
     mails,
     baseCommit,
     prerequisites,
-    changeId: first.changeId ?? /^change-id: ([!-~]{1,200})$/m.exec(endingOf(patches[0]))?.[1],
+    changeId: first.changeId ?? changeId,
     isOutside: true,
   };
 }

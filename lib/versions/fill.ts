@@ -59,7 +59,9 @@ export function lacksChangeNotes(text: string, version: number): boolean {
   const heading = headingOf(version).exec(text);
   if (!heading || /:\s*\S/.test(heading[0])) return false;
   const block = text.slice(heading.index + heading[0].length).split(CHANGES_HEADING, 1)[0];
-  return block.split("\n").every((line) => line.startsWith(PREVIOUS) || /^[-*\s]*$/.test(line));
+  const isLink = (line: string): boolean =>
+    line.startsWith(PREVIOUS) || /^- Link to v\d/.test(line);
+  return block.split("\n").every((line) => isLink(line) || /^[-*\s]*$/.test(line));
 }
 
 export function declaringUtf8(mail: string): string {

@@ -100,7 +100,8 @@ export function textOfPosting(posting: Posting, how: Generation): Typed & { unsu
   // Any notes in mails from outside came from git, and whether they are still public is not known.
   const typed = typedIn(mails, posting.isOutside ? { ...how, hasNotes: true } : how);
   const headers = posting.coverHeaders ?? [];
-  return { ...typed, unsure, cover: typed.cover && { ...typed.cover, headers } };
+  const cover = typed.cover && { ...typed.cover, text: posting.coverText ?? typed.cover.text };
+  return { ...typed, unsure, cover: cover && { ...cover, headers } };
 }
 
 /** The cover and notes of the whole version, and the remarks on each patch as it now stands. */

@@ -45,6 +45,12 @@ export interface Posting extends Shaping {
   coverHeaders?: string[];
   /** Whether its cover came from a draft. */
   isCoverDrafted?: boolean;
+  /** What was typed in its cover, where a project's template has laid that out. */
+  coverText?: string;
+  /** Whether it was submitted, as against sent as git would. */
+  isSubmitted?: boolean;
+  /** On a branch of b4's, the digest of the cover and the prefix that b4 had then. */
+  b4Digest?: string;
   /** What was typed for it, where a release before 0.3.0 recorded that. */
   text?: Typed;
 
@@ -66,8 +72,6 @@ export interface Posting extends Shaping {
   resendOf?: string;
   /** Whether it was found in an archive or a mailbox, and not sent from this clone. */
   isOutside?: boolean;
-  /** The change-id that its mails name. */
-  changeId?: string;
 }
 
 /** What a posting's subjects say of it. */

@@ -4,9 +4,8 @@ import { type Config, parseBoolean } from "../git/config.ts";
 import { FORMAT_PATCH_TAKES_NEXT } from "../git/format_patch_options.ts";
 import { gitAnswer } from "../git/git.ts";
 import { readCommits } from "../git/reword.ts";
-import { readDiffs } from "../mail/diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
-import { byteText } from "../mail/search.ts";
+import { readSeriesLines } from "./series_lines.ts";
 import { aboveDashes, belowDashes, NOTES_BLOCK } from "./typed.ts";
 
 export interface Shaping {
@@ -18,6 +17,8 @@ export interface Shaping {
   baseCommit?: string;
   /** How many patches they named as coming between that and themselves. */
   prerequisites?: number;
+  /** The change-id that they named. */
+  changeId?: string;
 }
 
 const SHAPING = new RegExp(
@@ -30,14 +31,6 @@ const SHAPING = new RegExp(
     "force-in-body-from|encode-email-headers|commit-list-format|cover-letter-format)(=.*)?)$",
   "s",
 );
-const BASE_COMMIT =
-  /\nbase-commit: ([0-9a-f]{40,64})\n((?:(?:change-id|prerequisite-[\w-]+): .*\n)*)/g;
-
-/** Where git and b4 write what they say of the whole series: below the diff, or the cover's text. */
-export function endingOf({ text }: ParsedPatch): string {
-  const lines = byteText(text.slice(Math.max(0, text.size - 64 * 1024))).split(/\r?\n/);
-  return `\n${lines.slice(readDiffs(lines).at(-1)?.end ?? 0).join("\n")}\n`;
-}
 
 /** `args` are format-patch's, with a value that stood apart still behind its option. */
 export function shapingOf(args: readonly string[], patches: readonly ParsedPatch[]): Shaping {
@@ -50,13 +43,14 @@ export function shapingOf(args: readonly string[], patches: readonly ParsedPatch
       : `${arg}${arg.startsWith("--") ? "=" : ""}${args[++at]}`;
     if (SHAPING.test(whole)) options.push(whole);
   }
-  const [, baseCommit, below = ""] = [...endingOf(patches[0]).matchAll(BASE_COMMIT)].at(-1) ?? [];
+  const { base: baseCommit, changeId, prerequisites } = readSeriesLines(patches[0]);
   return {
     // Of two that undo each other, the last counts.
     formatPatch: options.filter((one, at) => options.lastIndexOf(one) === at),
     pathspec: args.length > dashes + 1 ? args.slice(dashes) : undefined,
     baseCommit,
-    prerequisites: below.match(/^prerequisite-patch-id:/gm)?.length,
+    prerequisites: prerequisites.filter((one) => one.startsWith("patch-id:")).length || undefined,
+    changeId,
   };
 }
 

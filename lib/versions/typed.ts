@@ -10,6 +10,7 @@ import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { recode, toText } from "../mail/text.ts";
+import { SERIES_LINES } from "./series_lines.ts";
 import { showsNotes } from "./shaping.ts";
 
 /** What stood below one patch's "---". */
@@ -60,7 +61,6 @@ const COMMIT_LISTS = [
   /^(?:\S.* \(\d+\):\n(?: {2}.*\n)+\n?)+/gm,
   /^(?: *\[\d+\/\d+\] .*\n(?: {4}.*\n)*)+/gm,
 ];
-const BASE_INFO = /^base-commit: [0-9a-f]{40,64}\n(?:(?:change-id|prerequisite-[\w-]+): .*\n)*/gm;
 /** Without its space, the line is git's only above git's version or just below what git generated. */
 const SIGNATURE = /^(?:-- |--(?=\n\d+\.\d+))\n/gm;
 
@@ -154,7 +154,7 @@ export function withoutCommitList(text: string, patches: Listed, hasOwnList: boo
 }
 
 function endOfGenerated(text: string): number | undefined {
-  const ends = [DIFFSTAT, BASE_INFO, RANGE_DIFF, INTERDIFF].flatMap((pattern) =>
+  const ends = [DIFFSTAT, SERIES_LINES, RANGE_DIFF, INTERDIFF].flatMap((pattern) =>
     Array.from(text.matchAll(pattern), (match) => match.index + match[0].length)
   );
   return ends.length > 0 ? Math.max(...ends) : undefined;
@@ -190,7 +190,7 @@ function coverText(cover: ParsedPatch, patches: readonly ParsedPatch[], how: Gen
   const rest = whole.slice(blurb.length);
   const isGits = cover.commit || list || endOfGenerated(rest) !== undefined;
   const [signed, below] = isGits ? splitAtSignature(rest) : [rest, ""];
-  const text = withoutComparisons(withoutLast(signed, BASE_INFO));
+  const text = withoutComparisons(withoutLast(signed, SERIES_LINES));
   const diffstat = [...text.matchAll(DIFFSTAT)].at(-1);
   const isQuoted = diffstat && /^\ndiff /.test(text.slice(diffstat.index + diffstat[0].length));
   const [start, length] = diffstat && !isQuoted
@@ -198,6 +198,28 @@ function coverText(cover: ParsedPatch, patches: readonly ParsedPatch[], how: Gen
     : [text.length, 0];
   const above = blurb + withoutCommitList(text.slice(0, start), listed, how.hasOwnList);
   return [above, text.slice(start + length), below].map(tidy).filter(Boolean).join("\n\n");
+}
+
+/** Cuts all of a cover's body into its parts. Gives nothing if it does not list the commits. */
+export function coverParts(
+  body: string,
+  titles: readonly string[],
+): Record<"blurb" | "list" | "diffstat" | "rest" | "signature", string> | undefined {
+  const listed = titles.map((title) => ({ title }));
+  const list = listsIn(body).find((match) => countNamed(listed, match[0]) > 0);
+  if (!list) return undefined;
+  const below = body.slice(list.index + list[0].length);
+  const [signed] = splitAtSignature(below);
+  const text = withoutLast(signed, SERIES_LINES);
+  const [diffstat] = text.matchAll(DIFFSTAT);
+  const end = diffstat ? diffstat.index + diffstat[0].length : 0;
+  return {
+    blurb: tidy(body.slice(0, list.index)),
+    list: tidy(list[0]),
+    diffstat: tidy(text.slice(0, end)),
+    rest: tidy(text.slice(end)),
+    signature: tidy(below.slice(signed.length).replace(/^-- ?\n/, "")),
+  };
 }
 
 function scribblesIn(cover: ParsedPatch, patches: readonly ParsedPatch[], kept: string): string[] {
