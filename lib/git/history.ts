@@ -103,10 +103,13 @@ export async function listRefs(): Promise<Ref[]> {
   );
 }
 
-/** The branches that hold `commit`. */
-export async function branchesHolding(commit: string): Promise<Pick<Ref, "name" | "commit">[]> {
+/** The branches that hold `commit`, among the refs under `places`. */
+export async function branchesHolding(
+  commit: string,
+  places = ["refs/heads"],
+): Promise<Pick<Ref, "name" | "commit">[]> {
   const format = "--format=%(refname) %(objectname)";
-  const text = await gitText(["for-each-ref", format, `--contains=${commit}`, "refs/heads"]);
+  const text = await gitText(["for-each-ref", format, `--contains=${commit}`, ...places]);
   return Array.from(text.matchAll(/^(\S+) (\w+)/gm), ([, name, commit]) => ({ name, commit }));
 }
 

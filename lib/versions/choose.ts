@@ -7,11 +7,11 @@ import type { Repository } from "../git/repository.ts";
 import { demand, reading } from "../system/sandbox.ts";
 import { withCommits } from "./earlier.ts";
 import { NAME_ITS_PEOPLE, NAME_THE_SERIES, SEND_FIRST } from "./hints.ts";
-import { type History, historyOf, isToList } from "./history.ts";
+import { type History, historyOf, isToList, isToPeople } from "./history.ts";
 import { bestMatch, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
 import { likenessOfMail, mailsOf } from "./mails.ts";
 import { formerNames } from "./moves.ts";
-import { readRecords, recordFolder, type SeriesRecord } from "./record.ts";
+import { newRecord, readRecords, recordFolder, type SeriesRecord } from "./record.ts";
 import { presentMails, presentPatches, titlesOf, type Version } from "./version.ts";
 
 /** A record of which something was sent, with what that adds up to. */
@@ -43,6 +43,17 @@ export async function recordsOfBranch(
 export function allRecords(repository: Repository, { branch }: Checkout): SeriesRecord[] {
   demand("the record of a series", ...reading(recordFolder(repository)));
   return readRecords(repository, branch);
+}
+
+/** For a series' first version: the record that holds its draft, or else a new one. */
+export async function unsentRecord(
+  repository: Repository,
+  checkout: Checkout,
+  changeId?: string,
+): Promise<SeriesRecord> {
+  const records = await recordsOfBranch(allRecords(repository, checkout), checkout.branch);
+  return records.find(({ postings }) => postings.length === 0) ??
+    newRecord(repository, checkout.branch, changeId);
 }
 
 /** `to` are addresses by which the user has said whom they mean. */
@@ -140,6 +151,14 @@ export function addressedTo<S extends SentSeries>(all: readonly S[], to: readonl
 
 export function wentToList({ history }: SentSeries): boolean {
   return isToList(history.latest.addressed);
+}
+
+/** Whether it has only been shown, by a plain send, to people or to the sender. */
+export function wentAside({ history: { latest: { addressed } } }: SentSeries): boolean {
+  const { to, cc, sender = "", options, isSubmitted, isOutside } = addressed;
+  if (isSubmitted || isOutside || options.maintainers) return false;
+  return isToPeople(addressed) ||
+    (to.length > 0 && [...to, ...cc].every((one) => one === sender.toLowerCase()));
 }
 
 /** For a range that the user has named. */

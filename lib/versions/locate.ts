@@ -2,7 +2,7 @@
 
 import { PatchpostError } from "../errors.ts";
 import { type Checkout, nameOf } from "../git/checkout.ts";
-import { resolveCommit } from "../git/history.ts";
+import { type Commit, resolveCommit } from "../git/history.ts";
 import { changesSince } from "./changes.ts";
 import {
   addressedTo,
@@ -25,12 +25,18 @@ export interface Located extends SentSeries {
 
 const MAX_COMMITS_SHOWN = 12;
 
-export function notSure(checkout: Checkout, { history, found }: Located): PatchpostError {
-  const { commits, doubt, hint = NAME_THE_RANGE } = found;
+/** The last few, a line each. */
+export function listOfCommits(commits: readonly Commit[]): string[] {
   const lines = commits.slice(-MAX_COMMITS_SHOWN).map(({ id, subject }) =>
     `  ${id.slice(0, 12)} ${subject}`
   );
   if (commits.length > lines.length) lines.unshift(`  … ${commits.length - lines.length} more`);
+  return lines;
+}
+
+export function notSure(checkout: Checkout, { history, found }: Located): PatchpostError {
+  const { commits, doubt, hint = NAME_THE_RANGE } = found;
+  const lines = listOfCommits(commits);
   return new PatchpostError(
     "input",
     [

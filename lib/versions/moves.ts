@@ -14,7 +14,8 @@ export interface Moves {
   written: Set<string>;
 }
 
-const OWN_WORK =
+/** How reflog entries start in which the user has changed the branch's own commits. */
+export const OWN_WORK =
   /^(commit|rebase|cherry-pick|am|revert|patchpost|Branch: renamed|pull.*\((pick|finish)\))/;
 /** Only a detached HEAD's reflog has this, in place of a branch's "onto". */
 const REBASE_START = /^(rebase|pull).*\(start\)/;
