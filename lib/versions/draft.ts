@@ -44,7 +44,7 @@ function checksum(patch: ParsedPatch): number {
 export function pointToDraft(
   repository: Repository,
   record: SeriesRecord,
-  place: Pick<DraftPointer, "after" | "tip" | "rangeDiff">,
+  place: Pick<DraftPointer, "after" | "tip" | "rangeDiff" | "b4Digest">,
   files: ReadonlyMap<string, ParsedPatch>,
   path: string,
 ): void {

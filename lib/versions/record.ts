@@ -29,6 +29,8 @@ export interface DraftPointer {
   checksums: Record<string, number>;
   /** The lines that the range-diff would have had. The user has cut those that the draft lacks. */
   rangeDiff?: string[];
+  /** On a branch of b4's, the digest of the cover and the prefix that it was begun from. */
+  b4Digest?: string;
 }
 
 /** One piece of work, over time. */
