@@ -87,6 +87,10 @@ export async function expandPath(path: string): Promise<string> {
   return isAbsolute ? openable(expanded) : expanded;
 }
 
+export async function writeRepositoryConfig(key: string, value: string): Promise<void> {
+  await gitText(["config", "--local", "--replace-all", "--", key, value]);
+}
+
 export async function writeGlobalConfig(key: string, value: string): Promise<void> {
   await gitText(["config", "--global", "--replace-all", "--", key, value]);
 }
