@@ -160,6 +160,7 @@ export async function main(args: readonly string[]): Promise<number> {
     await run(args, output, report);
     return report.finish();
   } catch (error) {
-    return report.finish(error ?? "an empty error");
+    const { withSuggestion } = await import("./options/suggest.ts");
+    return report.finish(withSuggestion(error, args) ?? "an empty error");
   }
 }
