@@ -51,7 +51,9 @@ Deno.test("only the command names its flags, prints or exits", () => {
   // git's own commands have options of these names. The others are reasons, which JSON promises.
   const shared =
     /^(to|cc|from|quiet|force|thread|version|help|to-cover|cc-cover|unite-cc|compose)$/;
-  const names = optionEntries().map(([name]) => name).filter((name) => !shared.test(name));
+  const names = optionEntries().filter(([name, { configOnly }]) =>
+    !configOnly && !shared.test(name)
+  ).map(([name]) => name);
   const forbidden = new RegExp(`--(no-)?(${names.join("|")})(?![\\w-])|console\\.|Deno\\.exit`);
   const wrong = sources().filter((path) => !/^(cli|settings\/groups)\//.test(relative(LIB, path)))
     .flatMap((path) => codeOf(path).split("\n").filter((line) => forbidden.test(line)));

@@ -53,7 +53,12 @@ export interface PatchesOptions extends RepositoryOptions {
   reflect?: boolean;
   /** Whether to send the next version of the branch's series, with the text of its draft. */
   reroll?: boolean;
-  /** With `reroll`: the mbox, folder or Message-ID of a version that was sent by other means. */
+  /**
+   * Whether to send the branch as its project wants it, as v1 or the next version. Nothing goes if
+   * it has not changed. The cover letter comes from the draft or the branch's description.
+   */
+  submit?: boolean;
+  /** With `reroll` or `submit`: the mbox, folder or Message-ID of a version that was sent by other means. */
   previous?: string;
   /** The number of a version to send again, in a new thread. */
   resend?: number;
@@ -88,6 +93,7 @@ const SENDING: Record<string, Name> = {
     force: "force",
     reflect: "reflect",
     reroll: "reroll",
+    submit: "submit",
     previous: "previous",
     resend: "resend",
   },
@@ -163,7 +169,7 @@ async function run(
   using scratch = new Scratch();
   const ledger = await work({ settings, surroundings, user, warn: user.warn, scratch, signal });
   // A dry run goes through the motions, and its ledger with it.
-  return reportAll(ledger!).map((report) =>
+  return (ledger ? reportAll(ledger) : []).map((report) =>
     options.dryRun && report.state === "sent" ? { ...report, state: "unsent" } : report
   );
 }
@@ -181,7 +187,11 @@ export function sendPatches(
     if (!Array.isArray(operands) || operands.some((one) => typeof one !== "string")) {
       throw new PatchpostError("usage", 'operands is a list of strings, such as ["origin/main"]');
     }
-    if (options.reroll ? options.resend !== undefined : options.previous !== undefined) {
+    if (options.submit && (options.reroll || options.resend !== undefined)) {
+      throw new PatchpostError("usage", "submit goes with neither reroll nor resend");
+    }
+    const follows = options.reroll || options.submit;
+    if (follows ? options.resend !== undefined : options.previous !== undefined) {
       throw new PatchpostError("usage", "reroll does not go with resend, and previous needs it");
     }
     const { send } = await import("../workflow/send.ts");

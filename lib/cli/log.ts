@@ -4,10 +4,11 @@ import type { Route } from "../account/route.ts";
 import type { DeliverOptions } from "../delivery/deliver.ts";
 import { reportOf, type SendEvent } from "../delivery/events.ts";
 import type { Ledger } from "../delivery/ledger.ts";
+import { decodeWords } from "../mail/encoded_words.ts";
 import { sendmailArguments } from "../transport/sendmail.ts";
 import type { Envelope, Receipt } from "../transport/transport.ts";
 import type { Mode } from "../workflow/mode.ts";
-import type { Output } from "./output.ts";
+import { oneLine, type Output } from "./output.ts";
 
 /** A series of fewer mails is over before a progress bar could help. */
 const LONG_SERIES = 5;
@@ -24,19 +25,24 @@ function describeEnvelope(route: Route, envelope: Envelope): string {
   return `Server: ${route.server}\nMAIL FROM:<${envelope.from}>\n${recipients}`;
 }
 
+/** git's log, git's line for each mail, or the same with each subject as its readers see it. */
+export type LogStyle = "log" | "quiet" | "subjects";
+
 export class SendLog implements Pick<DeliverOptions, "onEvent" | "onSent"> {
   readonly #output: Output;
   readonly #ledger: Ledger;
   readonly #route: Route;
   readonly #mode: Mode;
+  readonly #style: LogStyle;
   readonly #isQuiet: boolean;
 
-  constructor(output: Output, ledger: Ledger, route: Route, mode: Mode, isQuiet: boolean) {
+  constructor(output: Output, ledger: Ledger, route: Route, mode: Mode, style: LogStyle) {
     this.#output = output;
     this.#ledger = ledger;
     this.#route = route;
     this.#mode = mode;
-    this.#isQuiet = isQuiet;
+    this.#style = style;
+    this.#isQuiet = style !== "log";
   }
 
   /** For --json: every mail that is about to go, and why each recipient gets it. */
@@ -98,7 +104,9 @@ export class SendLog implements Pick<DeliverOptions, "onEvent" | "onSent"> {
     } else if (output.json) {
       if (!dry) output.record({ type: "sent", ...this.#identify(index), to: envelope.to, reply });
     } else if (this.#isQuiet) {
-      output.print(`${dry}Sent ${this.#ledger.messages[index].subject}\n`);
+      const { subject } = this.#ledger.messages[index];
+      const shown = this.#style === "subjects" ? oneLine(decodeWords(subject)) : subject;
+      output.print(`${dry}Sent ${shown}\n`);
     } else {
       const result = reply?.slice(0, 3) ?? "OK";
       output.print(

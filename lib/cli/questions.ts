@@ -7,7 +7,7 @@ import { isCharsetName } from "../mail/headers.ts";
 import type { Problem } from "../series/checks.ts";
 import type { Proposal } from "../workflow/check/proposal.ts";
 import type { Destination } from "../workflow/deliver/destination.ts";
-import type { Questions } from "../workflow/user.ts";
+import type { Questions, TreeRequest } from "../workflow/user.ts";
 import { whereToLook } from "./advice/stopped.ts";
 import type { Terminal } from "./context.ts";
 import { oneLine } from "./output.ts";
@@ -97,6 +97,33 @@ export class TerminalQuestions implements Questions {
   async parent(): Promise<string> {
     const text = "Message-ID to be used as In-Reply-To for the first email (if any)? ";
     return await this.#terminal.prompter.ask(text, ADDRESS_QUESTION) ?? "";
+  }
+
+  async list(): Promise<string> {
+    const text = "The tree names no mailing list. Which list takes this project's patches? ";
+    return await this.#terminal.prompter.ask(text, { fallback: "", valid: /@.*\./ }) ?? "";
+  }
+
+  async base(problem: string, suggested?: string): Promise<string> {
+    const { output, prompter } = this.#terminal;
+    if (!prompter.canAsk) return "";
+    output.label("note", problem);
+    const offer = suggested ? `[${oneLine(suggested)}] ` : "";
+    const answer = await prompter.ask(`Which branch or commit is the series based on? ${offer}`);
+    return answer === "" ? suggested ?? "" : answer ?? "";
+  }
+
+  trust({ kind, value, origin, purpose, hasChanged }: TreeRequest): Promise<boolean> {
+    const { output, prompter } = this.#terminal;
+    const isCommand = kind === "command";
+    output.tell(
+      `This ${isCommand ? "command" : "address"} comes from ${origin}, ${purpose}:\n` +
+        `    ${oneLine(value)}` +
+        (hasChanged ? "\nA file that it names has changed since you agreed to it." : ""),
+    );
+    return prompter.confirm(
+      `${isCommand ? "Run it as you" : "Use it"}, now and from now on? [y/N] `,
+    );
   }
 
   async address(text: string): Promise<Mailbox | "drop" | "keep"> {

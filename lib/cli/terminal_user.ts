@@ -5,6 +5,7 @@ import type { Warn } from "../errors.ts";
 import { runEditor } from "../git/editor.ts";
 import { quoteForShell } from "../system/process.ts";
 import { giveUp } from "../system/sandbox.ts";
+import { describeAge } from "../time.ts";
 import type { Destination } from "../workflow/deliver/destination.ts";
 import type { JournalName } from "../workflow/deliver/unfinished.ts";
 import { travels } from "../workflow/mode.ts";
@@ -14,9 +15,10 @@ import { describePasswordSource } from "./advice/password.ts";
 import { adviseResume, describeStates } from "./advice/stopped.ts";
 import type { Terminal } from "./context.ts";
 import { plural } from "./layout.ts";
-import { SendLog } from "./log.ts";
+import { type LogStyle, SendLog } from "./log.ts";
 import { oneLine } from "./output.ts";
 import { TerminalQuestions } from "./questions.ts";
+import { showScreen } from "./review/show.ts";
 
 /** The person at the terminal, or the script in their place. */
 export class TerminalUser implements User {
@@ -65,8 +67,22 @@ export class TerminalUser implements User {
       case "remark":
         return output.tell(event.text);
       case "read":
-        if (settings.get("quiet") || settings.get("review") || output.json) return;
+        if (this.#style !== "log" || settings.get("review") || output.json) return;
         return output.print(event.files.map((label) => `${oneLine(label)}\n`).join(""));
+      case "unchanged": {
+        const { branch, version, date } = event;
+        return output.record(
+          event,
+          `Nothing to send: ${branch} has not changed since v${version}, which went ` +
+            `${describeAge(date)}.\n`,
+        );
+      }
+      case "checking":
+        output.clearStatus();
+        if (event.done < event.total) output.status(`checking ${event.done + 1}/${event.total}`);
+        return;
+      case "proposed":
+        return showScreen(output, event.proposal, event.destination);
       case "no introduction":
         return output.print("The introduction has no text, so none is sent.\n");
       case "no answer":
@@ -94,10 +110,15 @@ export class TerminalUser implements User {
     }
   }
 
+  get #style(): LogStyle {
+    const { settings } = this.#account;
+    return settings.get("submit") ? "subjects" : settings.get("quiet") ? "quiet" : "log";
+  }
+
   #begin(ledger: Ledger, destination: Destination): void {
     const { output, report } = this.#terminal;
     const { mode, route } = destination;
-    const log = new SendLog(output, ledger, route, mode, !!this.#account.settings.get("quiet"));
+    const log = new SendLog(output, ledger, route, mode, this.#style);
     this.#delivery = { ledger, destination, log };
     report.follow(mode, ledger);
     log.announce();

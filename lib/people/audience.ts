@@ -15,6 +15,7 @@ import {
 } from "../series/recipients.ts";
 import type { Settings } from "../settings/settings.ts";
 import { loadAliases, loadMailmap } from "./address_book.ts";
+import { looksLikeList } from "./lists.ts";
 import { findSender } from "./sender.ts";
 
 type Rules = Pick<Addressing, "suppressed" | "toCover" | "ccCover" | "uniteCc"> & {
@@ -57,6 +58,7 @@ export class Audience {
   readonly #chosen = new WeakSet<Reason>();
   /** By lower-case address: another in its place, or none. */
   readonly #corrections = new Map<string, Mailbox | undefined>();
+  #lists?: Set<string>;
   #sender: Mailbox;
   #recipients: Recipient[];
   #replyTo: string;
@@ -121,6 +123,18 @@ export class Audience {
 
   directReplies(replyTo: string): void {
     this.#replyTo = replyTo;
+  }
+
+  /** Says that the series is meant for a mailing list, and which are known. */
+  expectList(addresses: readonly string[]): void {
+    this.#lists = new Set(addresses.map((address) => address.toLowerCase()));
+  }
+
+  /** Whether a list is expected, and none is among `recipients`. */
+  missesList(recipients: readonly Recipient[]): boolean {
+    const lists = this.#lists;
+    return !!lists && !recipients.map(({ address }) => address.toLowerCase())
+      .some((address) => lists.has(address) || looksLikeList(address));
   }
 
   /** Someone whom the user adds by hand is no longer dropped. */

@@ -2,6 +2,7 @@
 
 import { PatchpostError, type Warn } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
+import { treeGrants } from "../project/tree.ts";
 import type { Recipient } from "../series/message.ts";
 import type { Draft } from "../series/prepare.ts";
 import type { Settings } from "../settings/settings.ts";
@@ -14,14 +15,22 @@ import {
   type PatchOnDisk,
   runPatchCommands,
 } from "./commands.ts";
+import { NoMaintainersError } from "./maintainers/error.ts";
 import type { Maintainers } from "./maintainers/mod.ts";
-import { treeGrants } from "../project/tree.ts";
 
 export interface Lookups {
   commands: PatchCommands;
   maintainers: boolean;
   /** Whether to leave out those whom the tree names for Cc. */
-  omitsLists: boolean;
+  omitsCc: boolean;
+  /** Whether the lists that the tree names have been added already, to an earlier version. */
+  hasLists: boolean;
+}
+
+/** What a caller has read of the tree already. It has added the lists, if it wants them. */
+export interface ProjectPeople {
+  maintainers?: Maintainers;
+  lists: readonly Recipient[];
 }
 
 export type Additions = Pick<Draft, "commands" | "people">;
@@ -30,12 +39,13 @@ export type Additions = Pick<Draft, "commands" | "people">;
 export type Lookup = (patches: readonly PatchOnDisk[]) => Promise<Additions[]>;
 
 export function lookupsOf(settings: Settings): Lookups {
-  // Many suppress all copies in config. They still mean the lists when they ask for the maintainers.
-  const omitsLists = settings.source("maintainers") === "config" &&
+  // Many suppress all copies in config. They still mean these when they ask for the maintainers.
+  const omitsCc = settings.source("maintainers") === "config" &&
     settings.source("suppress-cc") === "flag" &&
     settings.get("suppress-cc")!.some((category) => ["all", "cccmd"].includes(category));
   const maintainers = settings.get("maintainers") ?? false;
-  return { commands: patchCommandsOf(settings), maintainers, omitsLists };
+  const hasLists = settings.source("maintainers") === "remembered";
+  return { commands: patchCommandsOf(settings), maintainers, omitsCc, hasLists };
 }
 
 /** An unpacked tarball has MAINTAINERS files too. */
@@ -65,23 +75,23 @@ export async function suggestRecipients(
   });
 }
 
-function unsuppressed(people: readonly Recipient[], { omitsLists }: Lookups): Recipient[] {
-  return people.filter(({ field }) => field !== "cc" || !omitsLists);
+function unsuppressed(people: readonly Recipient[], { omitsCc }: Lookups): Recipient[] {
+  return people.filter(({ field }) => field !== "cc" || !omitsCc);
 }
 
-async function readMaintainers(
-  top: string,
-  lookups: Lookups,
-  audience: Audience,
-  warn: Warn,
-): Promise<Maintainers> {
+/** A project with no file of maintainers may still name its list. */
+async function readPeople(top: string, warn: Warn, known?: ProjectPeople): Promise<ProjectPeople> {
+  if (known?.maintainers) return known;
   const module = await import("./maintainers/mod.ts");
-  const [maintainers, lists] = await Promise.all([
-    module.Maintainers.read(top, warn),
-    projectLists(top, warn),
-  ]);
-  audience.add(unsuppressed(lists, lookups));
-  return maintainers;
+  const lists = known?.lists ?? await projectLists(top, warn);
+  try {
+    return { maintainers: await module.Maintainers.read(top, warn), lists };
+  } catch (error) {
+    const isMissing = error instanceof NoMaintainersError && error.isMissing;
+    if (!isMissing || lists.length === 0) throw error;
+    warn(`no maintainer gets this series: ${error.message}`);
+    return { lists };
+  }
 }
 
 /** Those whom a source names for every mail are added to `audience`. */
@@ -91,11 +101,15 @@ export async function openLookup(
   repository: Repository | undefined,
   signal: AbortSignal,
   warn: Warn,
+  known?: ProjectPeople,
 ): Promise<Lookup> {
   const cc = audience.rules.suppressed.has("cccmd") ? undefined : lookups.commands.cc;
-  const maintainers = lookups.maintainers
-    ? await readMaintainers(topOf(repository), lookups, audience, warn)
-    : undefined;
+  const found = lookups.maintainers ? await readPeople(topOf(repository), warn, known) : known;
+  const { maintainers, lists = [] } = found ?? {};
+  if (!known && !lookups.hasLists) audience.add(unsuppressed(lists, lookups));
+  if (found) {
+    audience.expectList([...lists.map(({ address }) => address), ...maintainers?.lists ?? []]);
+  }
   return async (patches) => {
     const commands = await runPatchCommands({ ...lookups.commands, cc }, patches, signal);
     const people = await maintainers?.recipientsOf(patches.map(({ patch }) => patch));

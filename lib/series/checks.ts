@@ -49,6 +49,8 @@ export interface CheckOptions {
   remote: boolean;
   /** Whether the mail is only shown or stored, and so may lack a recipient. */
   rehearsal?: boolean;
+  /** Whether a stricter check looks at the cover's text. */
+  leavesCover?: boolean;
 }
 
 /** What an unencoded body cannot carry. */
@@ -156,11 +158,12 @@ export function checkSeries(
   const { problems, warnings } = findings;
   patches.forEach((patch, index) => {
     const { name } = patch;
-    if (!options.force && decodedSubject(patch).includes("*** SUBJECT HERE ***")) {
+    const isLeft = options.leavesCover && index === 0;
+    if (!options.force && !isLeft && decodedSubject(patch).includes("*** SUBJECT HERE ***")) {
       const message = `${name} has the template subject '*** SUBJECT HERE ***'`;
       problems.push({ message, hint: WRITE_COVER });
     }
-    if (patch.hasBlurbPlaceholder) {
+    if (patch.hasBlurbPlaceholder && !isLeft) {
       warnings.push(`${name} still has the template text '*** BLURB HERE ***'`);
     }
     for (const line of mistypedTrailers(messages[index].notes)) {

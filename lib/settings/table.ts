@@ -9,12 +9,14 @@ import { FOLLOWING } from "./groups/following.ts";
 import { OUTPUT } from "./groups/output.ts";
 import { RECOVERING } from "./groups/recovering.ts";
 import { SETTING_UP } from "./groups/setting_up.ts";
+import { SUBMITTING } from "./groups/submitting.ts";
 import { VERSIONS } from "./groups/versions.ts";
 import type { Option } from "./option.ts";
 
 export type { Option };
 
 export const GROUPS = {
+  "Submitting": SUBMITTING,
   "Addressing": ADDRESSING,
   "Composing": COMPOSING,
   "Delivery": DELIVERY,

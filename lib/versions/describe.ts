@@ -15,27 +15,34 @@ import { shapingOf } from "./shaping.ts";
 import { addressLines, isCover } from "./typed.ts";
 
 /** How the patches of a run were asked for. */
-export interface Making extends Pick<Posting, "follows" | "resendOf" | "isCoverDrafted"> {
+export interface Making
+  extends Pick<Posting, "follows" | "resendOf" | "isCoverDrafted" | "isSubmitted" | "b4Digest"> {
+  /** The Message-IDs of the series that the user has named as its prerequisites. */
+  dependsOn?: string[];
   /** The arguments of git format-patch, unless the patches come from files. */
   formatPatch?: readonly string[];
   revisions: readonly string[];
 }
 
-export interface Outgoing extends Making, Pick<Posting, "sender" | "options" | "dropped"> {
+export interface Outgoing
+  extends Making, Pick<Posting, "sender" | "options" | "dropped" | "coverText"> {
   patches: readonly ParsedPatch[];
   messages: readonly PreparedMessage[];
   /** The Message-ID that the first mail replies to. */
   inReplyTo?: string;
 }
 
-/** The options that decide who gets a series, beside the lists themselves. */
+/** The options that hold for a series' next version too, beside the lists of its recipients. */
 const CARRIED = [
   ...["identity", "from", "reply-to", "to-cmd", "cc-cmd", "to-cover", "cc-cover"] as const,
   ...["unite-cc", "suppress-cc", "suppress-from", "signed-off-by-cc", "mailmap"] as const,
-  ...["maintainers", "header-cmd"] as const,
+  ...["maintainers", "header-cmd", "change-id", "same-thread"] as const,
 ];
 
-/** Those that config gives are left to it. `lists` are the people on every mail. */
+/**
+ * Those that config gives are left to it, and a tree's command must be agreed to whenever it has
+ * changed. `lists` are the people on every mail.
+ */
 export function optionsToCarry(
   settings: Settings,
   lists: (field: RecipientField) => string[],
@@ -43,8 +50,9 @@ export function optionsToCarry(
   const options: Posting["options"] = {};
   for (const field of FIELDS) options[field] = lists(field);
   for (const name of CARRIED) {
-    const value = settings.get(name);
-    if (value !== undefined && settings.source(name) !== "config") options[name] = value;
+    const [value, source] = [settings.get(name), settings.source(name)];
+    const isLeft = source === "config" || (source === "default" && name.endsWith("-cmd"));
+    if (value !== undefined && !isLeft) options[name] = value;
   }
   return options;
 }
@@ -71,6 +79,7 @@ export function describePosting(outgoing: Outgoing): Posting {
   const { patches, messages, formatPatch, sender, dropped, follows, resendOf } = outgoing;
   const hasCover = isCover(patches[0]);
   const options = { ...outgoing.options };
+  if (outgoing.dependsOn?.length) options["depends-on"] = outgoing.dependsOn;
   for (const field of FIELDS) {
     const given = [options[field]].flat().map(String);
     options[field] = [...new Set([...given, ...inEveryHeader(patches, field)])];
@@ -90,7 +99,10 @@ export function describePosting(outgoing: Outgoing): Posting {
       inReplyTo: at === 0 ? outgoing.inReplyTo : undefined,
     })),
     coverHeaders: hasCover ? addressLines(patches[0]) : undefined,
+    coverText: outgoing.coverText,
     isCoverDrafted: outgoing.isCoverDrafted,
+    isSubmitted: outgoing.isSubmitted,
+    b4Digest: outgoing.b4Digest,
     follows,
     resendOf,
     ...shapingOf(formatPatch ?? [], patches),

@@ -184,7 +184,7 @@ export async function placePosting(
   const mayBeThere = start !== undefined && start !== posting.base;
   const upstream = mayBeThere ? await upstreamRefs(posting, checkout) : [];
   return {
-    record: chosen?.record ?? waiting ?? newRecord(repository, checkout.branch),
+    record: chosen?.record ?? waiting ?? newRecord(repository, checkout.branch, posting.changeId),
     checkout,
     posting,
     patches,

@@ -11,6 +11,8 @@ import type { Repository } from "../git/repository.ts";
 import { demandRepository, type Surroundings } from "../git/surroundings.ts";
 import { findSender } from "../people/sender.ts";
 import type { Settings } from "../settings/settings.ts";
+import { type B4Branch, readB4Branch } from "../versions/b4_branch.ts";
+import { postingsOfB4 } from "../versions/b4_postings.ts";
 import {
   allRecords,
   asSentSeries,
@@ -19,6 +21,7 @@ import {
   recordsOfBranch,
   type SentSeries,
   seriesOfCheckout,
+  sharesTitle,
   topCommits,
   wentToList,
 } from "../versions/choose.ts";
@@ -29,7 +32,13 @@ import { likenessOfMail } from "../versions/mails.ts";
 import { readMarks } from "../versions/marks.ts";
 import { seriesOfPosting } from "../versions/membership.ts";
 import { addressesIn, patchesOf } from "../versions/posting.ts";
-import { newRecord, readRecord, readRecords, REHEARSAL } from "../versions/record.ts";
+import {
+  newRecord,
+  readRecord,
+  readRecords,
+  REHEARSAL,
+  type SeriesRecord,
+} from "../versions/record.ts";
 import { recordUnfinished } from "./half_sent.ts";
 import { LIST_THE_SERIES } from "./hints.ts";
 import { pathExists } from "./read/operands.ts";
@@ -51,6 +60,8 @@ export interface BranchSeries {
   /** The latest first. Where the user has named a series by its mails, it is the only one. */
   all: SentSeries[];
   previous?: Previous;
+  /** Present if b4 has prepared the branch. Its series is then the only one. */
+  b4?: B4Branch;
 }
 
 /** A branch that has been deleted still has its series. */
@@ -128,6 +139,30 @@ async function withPrevious(
   return { record: { ...record, postings }, history: historyOf(postings, to) };
 }
 
+/** Joins what b4 has sent to what was sent from here. Gives nothing if neither has sent anything. */
+async function withB4Postings(
+  b4: B4Branch,
+  repository: Repository,
+  checkout: Checkout,
+  user: string | undefined,
+  to: readonly string[],
+): Promise<SentSeries[]> {
+  const records = allRecords(repository, checkout);
+  const isOfIt = ({ changeId, postings }: SeriesRecord): boolean =>
+    [changeId, ...postings.map((one) => one.changeId)].includes(b4.changeId);
+  // A plain send from the branch states no change-id.
+  const isPlain = ({ postings }: SeriesRecord): boolean => !postings.some((one) => one.changeId);
+  const top = await topCommits(checkout);
+  const plain = await asSentSeries(
+    (await recordsOfBranch(records, checkout.branch)).filter(isPlain),
+  );
+  const record = records.find(isOfIt) ?? plain.find((one) => sharesTitle(one, top))?.record ??
+    newRecord(repository, checkout.branch, b4.changeId);
+  const known = new Set(record.postings.map(({ messageId }) => messageId));
+  const added = (await postingsOfB4(b4, user)).filter(({ messageId }) => !known.has(messageId));
+  return await asSentSeries([{ ...record, postings: [...record.postings, ...added] }], to);
+}
+
 /** `commits` are those that the user has named, if any. */
 export async function branchSeries(
   inquiry: Inquiry,
@@ -139,7 +174,14 @@ export async function branchSeries(
   const [checkout, to] = [await checkoutFor(inquiry, repository), namedNow(settings, ["to"])];
   recordUnfinished(repository, warn);
   const text = settings.get("previous");
-  if (!text) return { repository, checkout, all: await seriesOfCheckout(repository, checkout, to) };
+  const user = await committerAddress();
+  const b4 = await readB4Branch(checkout, surroundings.config, user);
+  if (!text) {
+    const all = b4
+      ? await withB4Postings(b4, repository, checkout, user, to)
+      : await seriesOfCheckout(repository, checkout, to);
+    return { repository, checkout, all, b4 };
+  }
   const { readPrevious } = await import("../archive/previous.ts");
   const previous = await readPrevious(
     previousName(text, settings),
@@ -151,6 +193,7 @@ export async function branchSeries(
     repository,
     checkout,
     previous,
+    b4,
     all: [await withPrevious(previous, repository, checkout, to)],
   };
 }

@@ -2,13 +2,12 @@
 
 import { basename, dirname, join } from "node:path";
 import { resolveCommit } from "../git/history.ts";
-import type { Repository } from "../git/repository.ts";
 import { demandRepository } from "../git/surroundings.ts";
 import { writeFile } from "../mail/bytes.ts";
 import { formatSubject } from "../mail/subject.ts";
 import { toBytes } from "../mail/text.ts";
 import { demand } from "../system/sandbox.ts";
-import { allRecords, recordsOfBranch, refuseRivals } from "../versions/choose.ts";
+import { refuseRivals, unsentRecord } from "../versions/choose.ts";
 import {
   COVER_FILE,
   draftFiles,
@@ -18,14 +17,15 @@ import {
 } from "../versions/draft.ts";
 import { fillCover, withChangeNotes } from "../versions/fill.ts";
 import { seriesToReroll } from "../versions/locate.ts";
-import { newRecord, recordGrants, type SeriesRecord, writeDraft } from "../versions/record.ts";
+import { recordGrants, type SeriesRecord, writeDraft } from "../versions/record.ts";
 import { BLURB_PLACEHOLDER, SUBJECT_PLACEHOLDER } from "../versions/typed.ts";
 import type { Version } from "../versions/version.ts";
 import { type BranchSeries, branchSeries } from "./branch_series.ts";
 import { EDITOR_GRANTS, makeEditsFolder } from "./edit/edits.ts";
 import { DRAFT_WITH_RANGE } from "./hints.ts";
 import { namedNow } from "./sources/following.ts";
-import { textToCarry } from "./sources/next_version.ts";
+import { isB4Newer } from "./sources/from_b4.ts";
+import { type TextSources, textToCarry } from "./sources/next_version.ts";
 import { newRunId } from "./state.ts";
 import type { Session } from "./user.ts";
 
@@ -43,29 +43,25 @@ function template(version: number, prefix: string): string {
 
 /** The branch's series or, where it holds other work now, a record for that. */
 async function seriesToDraft(
-  { repository, checkout, all }: BranchSeries,
+  { repository, checkout, all, b4 }: BranchSeries,
   to: readonly string[],
 ): Promise<{ record: SeriesRecord; last?: Version }> {
+  if (b4 && all[0]) return { record: all[0].record, last: all[0].history.latest };
   const located = await seriesToReroll(all, checkout, to, DRAFT_WITH_RANGE);
   if (located && !located.found.isUnrelated) {
     refuseRivals(located.history);
     return { record: located.record, last: located.history.latest };
   }
-  const records = await recordsOfBranch(allRecords(repository, checkout), checkout.branch);
-  const unsent = records.find(({ postings }) => postings.length === 0);
-  return { record: unsent ?? newRecord(repository, checkout.branch) };
+  return { record: await unsentRecord(repository, checkout, b4?.changeId) };
 }
 
-function startingText(
-  repository: Repository,
-  record: SeriesRecord,
-  last: Version | undefined,
-  session: Session,
-): string {
-  if (!last) return template(1, "PATCH");
-  const { typed: { cover, notes } } = textToCarry(repository, record, last, session);
+function startingText(sources: TextSources, session: Session): string {
+  const { last, b4 } = sources;
+  if (!last && !b4) return template(1, "PATCH");
+  const { typed: { cover, notes } } = textToCarry(sources, session);
   const old = cover ??
     { text: [BLURB_PLACEHOLDER, notes].filter(Boolean).join("\n\n"), headers: [] };
+  if (!last) return fillCover(template(1, "PATCH"), old);
   const version = last.number + 1;
   const text = withChangeNotes(old.text, version, last.whole.messageId);
   return fillCover(template(version, last.prefix), { ...old, text });
@@ -77,14 +73,15 @@ export async function editCover(session: Session): Promise<{ version: number; pa
   const repository = demandRepository(surroundings, "a draft");
   demand("a draft", ...recordGrants(repository), ...EDITOR_GRANTS);
   const branch = await branchSeries({ ...session, warn: user.warn }, "a draft");
-  const { checkout } = branch;
+  const { checkout, b4 } = branch;
   const { record: stored, last } = await seriesToDraft(branch, namedNow(settings, ["to"]));
   const record = { ...stored, branch: checkout.branch || stored.branch };
-  const [first] = isDraftAfter(record, last) ? draftFiles(repository, record) : [];
+  const isCurrent = isDraftAfter(record, last) && !isB4Newer(b4, record.draft?.b4Digest);
+  const [first] = isCurrent ? draftFiles(repository, record) : [];
 
   let path = first;
   if (!first || !/0000-cover-letter/.test(basename(first))) {
-    const text = startingText(repository, record, last, session);
+    const text = startingText({ repository, record, last, b4 }, session);
     path = join(
       first ? dirname(first) : makeEditsFolder(repository, newRunId(new Date())),
       COVER_FILE,
@@ -92,14 +89,9 @@ export async function editCover(session: Session): Promise<{ version: number; pa
     writeFile(path, [toBytes(text)]);
   }
   const tip = await resolveCommit(checkout.ref);
+  const place = { after: last?.whole.messageId, tip, b4Digest: b4?.digest };
   if (first && record.draft) writeDraft(repository, record, { ...record.draft, tip });
-  else {pointToDraft(
-      repository,
-      record,
-      { after: last?.whole.messageId, tip },
-      new Map(),
-      dirname(path),
-    );}
+  else pointToDraft(repository, record, place, new Map(), dirname(path));
   await user.edit([path], false);
   readDraftMail(path, user.warn);
   return { version: (last?.number ?? 0) + 1, path };

@@ -5,15 +5,18 @@ import { addressBookGrants } from "../people/address_book.ts";
 import { lookupGrants } from "../people/lookup.ts";
 import { proofGrants } from "../proof/prove.ts";
 import type { Settings } from "../settings/settings.ts";
-import { GIT, type Grant, reading } from "../system/sandbox.ts";
+import { GIT, type Grant, reading, variables } from "../system/sandbox.ts";
 import { recordGrants } from "../versions/record.ts";
 import { previousName } from "./branch_series.ts";
 import { hookGrants } from "./check/hooks.ts";
+import { lintGrants } from "./check/lint.ts";
 import { destinationGrants } from "./deliver/destination.ts";
 import { EDITOR_GRANTS } from "./edit/edits.ts";
+import { projectGrants } from "./project.ts";
 import { generatingGrants, inputGrants } from "./read/input.ts";
 import { type Operand, sortOperands } from "./read/operands.ts";
 import { mayOpenEditor, requestOf } from "./request.ts";
+import { hasStatements } from "./sources/selection.ts";
 import { stateGrants } from "./state.ts";
 import type { Session } from "./user.ts";
 
@@ -43,7 +46,9 @@ export async function sendGrants(session: Session, given: readonly Operand[]): P
   const { repository } = surroundings;
   const request = requestOf(settings);
   const operands = await sortOperands(given, surroundings, request.preferRevision);
-  const rerolls = settings.get("reroll");
+  const { isSubmission } = request;
+  const rerolls = settings.get("reroll") || isSubmission;
+  const lints = settings.get("lint") ?? isSubmission;
   const edits = mayOpenEditor(request) || rerolls;
   const replies = request.isFollowUp ? await namedSource(settings) : undefined;
   return [
@@ -55,6 +60,9 @@ export async function sendGrants(session: Session, given: readonly Operand[]): P
     ...settings.get("from") ? [] : [GIT],
     ...lookupGrants(request.lookups, repository),
     ...request.validate ? [...hookGrants(surroundings), ...repository ? proofGrants() : []] : [],
+    ...isSubmission ? [...projectGrants(repository), ...variables("COLUMNS")] : [],
+    ...lints ? await lintGrants(session) : [],
+    ...hasStatements({ settings, making: { revisions: [] } }) ? generatingGrants() : [],
     ...edits ? [...EDITOR_GRANTS, ...stateGrants(repository)] : [],
     ...repository ? recordGrants(repository) : [],
     ...await destinationGrants(session, user.warn),

@@ -24,3 +24,13 @@ export const NAME_VERSION = "Name only the number of the version.";
 export const BRING_THE_CHANGES =
   "Bring that version's changes into this branch first. To undo them on purpose, name the range.";
 export const DRAFT_WITH_RANGE = "Make a dry run of the reroll that you mean, with its range.";
+export const SUBMIT_UNSEEN = "Make a dry run to see what would go, and then turn questions off.";
+export const NAME_THE_BASE = "To say where the series starts, name its base.";
+export const NAME_THE_LIST = "Name a recipient, or set patchpost.list.";
+export const ONLY_THOSE_NAMED =
+  "Turn the maintainers off, and it goes only to those whom you name.";
+export const START_AT_V1 = "If it is another series, such as a backport, number it v1.";
+export const STAY_WITH_THEM = "A reroll sends the next version to the same people alone.";
+export const REROLL_THE_RANGE = "If it is the next version all the same, reroll its range.";
+export const AGREE_IN_TERMINAL = "Run the command once in a terminal, and agree to it there.";
+export const NAME_SENT_SERIES = "Send that series first, or name it by its Message-ID.";

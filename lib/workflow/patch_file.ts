@@ -91,6 +91,12 @@ export class PatchFile {
     this.reload(path);
   }
 
+  /** The same, but its home stays as it is. */
+  rewriteCopy(change: (mail: string) => string, scratch: Scratch, position: number): void {
+    this.#exact = join(scratch.folder("a changed mail"), this.fileName(position));
+    this.rewrite(change, scratch, position);
+  }
+
   /** Makes `path` its home. */
   settleIn(path: string): void {
     writeFile(path, this.patch.raw.chunks());

@@ -9,7 +9,7 @@ import { WorkingSeries } from "./working_series.ts";
 
 /** `unread` are the problems of files that could not be read, to be told with those of the checks. */
 export async function readSeries(
-  input: Selection["input"],
+  { input, people }: Selection,
   audience: Audience,
   request: Request,
   session: Session,
@@ -17,7 +17,7 @@ export async function readSeries(
   const { surroundings, scratch, signal, user } = session;
   const [{ files, problems }, lookUp] = await Promise.all([
     "files" in input ? input : readInput(readingOf(session), input),
-    openLookup(request.lookups, audience, surroundings.repository, signal, user.warn),
+    openLookup(request.lookups, audience, surroundings.repository, signal, user.warn, people),
   ]);
   user.tell({ type: "read", files: files.map(({ label }) => label) });
   if (problems.length > 0 && (mayOpenEditor(request) || files.length === 0)) {

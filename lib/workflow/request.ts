@@ -14,6 +14,8 @@ import { type Mode, modeOf } from "./mode.ts";
 
 export interface Editing {
   annotate: boolean;
+  /** Whether this run asks that the first mail of a draft does not open either. */
+  isOff: boolean;
   introduction?: { subject: string; charset: string };
   /** Whether all files open in one editor. */
   together: boolean;
@@ -34,7 +36,9 @@ export interface Request {
   force: boolean;
   validate: boolean;
   review: boolean;
-  /** Whether it is a reroll or a resend. */
+  lint: boolean;
+  isSubmission: boolean;
+  /** Whether it is a submission, a reroll or a resend. */
   isFollowUp: boolean;
   /** Settles a name that is both a file and a revision. */
   preferRevision?: boolean;
@@ -59,6 +63,7 @@ function editingOf(settings: Settings): Editing {
   demandUtf8(settings.get("subject") ?? "", settings.setter("subject"));
   return {
     annotate: settings.get("annotate") ?? false,
+    isOff: !!settings.get("submit") && settings.source("annotate") === "flag",
     together: settings.get("multi-edit") ?? true,
     introduction: !settings.get("compose") ? undefined : {
       subject: singleLine(settings.get("subject") ?? "", settings.setter("subject")),
@@ -82,19 +87,28 @@ function writingOf(settings: Settings): Writing {
   };
 }
 
+/** Config is for plain sends. Only this run's word keeps a submission from its review. */
+function reviewOf(settings: Settings, confirm: ConfirmPolicy): boolean {
+  if (!settings.get("submit")) return settings.get("review") ?? false;
+  return settings.source("review") === "flag" ? !!settings.get("review") : !confirm.isNeverByFlag;
+}
+
 export function requestOf(settings: Settings): Request {
+  const [confirm, isSubmission] = [confirmPolicy(settings), !!settings.get("submit")];
   return {
     mode: modeOf(settings),
     force: settings.get("force") ?? false,
     validate: settings.get("validate") ?? true,
-    review: settings.get("review") ?? false,
-    isFollowUp: !!settings.get("reroll") || settings.get("resend") !== undefined,
+    review: reviewOf(settings, confirm),
+    lint: settings.get("lint") ?? false,
+    isSubmission,
+    isFollowUp: isSubmission || !!settings.get("reroll") || settings.get("resend") !== undefined,
     preferRevision: settings.get("format-patch"),
     editing: editingOf(settings),
     writing: writingOf(settings),
     lookups: lookupsOf(settings),
     warnSize: warnSizeOf(settings),
-    confirm: confirmPolicy(settings),
+    confirm,
   };
 }
 

@@ -18,44 +18,51 @@ import { readSeries } from "./read_series.ts";
 import { startRecording } from "./record.ts";
 import { setOut } from "./set_out.ts";
 import { holdAsDraft } from "./sources/next_version.ts";
-import { select, type Selection } from "./sources/selection.ts";
+import { hasStatements, select, type Selection } from "./sources/selection.ts";
 import type { Session } from "./user.ts";
 
-/** Gives the state of each mail, or nothing if the user quit before the first. */
+/** Gives the state of each mail, or nothing if there was none or the user quit before the first. */
 export async function send(
   given: Session,
   operands: readonly Operand[],
 ): Promise<Ledger | undefined> {
-  return await sendSelection(given, await select(given, operands));
+  const selection = await select(given, operands);
+  return selection && await sendSelection(given, selection);
 }
 
 export async function sendSelection(
   given: Session,
-  selection: Selection,
+  selected: Selection,
 ): Promise<Ledger | undefined> {
-  const { settings, input, added = [], dropped = [], draft, usesStdin = false } = selection;
+  const { settings, added = [], dropped = [], draft, usesStdin = false } = selected;
   const session = withOwnServerConfig({ ...given, settings }, "first", given.user.warn);
   const { surroundings, user, signal } = session;
-  await using outset = await setOut(selection, session);
+  await using outset = await setOut(selected, session);
   const { request, destination, audience, state, id } = outset;
 
   // Read.
   for (const address of dropped) audience.correct(address);
   audience.add(added);
-  const { series, unread } = await readSeries(input, audience, request, session);
+  const { series, unread } = await readSeries(selected, audience, request, session);
   using edits = new Edits(id, series, request.editing.together, usesStdin, session);
   if (!request.force) refuseHalfSent(state, series.files.map(({ key }) => key), edits.folder);
 
   // Edit, and address.
   await outset.terminalIsFree;
   if (draft) holdAsDraft(series, edits, draft);
-  const unasked = draft?.opensFirst ? series.files.slice(0, 1) : [];
+  const lint = request.lint && !selected.answers
+    ? await (await import("./check/lint.ts")).openLinter(session, selected.project)
+    : undefined;
+  const unasked = draft?.opensFirst && !request.editing.isOff ? series.files.slice(0, 1) : [];
   await editSeries(series, edits, request.editing, unasked, user);
   await askCharset(series, user.ask);
   await askRecipients(series, request.lookups, surroundings.repository, user);
+  const selection = hasStatements(selected)
+    ? await (await import("./state_series.ts")).stateSeries(series, selected, session)
+    : selected;
 
   // Check, and compare with what was sent before.
-  const standards = standardsOf(request, destination, selection, edits, session);
+  const standards = { ...standardsOf(request, destination, selection, edits, session), lint };
   const proposal = await Proposal.of(series, standards, edits);
   if (!await approve(proposal, unread, request, destination, user)) return;
   const confirmation = confirmationOf(request, proposal, series.hasIntroduction, user);

@@ -8,12 +8,12 @@ import { may } from "../system/sandbox.ts";
 import { mayAskSystem } from "../transport/tls/policy.ts";
 import { type Destination, openDestination } from "./deliver/destination.ts";
 import { mayStartEarly, startEarly } from "./deliver/head_start.ts";
-import { NEEDS_REVIEWER } from "./hints.ts";
+import { NEEDS_REVIEWER, SUBMIT_UNSEEN } from "./hints.ts";
 import { isFinal, travels } from "./mode.ts";
 import { type Request, requestOf } from "./request.ts";
 import type { Selection } from "./sources/selection.ts";
 import { newRunId, stateFolder } from "./state.ts";
-import type { Session } from "./user.ts";
+import type { Session, User } from "./user.ts";
 
 export interface Outset extends AsyncDisposable {
   request: Request;
@@ -46,12 +46,17 @@ function forgone(
   return features;
 }
 
+/** A submission that reaches nobody else can do without its review. */
+function withReviewer(request: Request, user: User): Request {
+  if (!request.review || user.isPresent) return request;
+  if (request.isSubmission && !isFinal(request.mode)) return { ...request, review: false };
+  const hint = request.isSubmission ? SUBMIT_UNSEEN : NEEDS_REVIEWER;
+  throw new PatchpostError("usage", "the review needs a terminal", hint);
+}
+
 export async function setOut(selection: Selection, session: Session): Promise<Outset> {
   const { settings, surroundings, user } = session;
-  const request = requestOf(settings);
-  if (request.review && !user.isPresent) {
-    throw new PatchpostError("usage", "the review needs a terminal", NEEDS_REVIEWER);
-  }
+  const request = withReviewer(requestOf(settings), user);
   const [audience, destination] = await Promise.all([
     Audience.load(settings, surroundings, user.warn),
     openDestination(session),

@@ -13,6 +13,18 @@ import type { Proposal } from "./check/proposal.ts";
 import type { Destination } from "./deliver/destination.ts";
 import type { JournalName } from "./deliver/unfinished.ts";
 
+/** Something from a project's tree that is used only if the user agrees. */
+export interface TreeRequest {
+  kind: "command" | "url";
+  value: string;
+  /** Where the tree states it. */
+  origin: string;
+  /** As in "to check each patch". */
+  purpose: string;
+  /** Whether the user has agreed to it before, when a file that it names was different. */
+  hasChanged: boolean;
+}
+
 /** Where nobody is present, each of these gives its default at once. */
 export interface Questions {
   /** Whether to send a file that looks like an editor's backup. */
@@ -23,6 +35,11 @@ export interface Questions {
   to(suggested?: string): Promise<string>;
   /** The Message-ID that the series replies to, which may be empty. */
   parent(): Promise<string>;
+  /** The project's mailing list, which may be empty. */
+  list(): Promise<string>;
+  /** The revision under the series, which may be empty. `problem` says why it is not known. */
+  base(problem: string, suggested?: string): Promise<string>;
+  trust(request: TreeRequest): Promise<boolean>;
   /** What to do with an address that is none. One that is kept stops the series. */
   address(text: string): Promise<Mailbox | "drop" | "keep">;
   /** Whether to send in spite of the warning that was just given. */
@@ -45,6 +62,12 @@ export type RunEvent =
   /** What a program that was run had to say. */
   | { type: "remark"; text: string }
   | { type: "read"; files: readonly string[] }
+  /** There is nothing to submit, since that version went on that date. */
+  | { type: "unchanged"; branch: string; version: number; date: string }
+  /** How far the project's checkers have come. */
+  | { type: "checking"; done: number; total: number }
+  /** What a review would have shown. */
+  | { type: "proposed"; proposal: Proposal; destination: Destination }
   | { type: "no introduction" }
   /** Nothing was written in answer to a reply. */
   | { type: "no answer" }

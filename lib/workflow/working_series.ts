@@ -9,6 +9,7 @@ import { type Draft, messageIds, prepareMessages, randomToken } from "../series/
 import type { Scratch } from "../system/scratch.ts";
 import { isCover } from "../versions/typed.ts";
 import type { AddedRangeDiff } from "./edit/added_range_diff.ts";
+import { finishFirstMail, type Finishing } from "./edit/first_mail.ts";
 import type { PatchFile } from "./patch_file.ts";
 import type { Writing } from "./request.ts";
 
@@ -29,6 +30,9 @@ export class WorkingSeries {
   readonly #typedUtf8 = new Set<PatchFile>();
   #writing: Writing;
   #rangeDiff?: { rangeDiff: AddedRangeDiff; holder: PatchFile };
+  #finishing?: Finishing;
+  /** The mails as they were before the first was finished. Absent until then, and after an edit. */
+  #unfinished?: ParsedPatch[];
   #nextId?: () => string;
   #hasIntroduction = false;
 
@@ -78,8 +82,23 @@ export class WorkingSeries {
     this.#rangeDiff = { rangeDiff, holder: this.#files[0] };
   }
 
-  async updateRangeDiff(): Promise<void> {
+  finishWith(finishing: Finishing): void {
+    this.#finishing = finishing;
+  }
+
+  /** The mails as the user wrote them, where a template has since laid the cover out. */
+  get beforeLayout(): ParsedPatch[] | undefined {
+    return this.#finishing?.coverTemplate ? this.#unfinished : undefined;
+  }
+
+  /** Brings all that is generated in the first mail up to date. */
+  async updateFirstMail(): Promise<void> {
     await this.#rangeDiff?.rangeDiff.update(this.#files, this.#rangeDiff.holder);
+    const finishing = this.#finishing;
+    if (!finishing || this.#unfinished) return;
+    const patches = this.#unfinished = this.patches;
+    const finish = (mail: string): string => finishFirstMail(mail, patches, finishing);
+    this.#files[0].rewriteCopy(finish, this.#scratch, 1);
   }
 
   replyTo(inReplyTo: string | undefined): void {
@@ -95,6 +114,7 @@ export class WorkingSeries {
     this.#found.delete(file);
     const wasPlain = this.#typedUtf8.delete(file) || !hasUndeclared8Bit(file.patch);
     file.reload(file.home!);
+    if (file === this.#files[0]) this.#unfinished = undefined;
     if (wasPlain && isAllUtf8(file.patch)) this.#typedUtf8.add(file);
   }
 

@@ -1,4 +1,5 @@
 import { CHECK_ARGUMENTS } from "../../git/format_patch.ts";
+import { FINISH_TEXT, MEND_CHECKER, REMOVE_KEY, SQUASH_FIRST } from "../../lint/hints.ts";
 import { MEND_DIFF } from "../../proof/hints.ts";
 import {
   GIVE_RECIPIENT,
@@ -16,5 +17,9 @@ export const SERIES: Record<string, string> = {
     "Arguments that are not files or options of patchpost go to git format-patch. See --help.",
   [MEND_DIFF]: "Mend the diff or make the patch again, or pass --force to send it as it is.",
   [SEND_EMPTY_COMMIT]: "Drop that commit, or pass --always to send it all the same.",
+  [SQUASH_FIRST]: "Squash it with git rebase -i --autosquash, or pass --force.",
+  [FINISH_TEXT]: "Finish that text, or pass --force to send it as it is.",
+  [REMOVE_KEY]: "Take the key out. If it is meant to be public, pass --force.",
+  [MEND_CHECKER]: "Mend its command, set patchpost.lintCmd to another, or pass --no-lint.",
   [GIVE_RECIPIENT]: "Give one with --to, or set sendemail.to.",
 };

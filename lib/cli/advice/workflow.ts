@@ -41,4 +41,12 @@ export const WORKFLOW: Record<string, string> = {
   [versions.NAME_RECIPIENTS_AGAIN]: "Give --to, and any --cc, again.",
   [versions.REHEARSE_FIRST]: "Send one first, as in: patchpost --reflect --to=<list> origin/main",
   [hints.NEEDS_REVIEWER]: "Pass --no-review.",
+  [hints.SUBMIT_UNSEEN]: "--dry-run shows what would go, and --confirm=never sends it unseen.",
+  [hints.NAME_THE_BASE]: "To say where it starts, name its base: patchpost --submit <base>",
+  [hints.NAME_THE_LIST]: "Give --to, or name it once: git config patchpost.list <address>",
+  [hints.ONLY_THOSE_NAMED]: "With --no-maintainers it goes only to those whom you name.",
+  [hints.START_AT_V1]: "If it is another series, such as a backport, add -v1.",
+  [hints.STAY_WITH_THEM]: "--reroll sends the next version to the same people alone.",
+  [hints.REROLL_THE_RANGE]: "If it is the next version all the same: patchpost --reroll <base>",
+  [hints.AGREE_IN_TERMINAL]: "Run this once in a terminal, where --dry-run will do.",
 };

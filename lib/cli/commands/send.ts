@@ -10,7 +10,8 @@ export async function sendCommand(context: Context, { operands }: CommandLine): 
   const mode = modeOf(settings);
   report.follow(mode);
   // A recorded version may bring an identity, and with it another route.
-  const usesNetwork = settings.get("reroll") || settings.get("resend") !== undefined ||
+  const usesNetwork = settings.get("submit") || settings.get("reroll") ||
+    settings.get("resend") !== undefined ||
     (travels(mode) && chooseRoute(settings, output.warn).kind === "smtp");
   giveUp("ffi", ...usesNetwork ? [] : ["net", "sys"] as const);
   await send(context, operands);

@@ -5,7 +5,7 @@ import { wrap } from "../layout.ts";
 export const SYNOPSIS = [
   "[<options>] (<file> | <folder> | -)...",
   "[<options>] <format-patch options and revisions>",
-  "(--reroll | --resend | --resume) [<options>]",
+  "(--submit | --reroll | --resend | --resume) [<options>]",
   "--edit-cover | --status | --collect-trailers",
   "--setup | --login | --check-smtp",
 ];
@@ -24,7 +24,7 @@ export function optionGroups(): [title: string, options: [string, Option][]][] {
 
 /** These come first in --help, since they are all that most people need. */
 const EVERYDAY: readonly Name[] = [
-  ...["setup", "to", "cc", "maintainers", "in-reply-to", "annotate", "review"] as const,
+  ...["setup", "submit", "to", "cc", "maintainers", "in-reply-to", "annotate", "review"] as const,
   ...[
     "dry-run",
     "reflect",

@@ -10,13 +10,13 @@ import { decodeWords } from "../../mail/encoded_words.ts";
 import { toBytes, toText } from "../../mail/text.ts";
 import type { PreparedSeries, RecipientField } from "../../series/message.ts";
 import { renderHeader } from "../../series/render.ts";
-import { encryptionOf, endpoint, portOf } from "../../transport/smtp/options.ts";
 import type { Proposal } from "../../workflow/check/proposal.ts";
 import type { Destination } from "../../workflow/deliver/destination.ts";
 import type { Terminal } from "../context.ts";
 import { printable } from "../output.ts";
 import { problemsOf } from "../report.ts";
-import { firstNumber, renderScreen } from "./screen.ts";
+import { firstNumber } from "./screen.ts";
+import { showScreen } from "./show.ts";
 
 const PROMPT = "[s]end all, [v]iew N, [e]dit N, [a]dd ADDRESS, [d]rop ADDRESS, [q]uit: ";
 const COMMANDS = {
@@ -35,19 +35,13 @@ const VIEW_BYTES = 4 * 1024 ** 2;
 /** A script that feeds wrong commands for ever must not keep the run alive. */
 const MAX_MISTAKES = 20;
 
-function describeDestination({ mode, route, folder, imapFolder }: Destination): string {
-  if (mode === "save") return `files in ${folder}; nothing is sent`;
-  if (mode === "imap-only") return `the IMAP folder ${imapFolder}; nothing is sent`;
-  const note = { "dry-run": "; this is a dry run", "reflect": "; to you alone", "send": "" }[mode];
-  if (route.kind === "sendmail") return route.options.command + note;
-  const { options } = route;
-  const security = { starttls: "STARTTLS", implicit: "TLS", none: "no encryption" };
-  return `${endpoint(options.host, portOf(options))}, ${security[encryptionOf(options)]}` +
-    (options.user ? `, as ${options.user}` : "") + note;
-}
-
 function mistake(message: string, hint?: string): PatchpostError {
   return new PatchpostError("usage", message, hint);
+}
+
+function helpLines(): string[] {
+  return Object.entries(COMMANDS)
+    .map(([name, [takes, does]]) => `${`${name[0]} ${takes}`.padEnd(10)}${does}`);
 }
 
 function parseCommand(text: string): { command: Command; argument: string } {
@@ -55,9 +49,7 @@ function parseCommand(text: string): { command: Command; argument: string } {
   const command = (Object.keys(COMMANDS) as Command[])
     .find((one) => one.startsWith(word.toLowerCase()));
   if (!command) {
-    const help = Object.entries(COMMANDS)
-      .map(([name, [takes, does]]) => `${`${name[0]} ${takes}`.padEnd(10)}${does}`);
-    throw mistake(text ? `unknown command '${text}'` : "type a command", help.join("\n"));
+    throw mistake(text ? `unknown command '${text}'` : "type a command", helpLines().join("\n"));
   }
   if (!argument || COMMANDS[command][0]) return { command, argument };
   const does = COMMANDS[command][1];
@@ -67,14 +59,14 @@ function parseCommand(text: string): { command: Command; argument: string } {
 export class Review {
   readonly #terminal: Terminal;
   readonly #proposal: Proposal;
-  readonly #destination: string;
+  readonly #destination: Destination;
   /** Edited text has a file to stay in. These changes to the recipients have none. */
   readonly #changes: string[] = [];
 
   constructor(terminal: Terminal, proposal: Proposal, destination: Destination) {
     this.#terminal = terminal;
     this.#proposal = proposal;
-    this.#destination = describeDestination(destination);
+    this.#destination = destination;
   }
 
   /** Gives whether to send. */
@@ -83,7 +75,13 @@ export class Review {
     this.#show();
     for (let mistakes = 0; mistakes < MAX_MISTAKES;) {
       try {
-        const { command, argument } = parseCommand(await prompter.ask(PROMPT) ?? "quit");
+        const answer = await prompter.ask(PROMPT) ?? "quit";
+        if (/^(\?|h|help)$/i.test(answer)) {
+          output.print(`${helpLines().join("\n")}\n`);
+          mistakes++;
+          continue;
+        }
+        const { command, argument } = parseCommand(answer);
         if (command === "quit") break;
         if (command === "send" && await this.#proposal.isReady()) return true;
         if (command === "view") await this.#view(await this.#pick(argument));
@@ -109,17 +107,7 @@ export class Review {
   }
 
   #show(showsAll = false): void {
-    const { output } = this.#terminal;
-    const { prepared, problems, warnings, look, proof } = this.#proposal.verdict;
-    const lines = renderScreen({
-      prepared,
-      destination: this.#destination,
-      proof: proof?.summary,
-      difference: look.difference,
-      problems: problems.map(({ message }) => message),
-      warnings: [...output.warnings, ...warnings, ...look.warnings.map(({ message }) => message)],
-    }, showsAll);
-    for (const { text, style } of lines) output.print(`${text}\n`, style);
+    showScreen(this.#terminal.output, this.#proposal, this.#destination, showsAll);
   }
 
   async #pick(argument: string): Promise<number> {

@@ -1,7 +1,8 @@
-// The one screen of --review, as lines of at most 80 columns.
+// The one screen of --review, as lines that fit the terminal.
 
 import { Ledger } from "../../delivery/ledger.ts";
 import { bindings } from "../../delivery/plan.ts";
+import type { Finding } from "../../lint/finding.ts";
 import { displayMailbox, parseMailbox } from "../../mail/address.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
 import { parseSubject } from "../../mail/subject.ts";
@@ -15,6 +16,7 @@ import {
 import { wireSize } from "../../series/render.ts";
 import { describeAge } from "../../time.ts";
 import type { Difference } from "../../versions/compare.ts";
+import { withFlags } from "../advice/mod.ts";
 import { fit, formatRanges, formatSize, plural, widthOf, wrap } from "../layout.ts";
 import { oneLine, type Style } from "../output.ts";
 
@@ -29,14 +31,20 @@ export interface Overview {
   destination: string;
   /** Whether the patches apply, in words. */
   proof?: string;
+  /** The Message-IDs of the series that must be applied first. */
+  dependsOn: readonly string[];
   difference?: Difference;
   problems: readonly string[];
   warnings: readonly string[];
+  findings: readonly Finding[];
 }
 
-const WIDTH = 80;
+/** The columns are laid out for this width, and grow beyond it only as far as their text needs. */
+const USUAL_WIDTH = 80;
+const MIN_WIDTH = 48;
 /** A longer series is shown by its two ends, so that the recipients stay in view. */
 const MAX_TREE_ROWS = 12;
+const MAX_REASON_ROWS = 2;
 /** A chain deeper than this is drawn no further to the right. */
 const MAX_DEPTH = 6;
 
@@ -48,14 +56,22 @@ export function firstNumber(messages: readonly PreparedMessage[]): number {
   return first.number === 0 || (first.number === undefined && second?.number === 1) ? 0 : 1;
 }
 
-function treeLines(prepared: PreparedSeries, showsAll: boolean): { lines: Line[]; total: number } {
+function longest(texts: readonly string[]): number {
+  return texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
+}
+
+function treeLines(
+  prepared: PreparedSeries,
+  width: number,
+  showsAll: boolean,
+): { lines: Line[]; total: number } {
   const { messages } = prepared;
   const bound = [...bindings(new Ledger(prepared), 0)].map(([, binding]) => binding);
   const lastReply = new Map(bound.map(({ parent }, index) => [parent.inReplyTo, index]));
   const depths = new Map<string | undefined, number>();
   const first = firstNumber(messages);
   let total = 0;
-  const lines: Line[] = messages.map((message, index) => {
+  const rows = messages.map((message, index) => {
     const { inReplyTo } = bound[index].parent;
     const depth = (depths.get(inReplyTo) ?? -1) + 1;
     depths.set(message.messageId, depth);
@@ -63,11 +79,13 @@ function treeLines(prepared: PreparedSeries, showsAll: boolean): { lines: Line[]
       (lastReply.get(inReplyTo) === index ? "└ " : "├ ");
     const size = wireSize(message, bound[index]);
     total += size;
-    const subject = fit(branch + oneLine(decodeWords(message.subject)), WIDTH - 15);
-    return {
-      text: `${String(first + index).padStart(4)} ${subject} ${formatSize(size).padStart(8)}`,
-    };
+    return { subject: branch + oneLine(decodeWords(message.subject)), size: formatSize(size) };
   });
+  const needed = Math.max(USUAL_WIDTH - 15, longest(rows.map(({ subject }) => subject)));
+  const column = Math.min(width - 15, needed);
+  const lines: Line[] = rows.map(({ subject, size }, index) => ({
+    text: `${String(first + index).padStart(4)} ${fit(subject, column)} ${size.padStart(8)}`,
+  }));
   if (!showsAll && lines.length > MAX_TREE_ROWS) {
     const hidden = lines.length - 8;
     lines.splice(6, hidden, { text: `     ┊ ${hidden} more; "l" lists all`, style: "dim" });
@@ -84,7 +102,15 @@ function shortReason({ reason: { source, line } }: Recipient): string {
   return source === "command" ? line.replace(/^\S*\//, "").replace(/, for .*/, "") : line;
 }
 
-function recipientLines(messages: readonly PreparedMessage[]): Line[] {
+/** Ten maintainers must fit on the screen, so long reasons lose their line numbers, then their end. */
+function reasonRows(why: string, width: number): string[] {
+  const whole = wrap(why, width);
+  if (whole.length <= MAX_REASON_ROWS) return whole;
+  const rows = wrap(why.replace(/ \([^\s()]+:\d+\)/g, ""), width);
+  return [...rows.splice(0, MAX_REASON_ROWS - 1), rows.join(" ")].filter(Boolean);
+}
+
+function recipientLines(messages: readonly PreparedMessage[], width: number): Line[] {
   const first = firstNumber(messages);
   const people = new Map<string, { recipient: Recipient; why: Set<string>; gets: number[] }>();
   for (const field of FIELDS) {
@@ -97,27 +123,64 @@ function recipientLines(messages: readonly PreparedMessage[]): Line[] {
       }
     });
   }
-  return [...people.values()].flatMap(({ recipient, why, gets }) => {
-    const named = oneLine(displayMailbox(parseMailbox(recipient.text)));
+  const entries = [...people.values()].map(({ recipient, why, gets }) => ({
+    recipient,
+    gets,
+    named: oneLine(displayMailbox(parseMailbox(recipient.text))),
+    why: oneLine([...why].join(", ")),
+  }));
+  const spare = width - USUAL_WIDTH;
+  const whoWidth = Math.min(
+    40 + Math.round(spare * 0.65),
+    Math.max(40, longest(entries.map(({ named }) => named))),
+  );
+  const whyWidth = Math.min(
+    61 + spare - whoWidth,
+    Math.max(21, longest(entries.map(({ why }) => why))),
+  );
+  const heading = `${"Recipients".padEnd(whoWidth + 6)}${"Why".padEnd(whyWidth + 1)}Mails`;
+  const lines = entries.flatMap(({ recipient, named, why, gets }) => {
     // The address is what matters, so it is the name that gives way.
-    const who = widthOf(named) <= 40 ? named : oneLine(recipient.address);
-    const reasons = wrap(oneLine([...why].join(", ")), 21);
+    const who = widthOf(named) <= whoWidth ? named : oneLine(recipient.address);
+    const reasons = reasonRows(why, whyWidth);
     const ranges = gets.length === messages.length
       ? ["all"]
       : wrap(formatRanges(gets).replaceAll(",", ", "), 12);
     const start = `${HEADER_NAMES[recipient.field].padStart(4)} ${who}`;
     const rows = Array.from(
       { length: Math.max(reasons.length, ranges.length) },
-      (_, row) => `${fit(reasons[row] ?? "", 21)} ${ranges[row] ?? ""}`.trimEnd(),
+      (_, row) => `${fit(reasons[row] ?? "", whyWidth)} ${ranges[row] ?? ""}`.trimEnd(),
     );
-    const lead = widthOf(start) <= 45 ? `${fit(start, 45)} ${rows.shift()}` : start;
-    return [lead, ...rows.map((row) => " ".repeat(46) + row)].map((text) => ({ text }));
+    const column = whoWidth + 5;
+    const lead = widthOf(start) <= column ? `${fit(start, column)} ${rows.shift()}` : start;
+    return [lead, ...rows.map((row) => " ".repeat(column + 1) + row)].map((text) => ({ text }));
   });
+  return [{ text: heading, style: "bold" }, ...lines];
 }
 
-function labelled(label: string, text: string, style?: Style): Line[] {
-  return text.split("\n").flatMap((line) => wrap(oneLine(line), WIDTH - 9))
+function labelledLines(label: string, text: string, width: number, style?: Style): Line[] {
+  return text.split("\n").flatMap((line) => wrap(oneLine(line), width - 9))
     .map((line, index) => ({ text: (index === 0 ? label : "").padEnd(9) + line, style }));
+}
+
+/** Those of each mail stand under its subject. Each way out is given once. */
+function findingLines({ findings, prepared: { messages } }: Overview, width: number): Line[] {
+  const first = firstNumber(messages);
+  const hints = new Set<string | undefined>([undefined]);
+  const groups = [...Map.groupBy(findings, ({ index }) => index ?? -1)].sort(([a], [b]) => a - b);
+  return groups.flatMap(([index, found]) => {
+    const title = index < 0 ? "" : parseSubject(decodeWords(messages[index].subject)).title;
+    const heading = fit(`Mail ${first + index}: ${oneLine(title)}`, width).trimEnd();
+    const lines = found.flatMap(({ stops, text, hint }) => {
+      const isNew = !hints.has(hint);
+      hints.add(hint);
+      return [
+        ...labelledLines(stops ? "problem" : "warning", text, width, stops ? "red" : "yellow"),
+        ...isNew && hint ? labelledLines("", withFlags(hint), width, "dim") : [],
+      ];
+    });
+    return index < 0 ? lines : [{ text: heading, style: "bold" as const }, ...lines];
+  });
 }
 
 function describeDifference(difference: Difference): string {
@@ -138,13 +201,17 @@ function describeDifference(difference: Difference): string {
   return `Since v${version}, sent ${describeAge(date)}: ${counts.join(", ")}${people}`;
 }
 
-export function renderScreen(overview: Overview, showsAll: boolean): Line[] {
+export function renderScreen(overview: Overview, columns: number, showsAll: boolean): Line[] {
+  const width = Math.max(MIN_WIDTH, columns);
+  const labelled = (label: string, text: string, style?: Style): Line[] =>
+    labelledLines(label, text, width, style);
   const { prepared, destination, proof, difference, problems, warnings } = overview;
   const { messages, threading } = prepared;
-  const tree = treeLines(prepared, showsAll);
+  const tree = treeLines(prepared, width, showsAll);
   const findings = [
     ...warnings.flatMap((text) => labelled("warning", text, "yellow")),
     ...problems.flatMap((text) => labelled("problem", text, "red")),
+    ...findingLines(overview, width),
   ];
   const inReplyTo = threading.inReplyTo ?? messages[0].inReplyTo;
   return [
@@ -152,14 +219,14 @@ export function renderScreen(overview: Overview, showsAll: boolean): Line[] {
     ...labelled("From", displayMailbox(parseMailbox(messages[0].from))),
     ...labelled("Via", destination),
     ...proof ? labelled("Series", proof) : [],
+    ...overview.dependsOn.length > 0 ? labelled("After", overview.dependsOn.join("\n")) : [],
     ...difference ? labelled("History", describeDifference(difference)) : [],
     ...inReplyTo ? labelled("Reply to", inReplyTo) : [],
     { text: "" },
     { text: `${plural(messages.length, "mail")}, ${formatSize(tree.total)}`, style: "bold" },
     ...tree.lines,
     { text: "" },
-    { text: `${"Recipients".padEnd(46)}${"Why".padEnd(22)}Mails`, style: "bold" },
-    ...recipientLines(messages),
+    ...recipientLines(messages, width),
     ...findings.length > 0 ? [{ text: "" }, ...findings] : [],
     { text: "" },
   ];

@@ -46,7 +46,8 @@ export const ADDRESSING = {
     kind: "boolean",
     config: ["patchpost.maintainers"],
     own: true,
-    help: "Send each patch to the people and lists that the tree's MAINTAINERS files name.",
+    help:
+      "Send each patch to the people and lists that the tree's MAINTAINERS or DEVELOPERS names.",
   },
   "jobs": {
     kind: "number",

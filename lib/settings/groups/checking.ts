@@ -24,8 +24,8 @@ export const CHECKING = {
     kind: "switch",
     help:
       "Send despite stale files, files that are no patch, a template subject, a diff that does " +
-      "not apply, a half-sent series, a reroll with no change, or on --resume a patch that has " +
-      "changed since.",
+      "not apply, an error from --lint, a half-sent series, a version with no change, or on " +
+      "--resume a patch that has changed since.",
   },
   "dry-run": { kind: "switch", help: "Do everything but send." },
   "reflect": {

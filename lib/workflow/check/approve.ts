@@ -25,8 +25,10 @@ export async function approve(
     if (!await user.ask.review(proposal, destination) || !await proposal.isReady()) return false;
   } else {
     if (proposal.wasEdited && user.isPresent) await proposal.mendBroken();
-    const { problems, warnings } = proposal.verdict;
-    for (const text of warnings) user.warn(text);
+    const { problems, warnings } = proposal.objections;
+    const isShown = request.isSubmission && destination.mode === "dry-run";
+    if (isShown) user.tell({ type: "proposed", proposal, destination });
+    for (const { message, hint } of warnings) user.warn(message, hint);
     if (unread.length + problems.length > 0) throw new CheckError([...unread, ...problems]);
   }
   const { warnings } = proposal.verdict.look;

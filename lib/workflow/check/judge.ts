@@ -1,6 +1,7 @@
 // All that can be known to be wrong before a connection is made. A new check joins `inspect`.
 
 import { warnOfHazards } from "../../archive/cautions.ts";
+import type { Finding } from "../../lint/finding.ts";
 import type { Audience } from "../../people/audience.ts";
 import { prefixWarnings } from "../../proof/prefixes.ts";
 import type { Proof } from "../../proof/prove.ts";
@@ -8,6 +9,7 @@ import { checkGivenAddresses } from "../../series/address_checks.ts";
 import { CheckError, checkSeries, type Findings } from "../../series/checks.ts";
 import type { PreparedSeries, Recipient } from "../../series/message.ts";
 import { NAME_RECIPIENTS_AGAIN } from "../../versions/hints.ts";
+import { isCover } from "../../versions/typed.ts";
 import { askCharset, mendAddresses } from "../address.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { Questions } from "../user.ts";
@@ -20,6 +22,8 @@ export interface Verdict extends Findings {
   prepared: PreparedSeries;
   look: Look;
   proof?: Proof;
+  /** What the linter has found, which is in neither `problems` nor `warnings`. */
+  findings: Finding[];
 }
 
 /** The checks that need no other program. */
@@ -31,7 +35,10 @@ async function inspect(series: WorkingSeries, standards: Standards): Promise<Ver
     prepared = await series.prepare();
   }
   const { messages } = prepared;
-  const { problems, warnings } = checkSeries(series.patches, messages, standards);
+  const { problems, warnings } = checkSeries(series.patches, messages, {
+    ...standards,
+    leavesCover: standards.lint && isCover(series.files[0].patch),
+  });
   const hasTo = messages.some(({ recipients }) => recipients.some(({ field }) => field === "to"));
   if (standards.needsTo && !hasTo) {
     problems.push({
@@ -40,8 +47,11 @@ async function inspect(series: WorkingSeries, standards: Standards): Promise<Ver
     });
   }
   if (standards.validate) warnings.push(...prefixWarnings(series.patches));
+  if (series.audience.missesList(messages.flatMap(({ recipients }) => recipients))) {
+    warnings.push("this series reaches no mailing list that is known");
+  }
   warnOfHazards(messages, standards.journey, standards.warn);
-  return { problems, warnings, prepared, look: { warnings: [] } };
+  return { problems, warnings, prepared, look: { warnings: [] }, findings: [] };
 }
 
 async function inspectAndLook(series: WorkingSeries, standards: Standards): Promise<Verdict> {
@@ -49,14 +59,21 @@ async function inspectAndLook(series: WorkingSeries, standards: Standards): Prom
   return { ...verdict, look: await standards.look(series, verdict.prepared) };
 }
 
-/** git tries the patches while the mails are made. */
+/** git tries the patches, and the linter reads them, while the mails are made. */
 async function inspectAndProve(series: WorkingSeries, standards: Standards): Promise<Verdict> {
   const proving = standards.prove?.(series.files);
-  const [inspection] = await Promise.allSettled([inspectAndLook(series, standards), proving]);
+  const linting = standards.lint?.inMails(series.files.map(({ patch }) => patch));
+  const [inspection] = await Promise.allSettled([
+    inspectAndLook(series, standards),
+    proving,
+    linting,
+  ]);
   if (inspection.status === "rejected") throw inspection.reason;
   const [verdict, proof] = [inspection.value, await proving];
+  const findings = [...await linting ?? [], ...standards.lint?.inHistory(verdict.look) ?? []];
   return {
     ...verdict,
+    findings: findings.map((one) => ({ ...one, stops: one.stops && !standards.force })),
     problems: [...verdict.problems, ...proof?.problems ?? []],
     warnings: [...verdict.warnings, ...proof?.warnings ?? []],
     proof,
@@ -72,14 +89,14 @@ export async function judge(
   standards: Standards,
   only?: readonly PatchFile[],
 ): Promise<Verdict> {
-  await series.updateRangeDiff();
+  await series.updateFirstMail();
   if (standards.hooks && only?.length !== 0) {
     const verdict = await inspect(series, standards);
     const problems = verdict.problems.length > 0
       ? []
       : await runHooks(standards.hooks, series, verdict.prepared, standards, only);
     if (problems.length > 0) return { ...verdict, problems };
-    await series.updateRangeDiff();
+    await series.updateFirstMail();
   }
   return await inspectAndProve(series, standards);
 }

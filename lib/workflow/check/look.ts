@@ -22,11 +22,14 @@ export interface Look extends Comparison {
 
 function outgoingOf(
   { settings, making }: Selection,
-  { patches, audience }: WorkingSeries,
+  { patches, audience, beforeLayout }: WorkingSeries,
   { messages, threading }: PreparedSeries,
+  { config }: Surroundings,
 ): Outgoing {
+  const how = generationOf(making.formatPatch, config);
   return {
     ...making,
+    coverText: beforeLayout && typedIn(beforeLayout, how).cover?.text,
     patches,
     messages,
     inReplyTo: threading.inReplyTo ?? messages[0].inReplyTo,
@@ -40,7 +43,8 @@ function aboutChangeNotes(outgoing: Outgoing, number: number, { config }: Surrou
   const how = generationOf(outgoing.formatPatch, config);
   const { cover, notes, remarks = [] } = typedIn(outgoing.patches, how);
   const areElsewhere = remarks.some(({ text }) => new RegExp(`\\bv${number}\\b`, "i").test(text));
-  if (areElsewhere || !lacksChangeNotes(cover?.text ?? notes ?? "", number)) return [];
+  const text = outgoing.coverText ?? cover?.text ?? notes ?? "";
+  if (areElsewhere || !lacksChangeNotes(text, number)) return [];
   return [{ message: `the change notes for v${number} are not written`, isAlwaysAsked: true }];
 }
 
@@ -53,7 +57,7 @@ export async function lookAt(
   const { repository } = surroundings;
   const warnings = [...selection.warnings ?? []];
   if (!repository || selection.answers || !may(...recordGrants(repository))) return { warnings };
-  const outgoing = outgoingOf(selection, series, prepared);
+  const outgoing = outgoingOf(selection, series, prepared, surroundings);
   const posting = describePosting(outgoing);
   if (selection.needsChangeNotes) {
     warnings.push(...aboutChangeNotes(outgoing, labelOf(posting).number, surroundings));

@@ -2,6 +2,7 @@ import { PatchpostError } from "../../errors.ts";
 import { isValidAddress } from "../../mail/address.ts";
 import type { Problem } from "../../series/checks.ts";
 import type { PreparedMessage, Recipient, RecipientField } from "../../series/message.ts";
+import { readSeriesLines } from "../../versions/series_lines.ts";
 import type { Edits } from "../edit/edits.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { WorkingSeries } from "../working_series.ts";
@@ -33,6 +34,25 @@ export class Proposal {
     return { ...this.#verdict, problems: [...this.#broken.values(), ...this.#verdict.problems] };
   }
 
+  /** All that stops the series, and all that is only odd, each with the name of its mail. */
+  get objections(): { problems: Problem[]; warnings: Problem[] } {
+    const { problems, warnings, findings, prepared } = this.verdict;
+    const named = (stops: boolean): Problem[] =>
+      findings.filter((one) => one.stops === stops).map(({ index, text, hint }) => ({
+        message: index === undefined ? text : `${prepared.messages[index].name}: ${text}`,
+        hint,
+      }));
+    return {
+      problems: [...problems, ...named(true)],
+      warnings: [...warnings.map((message) => ({ message })), ...named(false)],
+    };
+  }
+
+  /** As the first mail states them. */
+  get prerequisites(): string[] {
+    return readSeriesLines(this.#series.files[0].patch).prerequisites;
+  }
+
   get wasEdited(): boolean {
     return this.#edits.hasOpened;
   }
@@ -40,7 +60,7 @@ export class Proposal {
   /** After a change, the hooks see the whole series once more. */
   async isReady(): Promise<boolean> {
     if (this.#hasChanged) await this.#judge();
-    return this.verdict.problems.length === 0;
+    return this.objections.problems.length === 0;
   }
 
   async edit(index: number): Promise<void> {
@@ -75,8 +95,8 @@ export class Proposal {
     const { ask, warn } = this.#standards;
     while (true) {
       await this.edit(index);
-      const { problems, warnings, prepared } = this.verdict;
-      for (const text of warnings) warn(text);
+      const [{ problems, warnings }, { prepared }] = [this.objections, this.verdict];
+      for (const { message, hint } of warnings) warn(message, hint);
       if (problems.length === 0) return prepared.messages;
       if (await ask.editAgain(problems)) continue;
       throw new PatchpostError(

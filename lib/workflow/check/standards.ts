@@ -15,6 +15,7 @@ import type { Selection } from "../sources/selection.ts";
 import type { Questions, Session } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import { findHooks, type HookRun, type Hooks } from "./hooks.ts";
+import type { Linter } from "./lint.ts";
 import { type Look, lookAt } from "./look.ts";
 
 export interface Standards extends CheckOptions, HookRun {
@@ -22,6 +23,7 @@ export interface Standards extends CheckOptions, HookRun {
   ask: Questions;
   /** Tries whether the patches apply. */
   prove?(files: readonly PatchFile[]): Promise<Proof>;
+  lint?: Linter;
   journey: Journey;
   look(series: WorkingSeries, prepared: PreparedSeries): Promise<Look>;
   /** The first run took its To list from options, which a kept folder does not hold. */

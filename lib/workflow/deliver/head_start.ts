@@ -14,7 +14,7 @@ export function mayStartEarly(
   session: Session,
 ): boolean {
   const { lookups: { commands }, confirm, mode, validate } = request;
-  const hasPrograms = commands.to || commands.cc || commands.header ||
+  const hasPrograms = commands.to || commands.cc || commands.header || request.lint ||
     (validate && findHooks(session.surroundings));
   if (!travels(mode) || hasPrograms || mayOpenEditor(request) || "files" in input) return false;
   return making.formatPatch !== undefined &&

@@ -3,6 +3,7 @@
 import { dirname } from "node:path";
 import { diffsOf } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
+import type { B4Branch } from "../../versions/b4_branch.ts";
 import {
   pointToDraft,
   readDraft,
@@ -27,9 +28,11 @@ import { AMEND_COMMIT } from "../hints.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { Session } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
+import { isB4Newer, textOfB4 } from "./from_b4.ts";
 
 /** The branch's description would take the place of the placeholders. */
 export const WITH_COVER = ["--cover-letter", "--cover-from-description=none"];
+export const WITHOUT_COVER = ["--no-cover-letter", "--cover-from-description=none"];
 
 export interface DraftPlan {
   repository: Repository;
@@ -43,23 +46,36 @@ export interface DraftPlan {
   rangeDiff?: AddedRangeDiff;
   /** Whether the first mail opens in the editor unasked. */
   opensFirst?: boolean;
+  b4Digest?: string;
 }
 
-/** The draft if there is one, and else the text of the last version. */
+/** Where the text of a series' next version may be. */
+export interface TextSources {
+  repository: Repository;
+  record: SeriesRecord;
+  last?: Version;
+  b4?: B4Branch;
+  /** Whether that version has one patch. */
+  isLone?: boolean;
+}
+
+/** The newest there is: b4's cover, the draft, or the text of the last version. */
 export function textToCarry(
-  repository: Repository,
-  record: SeriesRecord,
-  last: Version,
+  { repository, record, last, b4, isLone = false }: TextSources,
   { surroundings: { config }, user }: Session,
 ): { typed: Typed; draft?: VersionDraft } {
-  const how = generationOf(last.whole.formatPatch, config);
+  const how = generationOf(last?.whole.formatPatch, config);
   const draft = readDraft(repository, record, last, how, user.warn);
-  const { unsure = [], ...sent } = textOfVersion(last, how);
+  const { unsure = [], ...sent } = last ? textOfVersion(last, how) : {};
+  if (isB4Newer(b4, (draft ? record.draft : last?.whole)?.b4Digest)) {
+    if (draft) user.warn(`b4's cover has changed, so the draft in ${draft.folder} is not used`);
+    return { typed: { ...textOfB4(b4, isLone), remarks: sent.remarks } };
+  }
   if (draft) {
     const typed = { ...draft.typed, remarks: draft.typed.remarks ?? sent.remarks };
     return { draft, typed: draft.isCoverAdded && !sent.cover ? withoutBlankCover(typed) : typed };
   }
-  if (unsure.length > 0) {
+  if (last && unsure.length > 0) {
     user.warn(
       `this text at the end of v${last.number} may be a list's footer, so it is not carried over:\n` +
         unsure.map((line) => `  ${line}`).join("\n"),
@@ -121,13 +137,14 @@ export async function fillMails(
 }
 
 export function holdAsDraft(series: WorkingSeries, edits: Edits, plan: DraftPlan): void {
-  const { repository, record, after, old, keepsOld, rangeDiff } = plan;
+  const { repository, record, after, old, keepsOld, rangeDiff, b4Digest } = plan;
   edits.holdDraft(series, old !== undefined);
   const files = new Map(series.files.map(({ label, patch }) => [label, patch]));
   const place = {
     after,
     tip: series.patches.at(-1)?.commit,
     rangeDiff: rangeDiff?.lines ?? old?.cutLines,
+    b4Digest,
   };
   pointToDraft(repository, record, place, files, dirname(series.files[0].label));
   if (old && !keepsOld) edits.supersede(old.folder);

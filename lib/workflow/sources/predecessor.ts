@@ -3,35 +3,25 @@
 import { PatchpostError } from "../../errors.ts";
 import { type Checkout, nameOf } from "../../git/checkout.ts";
 import type { Commit } from "../../git/history.ts";
-import type { Repository } from "../../git/repository.ts";
-import { demandRepository } from "../../git/surroundings.ts";
-import { demand } from "../../system/sandbox.ts";
+import type { Settings } from "../../settings/settings.ts";
 import { describeAge } from "../../time.ts";
 import { changesSince } from "../../versions/changes.ts";
-import {
-  nothingSent,
-  refuseRivals,
-  type SentSeries,
-  seriesOfRange,
-} from "../../versions/choose.ts";
+import { refuseRivals, type SentSeries, seriesOfRange } from "../../versions/choose.ts";
 import type { Warning } from "../../versions/compare.ts";
 import { historyOf } from "../../versions/history.ts";
 import { locate, type Located, notSure, seriesToReroll } from "../../versions/locate.ts";
 import { formerNames } from "../../versions/moves.ts";
-import { recordGrants } from "../../versions/record.ts";
 import { dateOf, type Version } from "../../versions/version.ts";
-import { type BranchSeries, branchSeries } from "../branch_series.ts";
+import type { BranchSeries } from "../branch_series.ts";
 import { refuseUnfinished } from "../half_sent.ts";
 import { BRING_THE_CHANGES, REROLL_ALONE } from "../hints.ts";
-import { namedCommits } from "../read/named_commits.ts";
-import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
 import { catchUp, type CaughtUp } from "./catch_up.ts";
 import { namedNow } from "./following.ts";
+import { rangeOf, type Work } from "./work.ts";
 
-export interface Predecessor extends CaughtUp {
-  repository: Repository;
-  checkout: Checkout;
+export interface Predecessor
+  extends CaughtUp, Pick<Work, "repository" | "checkout" | "operands" | "b4"> {
   /** Oldest first. */
   commits: Commit[];
   /** The arguments for git format-patch that name them, unless the user has. */
@@ -42,7 +32,7 @@ export interface Predecessor extends CaughtUp {
 /** The mails that the user names may be of an older version than the record has. */
 function afterPrevious(
   { all: [series], previous }: BranchSeries,
-  { settings }: Session,
+  settings: Settings,
 ): SentSeries {
   const named = historyOf(previous?.postings ?? series.record.postings);
   const [{ number }, latest] = [named.latest, series.history.latest.number];
@@ -76,33 +66,30 @@ async function refuseStale({ history, found }: Located, checkout: Checkout): Pro
   throw new PatchpostError("input", message, BRING_THE_CHANGES);
 }
 
-function rangeOf(commits: readonly Commit[]): string[] {
-  const [[base], tip] = [commits[0].parents, commits[commits.length - 1].id];
-  return base ? [`${base}..${tip}`] : ["--root", tip];
+/** The series that the user means, if anything has been sent. */
+export async function chooseSeries(
+  work: Work,
+  settings: Settings,
+): Promise<SentSeries | Located | undefined> {
+  const { all, checkout, commits } = work;
+  const to = namedNow(settings, ["to"]);
+  if (work.previous) return afterPrevious(work, settings);
+  if (work.b4) return all[0];
+  return commits
+    ? await seriesOfRange(all, checkout, commits, to)
+    : await seriesToReroll(all, checkout, to);
 }
 
-export async function findPredecessor(session: Session, operands: Operands): Promise<Predecessor> {
-  const { settings, surroundings, user } = session;
-  demand("a reroll", ...recordGrants(demandRepository(surroundings, "a reroll")));
-  const named = await namedCommits(operands);
-  if (named?.length === 0) throw new PatchpostError("input", "that range holds no commits");
-  const branch = await branchSeries({ ...session, warn: user.warn }, "a reroll", named);
-  const { repository, checkout, all } = branch;
-  if (checkout.isMidway) {
-    const message = "a rebase or a bisection is under way, so nothing was sent";
-    throw new PatchpostError("usage", message, "Finish or abort it first.");
-  }
-  const to = namedNow(settings, ["to"]);
-  const located = named || branch.previous ? undefined : await seriesToReroll(all, checkout, to);
-  const own = branch.previous
-    ? afterPrevious(branch, session)
-    : named
-    ? await seriesOfRange(all, checkout, named, to)
-    : located;
-  if (!own) throw nothingSent(checkout);
+export async function findPredecessor(
+  work: Work,
+  own: SentSeries | Located,
+  session: Session,
+): Promise<Predecessor> {
+  const { settings, user } = session;
+  const { repository, checkout, all, operands, b4 } = work;
   if (!settings.get("force")) refuseUnfinished(own.record, repository);
 
-  const { record, history, replies } = await catchUp(own, branch, session);
+  const { record, history, replies } = await catchUp(own, work, session);
   refuseRivals(history);
   const { latest } = history;
   const isFromElsewhere = latest.postings.some((one) => !own.record.postings.includes(one));
@@ -110,13 +97,15 @@ export async function findPredecessor(session: Session, operands: Operands): Pro
     describeAge(dateOf(latest))
   }`;
   const warnings = isFromElsewhere ? [{ message }] : [];
-  const common = { repository, checkout, record, history, replies, warnings };
-  if (named) return { ...common, commits: named, range: [] };
+  const common = { repository, checkout, operands, b4, record, history, replies, warnings };
+  const { commits } = work;
+  if (commits) return { ...common, commits, range: work.isRangeNamed ? [] : rangeOf(commits) };
 
-  const here = located ?? await locate(own, all, checkout);
+  const here = "found" in own ? own : await locate(own, all, checkout);
   const { found } = here;
-  if (found.doubt) throw notSure(checkout, here);
-  if (!branch.previous) await refuseStale({ ...here, history }, checkout);
+  // Only a commit that is still to be squashed has a hint of its own.
+  if (found.doubt && !(found.hint && settings.get("force"))) throw notSure(checkout, here);
+  if (!work.previous) await refuseStale({ ...here, history }, checkout);
   for (const { subject } of found.above) user.warn(`"${subject}" is other work, and is not sent`);
   return { ...common, commits: found.commits, range: rangeOf(found.commits) };
 }

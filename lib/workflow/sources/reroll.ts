@@ -7,6 +7,7 @@ import { parseSubject } from "../../mail/subject.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { nextBaseCommit } from "../../versions/base.ts";
 import { changesSince } from "../../versions/changes.ts";
+import { nothingSent } from "../../versions/choose.ts";
 import type { Warning } from "../../versions/compare.ts";
 import { originOf } from "../../versions/earlier.ts";
 import { withChangeNotes, withLink, withOldNumbers } from "../../versions/fill.ts";
@@ -18,15 +19,17 @@ import { choosePrefix, inferOptions } from "../../versions/shaping.ts";
 import type { Typed } from "../../versions/typed.ts";
 import { gapsOf, presentPatches, subjectOfGap, type Version } from "../../versions/version.ts";
 import { AddedRangeDiff } from "../edit/added_range_diff.ts";
-import { FOLLOW_FILES, SHOW_THE_RANGE } from "../hints.ts";
+import { SHOW_THE_RANGE } from "../hints.ts";
 import { generate, readingOf } from "../read/input.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
 import { isOverridden, lastOwn, namedNow, peopleOf } from "./following.ts";
-import { fillMails, textToCarry, WITH_COVER } from "./next_version.ts";
-import { findPredecessor, type Predecessor } from "./predecessor.ts";
+import { fromB4, isB4Newer, peopleOfB4 } from "./from_b4.ts";
+import { fillMails, textToCarry, WITH_COVER, WITHOUT_COVER } from "./next_version.ts";
+import { chooseSeries, findPredecessor, type Predecessor } from "./predecessor.ts";
 import { heedReplies } from "./replies.ts";
 import type { Selection } from "./selection.ts";
+import { findWork } from "./work.ts";
 
 /** The patches of the last version that went. Where its mails were not kept, they are made again. */
 async function earlierPatches(last: Version): Promise<EarlierPatches | undefined> {
@@ -53,25 +56,26 @@ async function shapingOptions(posting: Posting | undefined): Promise<string[]> {
 
 /** git format-patch's arguments. The user's own come last, and so win. */
 async function argumentsFor(
-  { history, checkout, commits, range }: Predecessor,
-  operands: Operands,
+  { history, checkout, commits, range, operands, b4 }: Predecessor,
   hasCover: boolean,
+  omitsBase: boolean,
 ): Promise<{ args: string[]; prefix: string }> {
   const { latest, versions } = history;
-  const { prefix, rest } = choosePrefix(latest.prefix, operands.formatPatch);
+  const earlier = isB4Newer(b4, latest.whole.b4Digest) ? b4 : latest;
+  const { prefix, rest } = choosePrefix(earlier.prefix, operands.formatPatch);
   const { baseRef, publicRef } = originOf(latest, versions);
   const own = lastOwn(history);
-  const base = await nextBaseCommit(
+  const base = omitsBase ? undefined : await nextBaseCommit(
     { ...latest.whole, baseRef, publicRef },
     commits[0].parents[0],
     checkout,
   );
   const args = [
-    `--reroll-count=${latest.number + 1}`,
+    `--reroll-count=${Math.max(latest.number + 1, b4?.revision ?? 0)}`,
     `--subject-prefix=${prefix}`,
-    ...hasCover ? WITH_COVER : ["--no-cover-letter", "--cover-from-description=none"],
+    ...hasCover ? WITH_COVER : WITHOUT_COVER,
     ...await shapingOptions(own),
-    ...base ? [`--base=${base}`] : [],
+    ...base ? [`--base=${base}`] : omitsBase ? ["--no-base"] : [],
     ...range,
     ...rest,
     ...rest.includes("--") ? [] : own?.pathspec ?? [],
@@ -121,29 +125,28 @@ function aboutGaps(last: Version): Warning[] {
   }];
 }
 
-async function refuseUnchanged({ history, commits, checkout }: Predecessor): Promise<void> {
-  const { latest } = history;
-  if ((await changesSince(latest, commits)).length > 0) return;
-  const message = `no change on ${nameOf(checkout)} since v${latest.number}, so nothing was sent`;
-  throw new PatchpostError("input", message, COMMIT_OR_RESEND);
-}
-
-export async function reroll(given: Session, operands: Operands): Promise<Selection> {
-  if (operands.paths.length > 0) {
-    const message = `a reroll makes its own patches, and takes no ${operands.paths[0]}`;
-    throw new PatchpostError("usage", message, FOLLOW_FILES);
-  }
-  const predecessor = await findPredecessor(given, operands);
-  const { repository, checkout, history } = predecessor;
+/**
+ * Gives nothing if no patch has changed. With `addsCover` it gets a cover even if the last version
+ * had none, and with `omitsBase` git is not asked to state the base.
+ */
+export async function nextVersion(
+  predecessor: Predecessor,
+  given: Session,
+  { addsCover = false, omitsBase = false },
+): Promise<Selection | undefined> {
+  const { repository, checkout, history, commits, operands, b4 } = predecessor;
   const record = { ...predecessor.record, branch: checkout.branch || predecessor.record.branch };
   const last = history.latest;
-  const { settings, dropped } = peopleOf(history, given.settings);
+  const named = isB4Newer(b4, last.whole.b4Digest) ? peopleOfB4(b4) : {};
+  const { settings, dropped } = peopleOf(history, given.settings, named);
   const session = { ...given, settings };
   const { scratch, signal, user } = session;
 
-  const { typed, draft } = textToCarry(repository, record, last, session);
-  const { args, prefix } = await argumentsFor(predecessor, operands, !!typed.cover);
-  if (!settings.get("force") && prefix === last.prefix) await refuseUnchanged(predecessor);
+  const isLone = commits.length === 1;
+  const { typed, draft } = textToCarry({ repository, record, last, b4, isLone }, session);
+  const { args, prefix } = await argumentsFor(predecessor, addsCover || !!typed.cover, omitsBase);
+  const mustDiffer = !settings.get("force") && prefix === last.prefix;
+  if (mustDiffer && (await changesSince(last, commits)).length === 0) return undefined;
   const showsRangeDiff = wantsRangeDiff(operands);
   const [files, { added, link }, earlier] = await Promise.all([
     generate(readingOf(session), args),
@@ -183,4 +186,16 @@ export async function reroll(given: Session, operands: Operands): Promise<Select
     needsChangeNotes: true,
     warnings: [...predecessor.warnings, ...aboutGaps(last), ...aboutTo(last, version, settings)],
   };
+}
+
+export async function reroll(session: Session, operands: Operands): Promise<Selection> {
+  const work = await findWork(session, operands, "a reroll");
+  const series = await chooseSeries(work, session.settings);
+  if (!series) throw nothingSent(work.checkout);
+  const predecessor = await findPredecessor(work, series, session);
+  const selection = await nextVersion(predecessor, session, { omitsBase: !!work.b4 });
+  if (selection) return fromB4(selection, work, session.user.warn);
+  const { number } = predecessor.history.latest;
+  const message = `no change on ${nameOf(work.checkout)} since v${number}, so nothing was sent`;
+  throw new PatchpostError("input", message, COMMIT_OR_RESEND);
 }

@@ -1,10 +1,13 @@
 // What a run is to send. It is a plain value, which send() applies step by step.
 
+import type { ProjectPeople } from "../../people/lookup.ts";
 import type { Recipient } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
+import type { B4Branch } from "../../versions/b4_branch.ts";
 import type { Warning } from "../../versions/compare.ts";
 import type { Making } from "../../versions/describe.ts";
 import type { Chosen } from "../../versions/place.ts";
+import type { Project } from "../project.ts";
 import type { Input } from "../read/input.ts";
 import { type Operand, type Operands, sortOperands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
@@ -31,11 +34,32 @@ export interface Selection {
   needsChangeNotes?: boolean;
   /** They join those that come of comparing the mails with the history. */
   warnings?: Warning[];
+  /** Whether the first mail is to state its base, where git has not. */
+  statesBase?: boolean;
+  coverTemplate?: string;
+  b4?: B4Branch;
+  /** What a submission has read of the tree already. */
+  project?: Project;
+  people?: ProjectPeople;
 }
 
-export async function select(session: Session, given: readonly Operand[]): Promise<Selection> {
+/** Whether the first mail has anything to say of the series. One that is resent has said it. */
+export function hasStatements(
+  { settings, statesBase, making, answers }: Omit<Selection, "input">,
+): boolean {
+  if (answers || making.resendOf) return false;
+  return !!(statesBase || settings.get("change-id") || settings.get("same-thread") ||
+    settings.get("depends-on")?.length);
+}
+
+/** Gives nothing if there is nothing new to submit. */
+export async function select(
+  session: Session,
+  given: readonly Operand[],
+): Promise<Selection | undefined> {
   const { settings, surroundings } = session;
   const operands = await sortOperands(given, surroundings, settings.get("format-patch"));
+  if (settings.get("submit")) return await (await import("./submit.ts")).submit(session, operands);
   if (settings.get("reroll")) return await (await import("./reroll.ts")).reroll(session, operands);
   if (settings.get("resend") === undefined) return await named(session, operands);
   return await (await import("./resend.ts")).resend(session, operands);

@@ -1,0 +1,40 @@
+// Prints the review screen for a series as it now stands.
+
+import { encryptionOf, endpoint, portOf } from "../../transport/smtp/options.ts";
+import type { Proposal } from "../../workflow/check/proposal.ts";
+import type { Destination } from "../../workflow/deliver/destination.ts";
+import type { Output } from "../output.ts";
+import { renderScreen } from "./screen.ts";
+
+function describeDestination({ mode, route, folder, imapFolder }: Destination): string {
+  if (mode === "save") return `files in ${folder}; nothing is sent`;
+  if (mode === "imap-only") return `the IMAP folder ${imapFolder}; nothing is sent`;
+  const note = { "dry-run": "; this is a dry run", "reflect": "; to you alone", "send": "" }[mode];
+  if (route.kind === "sendmail") return route.options.command + note;
+  const { options } = route;
+  const security = { starttls: "STARTTLS", implicit: "TLS", none: "no encryption" };
+  return `${endpoint(options.host, portOf(options))}, ${security[encryptionOf(options)]}` +
+    (options.user ? `, as ${options.user}` : "") + note;
+}
+
+export function showScreen(
+  output: Output,
+  proposal: Proposal,
+  destination: Destination,
+  showsAll = false,
+): void {
+  const { prepared, problems, warnings, findings, look, proof } = proposal.verdict;
+  const overview = {
+    prepared,
+    destination: describeDestination(destination),
+    proof: proof?.summary,
+    dependsOn: proposal.prerequisites.flatMap((one) => /^message-id: (.*)/.exec(one)?.[1] ?? []),
+    difference: look.difference,
+    problems: problems.map(({ message }) => message),
+    warnings: [...output.warnings, ...warnings, ...look.warnings.map(({ message }) => message)],
+    findings,
+  };
+  for (const { text, style } of renderScreen(overview, output.columns, showsAll)) {
+    output.print(`${text}\n`, style);
+  }
+}

@@ -1,0 +1,84 @@
+// The first version of a branch's series, with a cover letter if it has several patches.
+
+import { PatchpostError } from "../../errors.ts";
+import type { Config } from "../../git/config.ts";
+import { type SentSeries, unsentRecord } from "../../versions/choose.ts";
+import { textOfVersion } from "../../versions/mails.ts";
+import { choosePrefix } from "../../versions/shaping.ts";
+import { BLURB_PLACEHOLDER, generationOf, isCover, type Typed } from "../../versions/typed.ts";
+import { generate, readingOf } from "../read/input.ts";
+import type { Session } from "../user.ts";
+import { peopleOfB4 } from "./from_b4.ts";
+import { fillMails, textToCarry, WITH_COVER, WITHOUT_COVER } from "./next_version.ts";
+import { ownCommits } from "./own_commits.ts";
+import type { Selection } from "./selection.ts";
+import { rangeOf, type Work } from "./work.ts";
+
+export interface Earlier {
+  /** The same work, as it was shown to someone on the side. */
+  preview?: SentSeries;
+  /** Series whose patches the branch holds, and that this one neither follows nor lies on. */
+  excepted: readonly SentSeries[];
+}
+
+/** As git format-patch reads it, but that its first line is always the subject. */
+function describedCover(config: Config, branch: string): Typed["cover"] {
+  const [subject, ...lines] = config.get(`branch.${branch}.description`)?.trim().split("\n") ?? [];
+  const text = lines.join("\n").trim() || BLURB_PLACEHOLDER;
+  return subject ? { subject, text, headers: [] } : undefined;
+}
+
+function baseIn(args: readonly string[]): string | undefined {
+  const at = args.findLastIndex((arg) => /^--base(=|$)/.test(arg));
+  const base = at < 0 ? undefined : args[at].slice("--base=".length) || args[at + 1];
+  return base === "auto" ? undefined : base;
+}
+
+export async function firstVersion(
+  work: Work,
+  { preview, excepted }: Earlier,
+  session: Session,
+): Promise<Selection> {
+  const { repository, checkout, operands, b4 } = work;
+  const { config } = session.surroundings;
+  const { commits, start } = work.commits
+    ? { commits: work.commits, start: undefined }
+    : await ownCommits(work, session, { base: baseIn(operands.formatPatch), excepted });
+  const stored = preview?.record ?? await unsentRecord(repository, checkout, b4?.changeId);
+  const record = { ...stored, branch: checkout.branch || stored.branch };
+  const isLone = commits.length === 1;
+  const { typed: written, draft } = textToCarry({ repository, record, b4, isLone }, session);
+  // Of a preview only the cover is taken, as that opens in the editor. Its remarks were private.
+  const shown = preview && textOfVersion(preview.history.latest, generationOf([], config)).cover;
+  const cover = written.cover ??
+    (isLone || draft ? undefined : shown ?? describedCover(config, checkout.branch));
+  const typed = {
+    ...written,
+    cover: cover && { ...cover, headers: cover === shown ? [] : cover.headers },
+  };
+
+  const { prefix, rest } = b4
+    ? choosePrefix(b4.prefix, operands.formatPatch)
+    : { prefix: undefined, rest: operands.formatPatch };
+  const args = [
+    ...b4 && b4.revision > 1 ? [`--reroll-count=${b4.revision}`] : [],
+    ...prefix ? [`--subject-prefix=${prefix}`] : [],
+    ...cover || !isLone ? WITH_COVER : WITHOUT_COVER,
+    "--no-base",
+    ...work.isRangeNamed ? [] : rangeOf(commits),
+    ...rest,
+  ];
+  const files = await generate(readingOf(session), args);
+  if (files.length === 0) throw new PatchpostError("input", "that range holds no commits");
+  const hasCover = isCover(files[0].patch);
+  // A branch's description may be the user's own notes, so it goes only where they will see it.
+  const used = hasCover || written.cover ? typed : written;
+  const keepsOld = await fillMails(files, { typed: used, draft }, session);
+  return {
+    settings: b4 ? session.settings.remembering(peopleOfB4(b4), "b4's cover") : session.settings,
+    input: { files, problems: [] },
+    making: { formatPatch: args, revisions: start ? [start] : operands.revisions },
+    series: { record, checkout },
+    draft: { repository, record, old: draft, keepsOld, opensFirst: hasCover },
+  };
+}

@@ -1,0 +1,202 @@
+// A branch, sent as its project wants it. This only chooses the version and the defaults.
+
+import { PatchpostError } from "../../errors.ts";
+import { nameOf } from "../../git/checkout.ts";
+import { type Commit, resolveCommit } from "../../git/history.ts";
+import type { Settings } from "../../settings/settings.ts";
+import { changesSince } from "../../versions/changes.ts";
+import {
+  recordsOfBranch,
+  type SentSeries,
+  seriesOfRange,
+  topCommits,
+  wentAside,
+} from "../../versions/choose.ts";
+import type { Warning } from "../../versions/compare.ts";
+import { bestMatch, likenessesOf } from "../../versions/likeness.ts";
+import { seriesOfCommits } from "../../versions/local_work.ts";
+import { type Located, seriesToReroll } from "../../versions/locate.ts";
+import { likenessOfMail, mailsOf } from "../../versions/mails.ts";
+import { presentNames } from "../../versions/moves.ts";
+import { titleOfSeries } from "../../versions/prerequisites.ts";
+import { dateOf, presentPatches } from "../../versions/version.ts";
+import { REROLL_THE_RANGE, START_AT_V1, STAY_WITH_THEM } from "../hints.ts";
+import { Project } from "../project.ts";
+import type { Operands } from "../read/operands.ts";
+import type { Session } from "../user.ts";
+import { firstVersion } from "./first_version.ts";
+import { namedNow } from "./following.ts";
+import { fromB4, isB4Newer } from "./from_b4.ts";
+import { askBase } from "./own_commits.ts";
+import { chooseSeries, findPredecessor } from "./predecessor.ts";
+import { withProjectPeople } from "./project_people.ts";
+import { nextVersion } from "./reroll.ts";
+import type { Selection } from "./selection.ts";
+import { findWork, type Work } from "./work.ts";
+
+/** The other branch that a series was sent from, if that is still there. */
+async function homeOf(
+  { record }: SentSeries,
+  { checkout }: Work,
+): Promise<{ branch: string; tip: string } | undefined> {
+  if (!record.branch || (await recordsOfBranch([record], checkout.branch))[0]) return undefined;
+  for (const branch of [record.branch, (await presentNames()).get(record.branch)]) {
+    const tip = branch && await resolveCommit(`refs/heads/${branch}`);
+    if (tip) return { branch, tip };
+  }
+}
+
+/** Whether the branch goes on from another's series, as against holding its next version. */
+async function liesOn(series: SentSeries, work: Work): Promise<boolean> {
+  const home = await homeOf(series, work);
+  if (!home) return false;
+  const top = await topCommits(work.checkout);
+  const owners = await seriesOfCommits(top, [series]);
+  if (top.findIndex(({ id }) => id === home.tip) > 0) return true;
+  const its = top.filter((_, at) => owners[at]).reverse();
+  return !owners[0] && (await changesSince(series.history.latest, its)).length === 0;
+}
+
+async function withPatchesOf(
+  all: readonly SentSeries[],
+  commits: readonly Commit[],
+): Promise<SentSeries[]> {
+  const now = await likenessesOf(commits);
+  return all.filter(({ history }) => {
+    const sent = mailsOf([history.latest, ...history.rivals].flatMap(presentPatches));
+    return now.some((one) => bestMatch(one, sent.map(likenessOfMail)) >= 0);
+  });
+}
+
+/** The series of which the branch holds a version, if any. */
+async function seriesOnBranch(
+  work: Work,
+  settings: Settings,
+): Promise<SentSeries | Located | undefined> {
+  const { all, checkout, commits } = work;
+  if (work.previous || work.b4) return await chooseSeries(work, settings);
+  const to = namedNow(settings, ["to"]);
+  if (commits) return await seriesOfRange(await withPatchesOf(all, commits), checkout, commits, to);
+  const own: SentSeries[] = [];
+  for (const series of all) if (!await liesOn(series, work)) own.push(series);
+  const located = await seriesToReroll(own, checkout, to);
+  return located?.found.isUnrelated ? undefined : located;
+}
+
+async function withArchive(session: Session, project: Project): Promise<Session> {
+  const { settings } = session;
+  const isNamed = settings.get("archive") !== undefined || settings.get("mailbox");
+  const archive = isNamed ? undefined : await project.archive();
+  return archive ? { ...session, settings: settings.assuming({ archive }) } : session;
+}
+
+async function submitNext(
+  given: Work,
+  series: SentSeries | Located,
+  project: Project,
+  session: Session,
+): Promise<Selection | undefined> {
+  const { user } = session;
+  const found = "found" in series ? series.found : undefined;
+  const asks = found?.doubt && !found.hint && user.isPresent;
+  const work = asks
+    ? { ...given, commits: (await askBase(found, given.checkout, user)).commits }
+    : given;
+  const predecessor = await findPredecessor(work, series, await withArchive(session, project));
+  const { latest } = predecessor.history;
+  const { cover, patches, whole } = latest;
+  // Someone who has once submitted several patches without a cover wants none.
+  const addsCover = predecessor.commits.length > 1 &&
+    !(whole.isSubmitted && patches.length > 1 && cover.length === 0);
+  const selection = await nextVersion(predecessor, session, { addsCover, omitsBase: true });
+  if (!selection) {
+    const { checkout } = work;
+    user.tell({
+      type: "unchanged",
+      branch: nameOf(checkout),
+      version: latest.number,
+      date: dateOf(latest),
+    });
+    return undefined;
+  }
+  const home = await homeOf(series, work);
+  if (!home) return selection;
+  const message = `this follows v${latest.number}, which was sent from the branch ${home.branch}`;
+  const { draft, warnings = [] } = selection;
+  return {
+    ...selection,
+    warnings: [...warnings, { message, hint: START_AT_V1 }],
+    // The series stays with that branch until this one has sent it.
+    draft: draft && { ...draft, record: { ...draft.record, branch: series.record.branch } },
+  };
+}
+
+function aboutPreview({ history: { latest } }: SentSeries): Warning {
+  const message = `v${latest.number} went only to ${latest.addressed.to.join(", ")}, so this is ` +
+    "the first version that the project gets";
+  return { message, hint: STAY_WITH_THEM };
+}
+
+async function submitFirst(
+  work: Work,
+  earlier: SentSeries | undefined,
+  session: Session,
+): Promise<Selection> {
+  const preview = earlier && wentAside(earlier) ? earlier : undefined;
+  const selection = await firstVersion(
+    work,
+    { preview, excepted: earlier ? [earlier] : [] },
+    session,
+  );
+  const [last] = earlier ? [] : work.all;
+  if (last?.record.branch === work.checkout.branch && !work.isRangeNamed) {
+    session.user.warn(
+      `no patch of ${titleOfSeries(last)} is left on ${
+        nameOf(work.checkout)
+      }, so this is a new series`,
+      REROLL_THE_RANGE,
+    );
+  }
+  return { ...selection, warnings: preview ? [aboutPreview(preview)] : [] };
+}
+
+async function isFirstForProject(
+  series: SentSeries,
+  work: Work,
+  settings: Settings,
+): Promise<boolean> {
+  const { to } = series.history.latest.addressed;
+  if (work.previous || work.b4) return false;
+  if (wentAside(series)) return !namedNow(settings, ["to"]).some((one) => to.includes(one));
+  const isV1 = /(^| )(-v ?|--reroll-count[= ])1( |$)/.test(work.operands.formatPatch.join(" "));
+  return isV1 && await homeOf(series, work) !== undefined;
+}
+
+/** Gives nothing if the branch is as it was last sent. */
+export async function submit(session: Session, operands: Operands): Promise<Selection | undefined> {
+  const { settings, surroundings, user } = session;
+  const work = await findWork(session, operands, "a submission");
+  if (!work.repository.workTree) {
+    throw new PatchpostError("usage", "a submission reads the project's habits from a work tree");
+  }
+  const project = await Project.open(surroundings, user);
+  const series = await seriesOnBranch(work, settings);
+  const isFirst = !series || await isFirstForProject(series, work, settings);
+  const made = isFirst
+    ? await submitFirst(work, series, session)
+    : await submitNext(work, series, project, session);
+  if (!made) return undefined;
+
+  const on = { value: true, origin: "the submission" };
+  const selection: Selection = {
+    ...fromB4(made, work, user.warn),
+    statesBase: !operands.formatPatch.includes("--no-base"),
+    coverTemplate: await project.coverTemplate(),
+    project,
+  };
+  selection.making = { ...selection.making, isSubmitted: true };
+  selection.settings = selection.settings
+    .assuming({ "change-id": on, "lint": on, "same-thread": project.sameThread });
+  const isB4Leading = isB4Newer(work.b4, series?.history.latest.whole.b4Digest);
+  return await withProjectPeople(selection, project, isB4Leading, user);
+}
