@@ -12,6 +12,8 @@ export interface Case {
   roundTripMs?: number;
   /** One mail of very many lines. */
   isBulk?: boolean;
+  /** With checkpatch.pl on each patch: for the first time, or again after one has changed. */
+  checks?: "first" | "again";
 }
 
 const ONE: Workload = { patches: 1, bytes: 5e3 };
@@ -43,8 +45,16 @@ export const CASES: Record<string, Case> = {
   },
 };
 
-export function maintainersCase(checkout: string): Case {
-  return { title: "60 U-Boot patches, to their maintainers", commits: { patches: 60, checkout } };
+export function uBootCases(checkout: string): Record<string, Case> {
+  const commits = { patches: 20, checkout };
+  return {
+    "maintainers": {
+      title: "60 U-Boot patches, to their maintainers",
+      commits: { patches: 60, checkout },
+    },
+    "lint": { title: "20 U-Boot patches, maintainers and checkpatch", commits, checks: "first" },
+    "lint-again": { title: "The same again, after one has changed", commits, checks: "again" },
+  };
 }
 
 export const GROWTH: [small: Case, large: Case][] = [

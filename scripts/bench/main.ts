@@ -10,7 +10,7 @@ import { parseArgs } from "node:util";
 import { gitText } from "../../lib/git/git.ts";
 import { build } from "../build.ts";
 import { ROOT, runScript } from "../project.ts";
-import { type Case, CASES, GROWTH, maintainersCase } from "./cases.ts";
+import { type Case, CASES, GROWTH, uBootCases } from "./cases.ts";
 import { kernelRows } from "./kernels.ts";
 import { compareOnMailboxes } from "./mailbox.ts";
 import { isInNewNetwork, Loopback, runInNewNetwork } from "./network.ts";
@@ -24,6 +24,7 @@ const STOCK: Sender = {
   command: ["git", "send-email"],
   // Once a patch. Telling To from Cc, as patchpost does, would take two runs.
   toMaintainers: "--to-cmd=scripts/get_maintainer.pl --nogit --nogit-fallback --norolestats",
+  toCheck: "--validate",
 };
 const PACKAGES = "git-email postfix sasl2-bin libsasl2-modules libauthen-sasl-perl " +
   "libio-socket-ssl-perl ca-certificates iproute2 time";
@@ -83,13 +84,13 @@ async function main(scratch: string): Promise<void> {
     options: { "pairs": text, "command": text, "u-boot": text, text },
   });
   const checkout = values["u-boot"];
-  const cases = { ...CASES, ...checkout && { maintainers: maintainersCase(resolve(checkout)) } };
+  const cases = { ...CASES, ...checkout && uBootCases(resolve(checkout)) };
   const all = [...Object.keys(cases), "growth", "mailbox", "kernels"];
   const parts = positionals.length > 0 ? positionals : all;
   const pairs = Number(values.pairs ?? 3);
   if (!Number.isInteger(pairs) || pairs < 1) throw new Error("--pairs takes a count");
   if (!parts.every((part) => all.includes(part))) {
-    throw new Error(`the parts are ${all.join(", ")}; --u-boot=<checkout> adds maintainers`);
+    throw new Error(`the parts are ${all.join(", ")}; --u-boot=<checkout> adds more`);
   }
 
   let command = values.command;
@@ -102,9 +103,10 @@ async function main(scratch: string): Promise<void> {
     const loopback = await Loopback.bringUp();
     await using server = await startServer();
     const rig = { scratch, server, loopback, signal: interrupt.signal };
-    const ours = {
+    const ours: Sender = {
       command: [command ??= await buildInto(scratch)],
       toMaintainers: "--maintainers",
+      toCheck: "--lint",
     };
     const versions = `Deno ${Deno.version.deno}, ${await gitText(["version"])}`;
     console.log(`${cpus().length} × ${cpus()[0].model}, ${versions}, ${pairs} pairs`);

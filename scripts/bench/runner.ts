@@ -15,6 +15,8 @@ export interface Sender {
   command: readonly string[];
   /** The flag that addresses each patch to its maintainers. */
   toMaintainers: string;
+  /** The flag that has checkpatch.pl read each patch: through a hook, or as a checker. */
+  toCheck: "--validate" | "--lint";
 }
 
 export interface Sample {
@@ -33,6 +35,7 @@ export interface Rig {
 }
 
 const SYSTEM_ROOTS = "/etc/ssl/certs/ca-certificates.crt";
+const CHECKPATCH = "scripts/checkpatch.pl -q --terse --no-summary --mailback --showfile";
 
 function bodiesIn(folder: string): Buffer[] {
   return Array.from(Deno.readDirSync(folder), ({ name }) => name).sort().map((name) => {
@@ -45,7 +48,7 @@ export class Bench {
   readonly #rig: Rig;
   readonly #case: Case;
   readonly #folder: string;
-  readonly #bodies: Buffer[];
+  #bodies: Buffer[];
   /** Who got each mail in the first run. */
   #envelopes?: string[];
 
@@ -68,6 +71,13 @@ export class Bench {
       await makeRepository(folder, commits);
     }
     git("format-patch", "--quiet", `-${commits.patches}`, "-o", "patches");
+    if (which.checks) {
+      git("config", "b4.prep-perpatch-check-cmd", CHECKPATCH);
+      Deno.mkdirSync(join(folder, "hooks"));
+      // Real commits have findings too. Like patchpost with --force, it reports them and goes on.
+      const hook = `#!/bin/sh\n${CHECKPATCH} <"$1"\nexit 0\n`;
+      Deno.writeTextFileSync(join(folder, "hooks", "sendemail-validate"), hook, { mode: 0o755 });
+    }
     if (which.isReal) {
       const roots = [SYSTEM_ROOTS, tlsFixture("ca.pem")].map((path) => Deno.readTextFileSync(path));
       Deno.writeTextFileSync(join(folder, "roots.pem"), roots.join(""));
@@ -78,7 +88,9 @@ export class Bench {
 
   /** Leaves nothing of the last run, so that each is the first sending of its series. */
   #reset(port: number): void {
-    for (const name of ["patchpost", "refs/patchpost"]) {
+    const isAgain = this.#case.checks === "again";
+    if (isAgain) this.#changeOnePatch();
+    for (const name of [isAgain ? "patchpost/series" : "patchpost", "refs/patchpost"]) {
       const path = join(this.#folder, ".git", name);
       Deno.mkdirSync(path, { recursive: true });
       Deno.removeSync(path, { recursive: true });
@@ -87,9 +99,18 @@ export class Bench {
     Deno.writeTextFileSync(join(this.#folder, "credentials"), url);
   }
 
-  #arguments({ toMaintainers }: Sender, port: number): string[] {
-    const { commits, isReal, recipients = 2 } = this.#case;
+  #changeOnePatch(): void {
+    const folder = join(this.#folder, "patches");
+    const names = Array.from(Deno.readDirSync(folder), ({ name }) => name).sort();
+    const path = join(folder, names[names.length >> 1]);
+    Deno.writeTextFileSync(path, Deno.readTextFileSync(path).replace("\n\n", "\n\nOnce more.\n"));
+    this.#bodies = bodiesIn(folder);
+  }
+
+  #arguments({ toMaintainers, toCheck }: Sender, port: number): string[] {
+    const { commits, isReal, checks, recipients = 2 } = this.#case;
     return [
+      ...checks ? [toCheck, "--force"] : [],
       ..."checkout" in commits
         ? [toMaintainers, "--suppress-cc=all", "--8bit-encoding=UTF-8"]
         : Array.from({ length: recipients - 1 }, (_, n) => `--to=r${n}@example.org`),
@@ -121,6 +142,11 @@ export class Bench {
         HOME: scratch,
         ...isolatedGit(this.#folder),
         ..."checkout" in commits && { GIT_DIR: join(this.#folder, ".git") },
+        ...this.#case.checks && sender.toCheck === "--validate" && {
+          GIT_CONFIG_COUNT: "1",
+          GIT_CONFIG_KEY_0: "core.hooksPath",
+          GIT_CONFIG_VALUE_0: join(this.#folder, "hooks"),
+        },
         ...isReal && { SSL_CERT_FILE: join(this.#folder, "roots.pem") },
       },
       stdout: "null",
