@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { ROOT } from "../scripts/project.ts";
 import { ScriptedServer } from "../scripts/servers/scripted.ts";
+import { LIST, SubmitWorld } from "./support/submitting.ts";
 import { assertFails, assertOneThread, smtp, TO, World } from "./support/world.ts";
 
 /** Runs a program that has the library as `patchpost`, and gives what it printed as JSON. */
@@ -129,4 +130,18 @@ Deno.test("resumeSeries leaves the command's journal for the record that it stil
   await world.ok(["--resume"]);
   assertOneThread(server.accepted.map(({ data }) => data), 2);
   assert.match((await world.ok(["--list-versions"])).stdout, /^v1 /);
+});
+
+Deno.test("a program submits a branch once, with no editor and no command from the tree", async () => {
+  const b4 = `[b4]\nsend-series-to = ${LIST}\nprep-perpatch-check-cmd = touch ran\n`;
+  using world = new SubmitWorld(2, { ".b4-config": b4 });
+  world.git("config", "branch.topic.description", "Boil faster\n\nIt takes too long.\n");
+  const counts = await program(
+    world,
+    `const submit = async () => (await patchpost.sendPatches([], { submit: true })).length;
+    return [await submit(), await submit()];`,
+  );
+  assert.deepEqual(counts, [3, 0]);
+  assert.equal(world.takeMails()[0].subject, "[PATCH 0/2] Boil faster");
+  assert.ok(!world.list(".").includes("ran"));
 });

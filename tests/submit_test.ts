@@ -41,6 +41,8 @@ Deno.test("a branch goes from v1 to v3 with one base and change-id, and not agai
   assert.match(again.stdout, /^Nothing to send: topic has not changed since v3, which went today/);
   const [{ type, version }] = jsonLines((await world.ok(["--submit", "--json"])).stdout);
   assert.deepEqual([type, version, world.takeMails()], ["unchanged", 3, []]);
+  const forced = await world.typing(["s", "n"], "--submit", "--force");
+  assert.match(forced.stderr, /no patch has changed since v3\nNothing was sent/);
 });
 
 Deno.test("one patch goes with no cover and no editor, and gets a cover when it grows", async () => {

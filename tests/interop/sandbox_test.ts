@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { ScriptedServer } from "../../scripts/servers/scripted.ts";
 import { startSink, tlsFixture } from "../../scripts/servers/sink.ts";
+import { LIST, SubmitWorld, UNSEEN } from "../support/submitting.ts";
 import { assertFails, assertOneThread, CLI, smtp, TO, World } from "../support/world.ts";
 
 const FROM = "--from=ann@example.org";
@@ -84,6 +85,20 @@ Deno.test("--print-permissions prints scoped flags that are enough, and sends no
     });
   }
   assert.equal((await world.ok(["--list-versions"])).stdout.match(/^v1/gm).length, 2);
+});
+
+Deno.test("--print-permissions is enough for a submission, with a tree's checker", async () => {
+  using world = new SubmitWorld(2, {
+    ".b4-config": `[b4]\nsend-series-to = ${LIST}\n`,
+    "scripts/checkpatch.pl": "#!/bin/sh\necho looked\n",
+  });
+  await world.typing(["y", "q"], "--submit");
+  const grants = (await world.ok([...UNSEEN, "--print-permissions"])).stdout.trim().split(" ");
+  for (const version of ["", " v2"]) {
+    world.amend();
+    assert.match((await world.ok(UNSEEN, confined(...grants))).stderr, /checkpatch.pl: looked/);
+    assert.equal(world.takeMails()[0].subject, `[PATCH${version} 0/2] Kettle`);
+  }
 });
 
 Deno.test("a dry run gives up the network, and then the running of programs", async () => {

@@ -28,7 +28,7 @@ import { firstVersion } from "./first_version.ts";
 import { namedNow } from "./following.ts";
 import { fromB4, isB4Newer } from "./from_b4.ts";
 import { askBase } from "./own_commits.ts";
-import { chooseSeries, findPredecessor } from "./predecessor.ts";
+import { chooseSeries, findPredecessor, type Predecessor } from "./predecessor.ts";
 import { withProjectPeople } from "./project_people.ts";
 import { nextVersion } from "./reroll.ts";
 import type { Selection } from "./selection.ts";
@@ -90,6 +90,15 @@ async function withArchive(session: Session, project: Project): Promise<Session>
   return archive ? { ...session, settings: settings.assuming({ archive }) } : session;
 }
 
+/** Someone who forces a series past a checker may repeat that command. */
+async function aboutForce(
+  { history, commits }: Predecessor,
+  settings: Settings,
+): Promise<Warning[]> {
+  if (!settings.get("force") || (await changesSince(history.latest, commits)).length > 0) return [];
+  return [{ message: `no patch has changed since v${history.latest.number}` }];
+}
+
 async function submitNext(
   given: Work,
   series: SentSeries | Located,
@@ -119,10 +128,14 @@ async function submitNext(
     });
     return undefined;
   }
+  const { draft } = selection;
+  const warnings = [
+    ...selection.warnings ?? [],
+    ...await aboutForce(predecessor, session.settings),
+  ];
   const home = await homeOf(series, work);
-  if (!home) return selection;
+  if (!home) return { ...selection, warnings };
   const message = `this follows v${latest.number}, which was sent from the branch ${home.branch}`;
-  const { draft, warnings = [] } = selection;
   return {
     ...selection,
     warnings: [...warnings, { message, hint: START_AT_V1 }],
@@ -150,12 +163,8 @@ async function submitFirst(
   );
   const [last] = earlier ? [] : work.all;
   if (last?.record.branch === work.checkout.branch && !work.isRangeNamed) {
-    session.user.warn(
-      `no patch of ${titleOfSeries(last)} is left on ${
-        nameOf(work.checkout)
-      }, so this is a new series`,
-      REROLL_THE_RANGE,
-    );
+    const gone = `no patch of ${titleOfSeries(last)} is left on ${nameOf(work.checkout)}`;
+    session.user.warn(`${gone}, so this is a new series`, REROLL_THE_RANGE);
   }
   return { ...selection, warnings: preview ? [aboutPreview(preview)] : [] };
 }
