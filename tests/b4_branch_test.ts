@@ -62,12 +62,17 @@ Deno.test("b4's cover, prefixes, change-id and people are followed in each strat
     assert.equal(mails[2].header("To"), `Mo Ray <mo@example.org>, cy@example.org, ${LIST}`);
     assert.ok(mails[2].to.includes("bo@example.org"));
     assert.deepEqual(state(), before);
+    assert.doesNotMatch(mails.stderr, /lies on/);
   }
 });
 
 Deno.test("the cover commit is never mailed, also where a range names it", async () => {
   using world = prepared(1);
+  world.git("remote", "remove", "origin");
+  await world.stops(["--to=di@example.org", "--always", "main"], /in which b4 keeps its cover/);
+  await world.sent("--to=di@example.org", "--confirm=never", "-1");
   const mails = await world.submit("--always", "main");
+  assert.equal(linesOf(mails[0])[0], `base-commit: ${world.id("main")}`);
   assert.deepEqual(subjects(mails), ["[PATCH] change 1"]);
   assert.match(mails[0].body, /\n---\nIt takes too long/);
   world.amend();

@@ -123,11 +123,13 @@ Deno.test("the series below is found when its branch has moved on or been rename
   using world = await stacked();
   world.git("switch", "--quiet", "topic");
   world.amend();
+  await world.submit();
   world.git("branch", "-m", "renamed");
   world.git("switch", "--quiet", "upper");
   const mails = await world.submit();
   assert.deepEqual(subjects(mails), ["[PATCH] change 3"]);
   assert.ok(linesOf(mails[0]).includes(`prerequisite-message-id: ${idOf(world.lower)}`));
+  assert.match(mails.stderr, /lies on v1 of "Kettle", and v2 of that has been sent since/);
 });
 
 Deno.test("a series that only a friend has seen is not named in public", async () => {

@@ -97,6 +97,7 @@ Deno.test("flags override what a submission assumes", async () => {
     [...mails, ...v2].every(({ to }) => to.includes("dev@example.org") && !to.includes(LIST)),
   );
   await world.stops([...UNSEEN, "HEAD.."], /holds no commits/);
+  await world.stops([...UNSEEN, "orgin/main"], /'orgin\/main' is no revision/);
   assertFails(await world.run([...UNSEEN, "base"]), 64, /takes no base/);
 });
 
@@ -153,7 +154,7 @@ Deno.test("another's commit that no branch holds, a merge or no main branch is a
   world.git("merge", "--quiet", "--no-edit", "origin/main");
   await world.stops(UNSEEN, /is a merge/);
   assertFails(await world.run(["--submit"], { answers: "main\n" }), 65, /no patch can carry/);
-  assertFails(await world.run(["--submit"], { answers: "--all\n" }), 64, /'--all' is no branch/);
+  assertFails(await world.run(["--submit"], { answers: "--all\n" }), 65, /'--all' is no branch/);
 
   world.git("switch", "--quiet", "--orphan", "alone");
   world.add(2);
@@ -215,7 +216,7 @@ Deno.test("a reroll of a submission adds no list that --to replaced", async () =
 Deno.test("what a friend was shown goes to the project as v1, without the remarks", async () => {
   using world = new SubmitWorld(1);
   world.editor(`sed -i 's/^---$/&\\nBetween us./' "$@"`);
-  await world.sent(FRIEND, "--annotate", "--confirm=never", "main");
+  await world.sent("--to=bo@example.org", "--annotate", "--confirm=never", "main");
   assert.deepEqual(await world.typing(["s", "n"], "--submit").then(subjects), []);
   const mails = await world.submit();
   assert.deepEqual([mails[0].subject, mails[0].header("To")], ["[PATCH] change 1", LIST]);
@@ -230,6 +231,9 @@ Deno.test("what was submitted to one person stays with that person", async () =>
   world.amend();
   const [mail] = await world.submit();
   assert.deepEqual([mail.subject, mail.to.includes(LIST)], ["[PATCH v2] change 1", false]);
+  const again = await world.ok([...UNSEEN, "--cc=cy@example.org"]);
+  assert.match(again.stdout + again.stderr, / to bo@example.org\.\nhint: --resend/);
+  assert.deepEqual(subjects(await world.submit(`--to=${LIST}`)), ["[PATCH] change 1"]);
 });
 
 Deno.test("a plain v1 is followed, and new work on the same branch starts again", async () => {
@@ -258,7 +262,7 @@ Deno.test("a changed copy of a branch is its next version, or with -v1 a new ser
   assert.match(rehearsed.stdout, /Dry-Sent \[PATCH v2\]/);
   assert.match(rehearsed.stderr, /sent from the branch topic\n.*-v1/);
   const [mail] = await world.submit("-v1");
-  assert.doesNotMatch(mail.text, /Changes in|Range-diff/);
+  assert.doesNotMatch(mail.text, /Changes in|Range-diff|v1\]/);
   assert.notEqual(mail.header("X-Change-ID"), v1.header("X-Change-ID"));
   world.git("switch", "--quiet", "topic");
   world.amend();
@@ -279,4 +283,40 @@ Deno.test("a half-sent submission is resumed, not sent again", async () => {
     Array(2).fill(cover.header("Message-ID")),
   );
   assert.deepEqual(subjects(await world.submit()), []);
+});
+
+Deno.test("a range of another branch has that branch's cover, name and history", async () => {
+  using world = new SubmitWorld(2);
+  world.git("switch", "--quiet", "-c", "embargo", "main");
+  world.add();
+  world.git("config", "branch.embargo.description", "Embargo\n\nSecret.\n");
+  const v1 = await world.submit("main..topic");
+  assert.equal(v1[0].subject, "[PATCH 0/2] Kettle");
+  assert.doesNotMatch(v1[0].text, /embargo|secret/i);
+  assert.deepEqual(subjects(await world.submit("main..topic")), []);
+  const tip = world.id("topic");
+  world.git("branch", "--force", "topic", "main");
+  await world.stops([...UNSEEN, `main..${tip}`], /cannot tell which branch "change 2" is of/);
+});
+
+Deno.test("what the user has pushed to the tracked branch is upstream", async () => {
+  using world = new SubmitWorld(1);
+  world.git("init", "--quiet", "--bare", `${world.root}/nowhere`);
+  world.git("push", "--quiet", "origin", "topic:stable");
+  world.git("switch", "--quiet", "-c", "fix", "origin/stable");
+  world.git("branch", "-D", "topic");
+  world.add();
+  for (const subject of ["[PATCH] change 2", "[PATCH v2] change 2"]) {
+    const mails = await world.submit();
+    assert.deepEqual(subjects(mails), [subject]);
+    assert.equal(linesOf(mails[0])[0], `base-commit: ${world.id("origin/stable")}`);
+    world.amend();
+  }
+});
+
+Deno.test("format.to is a list, and format.coverLetter is obeyed", async () => {
+  using world = new SubmitWorld(2, {});
+  world.config({ "format.to": LIST, "format.coverLetter": "false" });
+  const mails = await world.submit();
+  assert.deepEqual(mails.map(({ header }) => header("To")), [LIST, LIST]);
 });

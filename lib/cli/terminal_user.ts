@@ -11,6 +11,7 @@ import type { JournalName } from "../workflow/deliver/unfinished.ts";
 import { travels } from "../workflow/mode.ts";
 import type { Questions, RunEvent, User } from "../workflow/user.ts";
 import { selector } from "./advice/journals.ts";
+import { withFlags } from "./advice/mod.ts";
 import { describePasswordSource } from "./advice/password.ts";
 import { adviseResume, describeStates } from "./advice/stopped.ts";
 import type { Terminal } from "./context.ts";
@@ -70,12 +71,20 @@ export class TerminalUser implements User {
         if (this.#style !== "log" || settings.get("review") || output.json) return;
         return output.print(event.files.map((label) => `${oneLine(label)}\n`).join(""));
       case "unchanged": {
-        const { branch, version, date } = event;
-        return output.record(
-          event,
+        const { hint, ...facts } = event;
+        const { branch, version, date, to } = facts;
+        const whom = to.length > 2
+          ? ` to ${to[0]} and others`
+          : to[0]
+          ? ` to ${to.join(" and ")}`
+          : "";
+        output.record(
+          facts,
           `Nothing to send: ${branch} has not changed since v${version}, which went ` +
-            `${describeAge(date)}.\n`,
+            `${describeAge(date)}${whom}.\n`,
         );
+        if (hint) output.label("hint", withFlags(hint), "yellow");
+        return;
       }
       case "checking":
         output.clearStatus();

@@ -14,7 +14,7 @@ import { demand, type Grant, may, readWrite } from "../system/sandbox.ts";
 import { isCover } from "../versions/typed.ts";
 import { prune, readPass, writePass } from "./cache.ts";
 import type { Finding } from "./finding.ts";
-import { MEND_CHECKER } from "./hints.ts";
+import { MEND_CHECKER, MEND_PATCH } from "./hints.ts";
 import { digestOf, digestPatch } from "./patch_digest.ts";
 import { verdictOf } from "./verdict.ts";
 
@@ -134,7 +134,12 @@ export async function runCheckers(
   return [
     ...checkers.flatMap((checker) => unstarted.get(checker) ?? []),
     ...jobs.flatMap(({ checker, index, findings }) =>
-      findings.map(({ stops, text }) => ({ index, stops, text: `${checker.label}: ${text}` }))
+      findings.map(({ stops, text }) => ({
+        index,
+        stops,
+        text: `${checker.label}: ${text}`,
+        ...stops && { hint: MEND_PATCH },
+      }))
     ),
   ];
 }

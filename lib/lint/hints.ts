@@ -8,4 +8,5 @@ export const COMMIT_CHANGES = "If they belong to the series, commit them and mak
 export const SQUASH_FIRST = "Squash it with git rebase -i --autosquash, or force the series.";
 export const FINISH_TEXT = "Finish that text, or force the series to send it as it is.";
 export const REMOVE_KEY = "Take the key out. If it is meant to be public, force the series.";
+export const MEND_PATCH = "Mend the commit, or force the series if the checker is wrong.";
 export const MEND_CHECKER = "Mend the checker's command, or force the series.";

@@ -58,7 +58,7 @@ export class Audience {
   readonly #chosen = new WeakSet<Reason>();
   /** By lower-case address: another in its place, or none. */
   readonly #corrections = new Map<string, Mailbox | undefined>();
-  #lists?: Set<string>;
+  #lists?: ReadonlySet<string>;
   #sender: Mailbox;
   #recipients: Recipient[];
   #replyTo: string;
@@ -126,8 +126,8 @@ export class Audience {
   }
 
   /** Says that the series is meant for a mailing list, and which are known. */
-  expectList(addresses: readonly string[]): void {
-    this.#lists = new Set(addresses.map((address) => address.toLowerCase()));
+  expectList(known: ReadonlySet<string>): void {
+    this.#lists = known;
   }
 
   /** Whether a list is expected, and none is among `recipients`. */

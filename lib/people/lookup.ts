@@ -33,6 +33,14 @@ export interface ProjectPeople {
   lists: readonly Recipient[];
 }
 
+/** In lower case. */
+export function knownLists({ maintainers, lists }: ProjectPeople = { lists: [] }): Set<string> {
+  return new Set([
+    ...lists.map(({ address }) => address.toLowerCase()),
+    ...maintainers?.lists ?? [],
+  ]);
+}
+
 export type Additions = Pick<Draft, "commands" | "people">;
 
 /** Gives what is added to each of these patches, in their order. */
@@ -107,9 +115,7 @@ export async function openLookup(
   const found = lookups.maintainers ? await readPeople(topOf(repository), warn, known) : known;
   const { maintainers, lists = [] } = found ?? {};
   if (!known && !lookups.hasLists) audience.add(unsuppressed(lists, lookups));
-  if (found) {
-    audience.expectList([...lists.map(({ address }) => address), ...maintainers?.lists ?? []]);
-  }
+  if (found) audience.expectList(knownLists(found));
   return async (patches) => {
     const commands = await runPatchCommands({ ...lookups.commands, cc }, patches, signal);
     const people = await maintainers?.recipientsOf(patches.map(({ patch }) => patch));

@@ -19,7 +19,10 @@ export interface Anchor {
 }
 
 /** The branch that ends at `tip`, or else the current one if it holds that, or else the only one. */
-async function checkoutHolding(tip: string, current: Checkout): Promise<Checkout | undefined> {
+export async function checkoutHolding(
+  tip: string,
+  current: Checkout,
+): Promise<Checkout | undefined> {
   if (current.head === tip && current.branch) return current;
   const holders = await branchesHolding(tip);
   const ending = holders.filter(({ commit }) => commit === tip);

@@ -9,7 +9,7 @@ import { splitAddresses } from "../mail/address.ts";
 import { digestOf } from "./change_id.ts";
 import { topCommits } from "./choose.ts";
 import { isMainBranch } from "./local_work.ts";
-import { isChangeId } from "./series_lines.ts";
+import { B4_MARKER, isChangeId } from "./series_lines.ts";
 
 export interface B4Cover {
   subject: string;
@@ -38,8 +38,6 @@ export interface B4Branch {
   /** Changes with the cover and the prefix. */
   digest: string;
 }
-
-const MARKER = "--- b4-submit-tracking ---";
 
 export function parseB4Cover(whole: string): B4Cover {
   const [subject = "", ...lines] = whole.split("\n").filter((line) => !line.startsWith("#"))
@@ -117,17 +115,17 @@ export async function readB4Branch(
     : top.findIndex(({ committer, parents }) => committer !== user || parents.length > 1);
   const line = end < 0 ? top : top.slice(0, end);
   const objects = await readCommits(line.map(({ id }) => id));
-  const at = objects.findIndex(({ message }) => message.includes(`\n${MARKER}\n`));
+  const at = objects.findIndex(({ message }) => message.includes(`\n${B4_MARKER}\n`));
   if (at < 0 || !await isOwnCover(line[at], checkout, config)) return undefined;
   const { message, id } = objects[at];
-  const cut = message.lastIndexOf(`\n${MARKER}\n`);
+  const cut = message.lastIndexOf(`\n${B4_MARKER}\n`);
   const strategy = config.get(key("b4-prep-cover-strategy")) ??
     config.get("b4.prep-cover-strategy");
   const isAtTip = strategy ? strategy === "tip-commit" : at === 0;
   return {
     ...parse(
       message.slice(0, cut),
-      message.slice(cut + MARKER.length + 2),
+      message.slice(cut + B4_MARKER.length + 2),
       `the commit ${id.slice(0, 12)}`,
     ),
     coverCommit: line[at],

@@ -43,13 +43,20 @@ export async function findOwnCommits(
   own: readonly string[],
   others: readonly SentSeries[],
 ): Promise<OwnCommits> {
-  const [{ commits, below, holders }, refs, reflog] = await Promise.all([
+  const [{ commits, below, holders, pushed }, refs, reflog] = await Promise.all([
     localWork(checkout, checkout.ref, own),
     listRefs(),
     readReflog(checkout.ref),
   ]);
   const tracked = refs.find(({ name }) => name === checkout.ref)?.tracks;
-  const upstream = holders.find(({ name }) => name === tracked || isMainBranch(name));
+  // A ref at a commit that was once this branch's last is a backup of it, or a pushed copy.
+  const madeHere = new Set(
+    reflog.filter(({ message }) => OWN_WORK.test(message)).map(({ commit }) => commit),
+  );
+  const isCopy = ({ from }: Holder): boolean => madeHere.has(commits[from]?.id);
+  const upstream = holders.find((one) =>
+    isMainBranch(one.name) || (one.name === tracked && !(pushed.has(tracked) && isCopy(one)))
+  );
   const above = commits.slice(0, upstream?.from);
   const stacked = (await seriesOfCommits(above, others)).findIndex(Boolean);
   const end = stacked < 0 ? above.length : stacked;
@@ -59,25 +66,16 @@ export async function findOwnCommits(
     doubt,
   });
 
-  // A ref at a commit that was once this branch's last is a backup of it.
-  const madeHere = new Set(
-    reflog.filter(({ message }) => OWN_WORK.test(message)).map(({ commit }) => commit),
-  );
-  const other = holders.find(({ from }) =>
-    from > 0 && from < end && !madeHere.has(commits[from].id)
-  );
+  const other = holders.find((one) => one.from > 0 && one.from < end && !isCopy(one));
   if (other) return upTo(other.from, `${shortName(other.name)} holds some of its commits too`);
   const merge = commits.slice(0, end).findIndex(({ parents }) => parents.length > 1);
   if (merge >= 0) return upTo(merge, `"${commits[merge].subject}" is a merge`);
-  if (
-    stacked >= 0 || upstream?.from === end || (below && holders.length > 0 && nearest(holders, end))
-  ) {
-    return upTo(end);
-  }
+  const isHeld = upstream?.from === end || (below && holders.some(({ from }) => from === end));
+  if (stacked >= 0 || isHeld) return upTo(end);
   return upTo(
     end,
     below
-      ? `${below.committer} has committed "${below.subject}", which no other branch holds`
+      ? `${below.committer} has committed "${below.subject}", which is not known to be upstream`
       : "it tracks no branch, and no main branch is under it",
   );
 }

@@ -153,12 +153,15 @@ export function wentToList({ history }: SentSeries): boolean {
   return isToList(history.latest.addressed);
 }
 
-/** Whether it has only been shown, by a plain send, to people or to the sender. */
-export function wentAside({ history: { latest: { addressed } } }: SentSeries): boolean {
-  const { to, cc, sender = "", options, isSubmitted, isOutside } = addressed;
-  if (isSubmitted || isOutside || options.maintainers) return false;
-  return isToPeople(addressed) ||
-    (to.length > 0 && [...to, ...cc].every((one) => one === sender.toLowerCase()));
+/** Whether it has gone only to people, or to the sender. `lists` are the project's, if known. */
+export function wentAside({ history }: SentSeries, lists: ReadonlySet<string>): boolean {
+  const { addressed } = history.latest;
+  const { to, cc, sender = "", options, isOutside } = addressed;
+  const all = [...to, ...cc];
+  if (isOutside || options.maintainers || to.length === 0) return false;
+  if (isToList(addressed) || all.some((one) => lists.has(one))) return false;
+  return lists.size > 0 || isToPeople(addressed) ||
+    all.every((one) => one === sender.toLowerCase());
 }
 
 /** For a range that the user has named. */

@@ -13,8 +13,10 @@ export interface LocalWork {
   commits: Commit[];
   /** That one. Absent if there is none within reach. */
   below?: Commit;
-  /** The refs that hold any of them or `below`, from the top down, but for the user's own pushes. */
+  /** The refs that hold any of them or `below`, from the top down, but for the branch's own copy. */
   holders: Holder[];
+  /** Those of them that the user has pushed to, and that may be a fork's. */
+  pushed: Set<string>;
 }
 
 /** No series is longer, with all that it depends on. */
@@ -28,9 +30,9 @@ export function isRemoteBranch(ref: string): boolean {
   return ref.startsWith("refs/remotes/");
 }
 
-async function wasPushed(ref: string, branch: string): Promise<boolean> {
+async function wasPushed(ref: string): Promise<boolean> {
   if (!isRemoteBranch(ref) || isMainBranch(ref)) return false;
-  return isPushedCopy(ref, branch) || (await readReflog(ref))[0]?.message === "update by push";
+  return (await readReflog(ref))[0]?.message === "update by push";
 }
 
 /** `own` are the user's addresses. */
@@ -43,16 +45,16 @@ export async function localWork(
   const found = line.findIndex(({ committer }) => !own.includes(committer));
   const count = found < 0 ? line.length : found;
   const all = await findHolders(checkout, line.slice(0, count + 1), [], new Set(), new Set());
-  const holders: Holder[] = [];
+  const holders = all.filter(({ name }) =>
+    isMainBranch(name) || !isPushedCopy(name, checkout.branch)
+  )
+    .sort((a, b) => a.from - b.from);
+  const pushed = new Set<string>();
   // Each look at a reflog is a process, and what lies under a main branch does not matter.
-  const main = all.filter(({ name }) => isMainBranch(name) && isRemoteBranch(name));
+  const main = holders.filter(({ name }) => isMainBranch(name) && isRemoteBranch(name));
   const floor = Math.min(count, ...main.map(({ from }) => from));
-  for (const holder of all.toSorted((a, b) => a.from - b.from)) {
-    if (holder.from >= floor || !await wasPushed(holder.name, checkout.branch)) {
-      holders.push(holder);
-    }
-  }
-  return { commits: line.slice(0, count), below: line[count], holders };
+  for (const { name, from } of holders) if (from < floor && await wasPushed(name)) pushed.add(name);
+  return { commits: line.slice(0, count), below: line[count], holders, pushed };
 }
 
 /** For each of `commits`, the one of `sent` whose last version has it, changed or not. */

@@ -14,28 +14,48 @@ import {
 } from "./local_work.ts";
 import { mailsOf } from "./mails.ts";
 import { titleOf } from "./posting.ts";
-import { presentMails, presentPatches } from "./version.ts";
+import { presentMails, presentPatches, type Version } from "./version.ts";
 
 export interface Stack {
   /** The commit under it all. */
   base: string;
-  /** Oldest first, each with the series that it was sent in. */
-  commits: { commit: Commit; series?: SentSeries }[];
+  /** Oldest first, each with the series that it was sent in. None is empty. */
+  commits: { commit: Commit; patchId: string; series?: SentSeries }[];
+  /** For each of those series, the version that its commits are. Absent if they have changed. */
+  versions: Map<SentSeries, Version | undefined>;
 }
 
 /** One that the user has named: a series from this clone, or the lines that name another's. */
 export type Dependency = SentSeries | string[];
 
+/** The latest version that says just what `commits` do. */
+export async function versionOf(
+  series: SentSeries,
+  commits: Commit[],
+): Promise<Version | undefined> {
+  for (const version of series.history.versions.toReversed()) {
+    if ((await changesSince(version, commits)).length === 0) return version;
+  }
+}
+
 async function stackOf(
   fromTop: readonly Commit[],
-  parent: string,
+  base: string,
   sent: readonly SentSeries[],
 ): Promise<Stack> {
-  const owners = await seriesOfCommits(fromTop, sent);
-  return {
-    base: fromTop.at(-1)?.parents[0] ?? parent,
-    commits: fromTop.map((commit, at) => ({ commit, series: owners[at] })).reverse(),
-  };
+  const [owners, ids] = await Promise.all([
+    seriesOfCommits(fromTop, sent),
+    patchIds(fromTop.map(({ id }) => id)),
+  ]);
+  const commits = fromTop.flatMap((commit, at) => {
+    const patchId = ids.get(commit.id);
+    return patchId ? [{ commit, patchId, series: owners[at] }] : [];
+  }).reverse();
+  const versions: Stack["versions"] = new Map();
+  for (const [series, own] of Map.groupBy(commits, ({ series }) => series)) {
+    if (series) versions.set(series, await versionOf(series, own.map(({ commit }) => commit)));
+  }
+  return { base, commits, versions };
 }
 
 /** `parent` is that of the series' first commit, and `base` what its mails state. */
@@ -45,71 +65,71 @@ export async function stackOn(
   sent: readonly SentSeries[],
 ): Promise<Stack> {
   const between = await listCommits([parent, `^${base}`], "--no-merges", `-n${MAX_LOCAL_COMMITS}`);
-  return { ...await stackOf(between, parent, sent), base };
+  return await stackOf(between, base, sent);
+}
+
+export interface StackSearch {
+  checkout: Checkout;
+  /** The user's addresses. */
+  own: readonly string[];
+  sent: readonly SentSeries[];
+  /** The ref that the series is known to start from. */
+  baseRef?: string;
+  /** Whether another's series may lie under it, applied with git am. */
+  hasForeign: boolean;
 }
 
 /**
  * Goes down from `parent` to a commit that others can fetch. With no remote nothing says which
- * those are, so it passes only sent series or, with `reachesMain`, all that a main branch lacks.
+ * those are, so it passes only what is known to be a prerequisite.
  */
-export async function stackUnder(
-  checkout: Checkout,
-  parent: string,
-  own: readonly string[],
-  sent: readonly SentSeries[],
-  reachesMain: boolean,
-): Promise<Stack> {
-  const { commits, holders } = await localWork(checkout, parent, own);
-  const floor = holders.find(({ name }) => isRemoteBranch(name)) ??
-    holders.find(({ name }) => isMainBranch(name));
+export async function stackUnder(parent: string, search: StackSearch): Promise<Stack> {
+  const { checkout, own, sent, baseRef, hasForeign } = search;
+  const { commits, holders, pushed } = await localWork(checkout, parent, own);
+  const remote = holders.find(({ name }) =>
+    isRemoteBranch(name) && (!pushed.has(name) || name === baseRef)
+  );
+  const floor = remote ?? holders.find(({ name }) => isMainBranch(name));
   const edge = commits.findIndex(({ parents }) => parents.length !== 1);
   const line = commits.slice(0, Math.min(floor?.from ?? Infinity, edge < 0 ? Infinity : edge));
-  if (floor && (isRemoteBranch(floor.name) || reachesMain)) {
-    return await stackOf(line, parent, sent);
-  }
-  const deepest = (await seriesOfCommits(line, sent)).findLastIndex(Boolean);
-  return await stackOf(line.slice(0, deepest + 1), parent, sent);
+  let count = remote || (floor && hasForeign)
+    ? line.length
+    : (await seriesOfCommits(line, sent)).findLastIndex(Boolean) + 1;
+  // An empty commit under the patches holds b4's cover, and nobody else has it.
+  if (line[count] && (await patchIds([line[count].id])).size === 0) count++;
+  return await stackOf(line.slice(0, count), line[count - 1]?.parents[0] ?? parent, sent);
 }
 
-function namesOf({ history: { latest } }: SentSeries): string[] {
-  const { changeId, messageId } = latest.whole;
+function namesOf({ number, whole: { changeId, messageId } }: Version): string[] {
   return [
-    ...changeId ? [`change-id: ${changeId}:v${latest.number}`] : [],
+    ...changeId ? [`change-id: ${changeId}:v${number}`] : [],
     ...messageId ? [`message-id: ${messageId}`] : [],
   ];
 }
 
+async function linesOfLatest({ history: { latest } }: SentSeries): Promise<string[]> {
+  const commits = mailsOf(presentPatches(latest)).flatMap(({ commit }) => commit ?? []);
+  return [...namesOf(latest), ...(await patchIds(commits)).values().map((id) => `patch-id: ${id}`)];
+}
+
 /** The series are named in the order in which they apply, each above the ids of its patches. */
 export async function prerequisiteLines(
-  { commits }: Pick<Stack, "commits">,
+  stack: Stack | undefined,
   dependencies: readonly Dependency[],
 ): Promise<string[]> {
-  const stacked = new Set(commits.map(({ series }) => series));
-  const apart = dependencies.flatMap((series) =>
-    Array.isArray(series) || stacked.has(series)
-      ? []
-      : mailsOf(presentPatches(series.history.latest)).map(({ commit }) => ({ id: commit, series }))
-  );
-  const all = [...apart, ...commits.map(({ commit, series }) => ({ id: commit.id, series }))];
-  const ids = await patchIds(all.flatMap(({ id }) => id ?? []));
+  const { commits = [], versions } = stack ?? {};
   const foreign = dependencies.flatMap((one) => Array.isArray(one) ? one : []);
-  const lines = all.flatMap(({ id = "", series }) => [
-    ...series ? namesOf(series) : foreign,
-    ...ids.has(id) ? [`patch-id: ${ids.get(id)}`] : [],
+  const apart = await Promise.all(
+    dependencies.map((one) => Array.isArray(one) || versions?.has(one) ? [] : linesOfLatest(one)),
+  );
+  const below = commits.flatMap(({ patchId, series }) => [
+    ...series ? namesOf(versions?.get(series) ?? series.history.latest) : foreign,
+    `patch-id: ${patchId}`,
   ]);
-  return [...new Set([...all.every(({ series }) => series) ? foreign : [], ...lines])];
+  const first = commits.every(({ series }) => series) ? foreign : [];
+  return [...new Set([...first, ...apart.flat(), ...below])];
 }
 
 export function titleOfSeries({ history }: SentSeries): string {
   return `"${titleOf(presentMails(history.latest)[0].mail)}"`;
-}
-
-/** The series in the stack whose commits no longer say what their last version did. */
-export async function changedSeries({ commits }: Stack): Promise<SentSeries[]> {
-  const changed: SentSeries[] = [];
-  for (const [series, own] of Map.groupBy(commits, ({ series }) => series)) {
-    const now = own.map(({ commit }) => commit);
-    if (series && (await changesSince(series.history.latest, now)).length > 0) changed.push(series);
-  }
-  return changed;
 }

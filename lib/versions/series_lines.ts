@@ -13,6 +13,9 @@ export interface SeriesLines {
   prerequisites: string[];
 }
 
+/** In the commit that holds b4's cover, its data for the series follows this line. */
+export const B4_MARKER = "--- b4-submit-tracking ---";
+
 const CHANGE_ID = /^[!-~]{1,200}$/;
 const ENDING_BYTES = 64 * 1024;
 

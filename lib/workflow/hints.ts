@@ -30,6 +30,7 @@ export const NAME_THE_LIST = "Name a recipient, or set patchpost.list.";
 export const ONLY_THOSE_NAMED =
   "Turn the maintainers off, and it goes only to those whom you name.";
 export const START_AT_V1 = "If it is another series, such as a backport, number it v1.";
+export const RESEND_TO_OTHERS = "To send it to other people as it is, resend it.";
 export const STAY_WITH_THEM = "A reroll sends the next version to the same people alone.";
 export const REROLL_THE_RANGE = "If it is the next version all the same, reroll its range.";
 export const AGREE_IN_TERMINAL = "Run the command once in a terminal, and agree to it there.";

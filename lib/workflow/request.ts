@@ -94,6 +94,7 @@ function reviewOf(settings: Settings, confirm: ConfirmPolicy): boolean {
 }
 
 export function requestOf(settings: Settings): Request {
+  settings.choice("same-thread");
   const [confirm, isSubmission] = [confirmPolicy(settings), !!settings.get("submit")];
   return {
     mode: modeOf(settings),

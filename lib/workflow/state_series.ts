@@ -4,6 +4,7 @@
 import { parseLink } from "../archive/source.ts";
 import { PatchpostError, type Warn } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
+import { knownLists } from "../people/lookup.ts";
 import { normalizeMessageId } from "../series/prepare.ts";
 import type { Settings } from "../settings/settings.ts";
 import {
@@ -17,7 +18,6 @@ import { asEarlier } from "../versions/earlier.ts";
 import { placeNext } from "../versions/history.ts";
 import type { Placed } from "../versions/place.ts";
 import {
-  changedSeries,
   type Dependency,
   prerequisiteLines,
   type Stack,
@@ -70,7 +70,7 @@ async function isOver(dependency: Dependency, placed: Placed, stack?: Stack): Pr
     const last = placed.record.postings.at(-1);
     return !!last?.prerequisites && stack?.commits.length === 0;
   }
-  if (stack?.commits.some(({ series }) => series === dependency)) return false;
+  if (stack?.versions.has(dependency)) return false;
   const earlier = await asEarlier(dependency.history.latest);
   const refs = await upstreamRefs(earlier, placed.checkout);
   return (await findFates(earlier.patches, earlier.authors, refs, earlier)).every(isApplied);
@@ -82,7 +82,7 @@ function messageIdOf(dependency: Dependency): string {
     : dependency.history.latest.whole.messageId;
 }
 
-async function warnOfStack(stack: Stack, hasForeign: boolean, warn: Warn): Promise<void> {
+function warnOfStack(stack: Stack, hasForeign: boolean, warn: Warn): void {
   const unsent = stack.commits.filter(({ series }) => !series);
   if (unsent.length > 0 && !hasForeign) {
     const more = unsent.length > 1 ? ` and ${unsent.length - 1} more` : "";
@@ -92,14 +92,15 @@ async function warnOfStack(stack: Stack, hasForeign: boolean, warn: Warn): Promi
       SEND_LOWER_FIRST,
     );
   }
-  for (const series of await changedSeries(stack)) {
-    const { number } = series.history.latest;
-    warn(
-      `the series lies on ${
-        titleOfSeries(series)
-      }, which has changed since its v${number} was sent`,
-      SEND_LOWER_FIRST,
-    );
+  for (const [series, version] of stack.versions) {
+    const [title, { latest }] = [titleOfSeries(series), series.history];
+    if (!version) {
+      const changed = `which has changed since its v${latest.number} was sent`;
+      warn(`the series lies on ${title}, ${changed}`, SEND_LOWER_FIRST);
+    } else if (version !== latest) {
+      const later = `and v${latest.number} of that has been sent since`;
+      warn(`the series lies on v${version.number} of ${title}, ${later}`, "Rebase it onto that.");
+    }
   }
 }
 
@@ -124,7 +125,7 @@ async function namedDependencies(
 async function findGround(
   stated: SeriesLines,
   placed: Placed | undefined,
-  { settings, statesBase, b4 }: Selection,
+  { settings, statesBase, b4, people }: Selection,
   { surroundings, user: { warn } }: Session,
 ): Promise<{ lines: SeriesLines; dependsOn: string[] }> {
   const { repository } = surroundings;
@@ -134,13 +135,21 @@ async function findGround(
   const hasForeign = fromB4.length > 0 || named.some(Array.isArray);
   const parent = placed?.posting.base;
   let stack: Stack | undefined;
-  const listed = sent.filter((one) => !wentAside(one) || named.includes(one));
+  const listed = sent.filter((one) => !wentAside(one, knownLists(people)) || named.includes(one));
   if (parent && stated.base) stack = await stackOn(stated.base, parent, listed);
   else if (parent && repository && (statesBase ?? named.length > 0)) {
     const { addresses } = await selfOf({ settings, surroundings, warn }, repository);
-    stack = await stackUnder(placed.checkout, parent, addresses, listed, hasForeign);
+    const { checkout, record, posting } = placed;
+    const baseRef = [...record.postings, posting].findLast((one) => one.baseRef)?.baseRef;
+    stack = await stackUnder(parent, {
+      checkout,
+      own: addresses,
+      sent: listed,
+      baseRef,
+      hasForeign,
+    });
   }
-  if (stack) await warnOfStack(stack, hasForeign, warn);
+  if (stack) warnOfStack(stack, hasForeign, warn);
 
   const open: Dependency[] = [];
   for (const one of named) {
@@ -151,7 +160,7 @@ async function findGround(
   // Those that the mails name themselves stay. Their patch-ids are made anew, if the commits are here.
   const kept = stated.prerequisites.filter((one) => !stack || !one.startsWith("patch-id:"));
   const dependencies = [kept, fromB4, ...open];
-  const prerequisites = await prerequisiteLines(stack ?? { commits: [] }, dependencies);
+  const prerequisites = await prerequisiteLines(stack, dependencies);
   return {
     lines: { ...stated, base: stack?.base ?? stated.base, prerequisites },
     dependsOn: open.map(messageIdOf),

@@ -63,7 +63,14 @@ export type RunEvent =
   | { type: "remark"; text: string }
   | { type: "read"; files: readonly string[] }
   /** There is nothing to submit, since that version went on that date. */
-  | { type: "unchanged"; branch: string; version: number; date: string }
+  | {
+    type: "unchanged";
+    branch: string;
+    version: number;
+    date: string;
+    to: string[];
+    hint?: string;
+  }
   /** How far the project's checkers have come. */
   | { type: "checking"; done: number; total: number }
   /** What a review would have shown. */

@@ -46,6 +46,7 @@ export const WORKFLOW: Record<string, string> = {
   [hints.NAME_THE_LIST]: "Give --to, or name it once: git config patchpost.list <address>",
   [hints.ONLY_THOSE_NAMED]: "With --no-maintainers it goes only to those whom you name.",
   [hints.START_AT_V1]: "If it is another series, such as a backport, add -v1.",
+  [hints.RESEND_TO_OTHERS]: "--resend sends it to other people as it is.",
   [hints.STAY_WITH_THEM]: "--reroll sends the next version to the same people alone.",
   [hints.REROLL_THE_RANGE]: "If it is the next version all the same: patchpost --reroll <base>",
   [hints.AGREE_IN_TERMINAL]: "Run this once in a terminal, where --dry-run will do.",

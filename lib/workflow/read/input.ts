@@ -13,11 +13,13 @@ import { unescapeMboxrd } from "../../mail/mboxrd.ts";
 import { decodedSubject, type ParsedPatch, type ParseOptions } from "../../mail/patch.ts";
 import { NotAPatchError } from "../../mail/patch_head.ts";
 import { readBytes, readContent, readStream } from "../../mail/read.ts";
+import { byteText } from "../../mail/search.ts";
 import { parseSubject } from "../../mail/subject.ts";
 import { CheckError, type Problem } from "../../series/checks.ts";
 import { mixedTotals, repeats, strays } from "../../series/copies.ts";
 import { GIT, type Grant, reading } from "../../system/sandbox.ts";
 import { scratchGrants } from "../../system/scratch.ts";
+import { B4_MARKER } from "../../versions/series_lines.ts";
 import { MAKE_WITH_OPTIONS, NAME_PATCHES } from "../hints.ts";
 import { openBytes, PatchFile } from "../patch_file.ts";
 import type { Session } from "../user.ts";
@@ -92,6 +94,13 @@ async function spoilt(
   return [];
 }
 
+/** It has the user's private comments, and b4's data. */
+function asB4Cover({ patch: { name, text } }: PatchFile): Problem[] {
+  if (!byteText(text.slice(0, 1024 ** 2)).includes(`\n${B4_MARKER}\n`)) return [];
+  const hint = "Name a range without it, such as -2 for the last two commits.";
+  return [{ message: `${name} is the commit in which b4 keeps its cover`, hint }];
+}
+
 /** Runs git format-patch. */
 export async function generate(how: Reading, args: readonly string[]): Promise<PatchFile[]> {
   const { surroundings, scratch, signal, user } = how;
@@ -123,6 +132,7 @@ export async function generate(how: Reading, args: readonly string[]): Promise<P
     return new PatchFile(patch, { ...whereabouts, isGenerated: true }, options);
   });
   const problems = await spoilt(how, files, true);
+  if (args.includes("--always") && !how.lenient) problems.push(...files.flatMap(asB4Cover));
   if (problems.length > 0) throw new CheckError(problems);
   if (!asksForLess(args)) await warnOfLeftOut(files.map(({ patch }) => patch), user.warn);
   return files;

@@ -1,7 +1,7 @@
 // The first version of a branch's series, with a cover letter if it has several patches.
 
 import { PatchpostError } from "../../errors.ts";
-import type { Config } from "../../git/config.ts";
+import { type Config, parseBoolean } from "../../git/config.ts";
 import { type SentSeries, unsentRecord } from "../../versions/choose.ts";
 import { textOfVersion } from "../../versions/mails.ts";
 import { choosePrefix } from "../../versions/shaping.ts";
@@ -28,6 +28,12 @@ function describedCover(config: Config, branch: string): Typed["cover"] {
   return subject ? { subject, text, headers: [] } : undefined;
 }
 
+/** Nothing for "auto", which is what a submission does anyway. */
+function configuredCover(config: Config): boolean | undefined {
+  const entry = config.all("format.coverLetter").at(-1);
+  return entry && parseBoolean(entry.value);
+}
+
 function baseIn(args: readonly string[]): string | undefined {
   const at = args.findLastIndex((arg) => /^--base(=|$)/.test(arg));
   const base = at < 0 ? undefined : args[at].slice("--base=".length) || args[at + 1];
@@ -46,12 +52,15 @@ export async function firstVersion(
     : await ownCommits(work, session, { base: baseIn(operands.formatPatch), excepted });
   const stored = preview?.record ?? await unsentRecord(repository, checkout, b4?.changeId);
   const record = { ...stored, branch: checkout.branch || stored.branch };
-  const isLone = commits.length === 1;
-  const { typed: written, draft } = textToCarry({ repository, record, b4, isLone }, session);
+  const needsNoCover = !(configuredCover(config) ?? commits.length > 1);
+  const { typed: written, draft } = textToCarry(
+    { repository, record, b4, isLone: needsNoCover },
+    session,
+  );
   // Of a preview only the cover is taken, as that opens in the editor. Its remarks were private.
   const shown = preview && textOfVersion(preview.history.latest, generationOf([], config)).cover;
   const cover = written.cover ??
-    (isLone || draft ? undefined : shown ?? describedCover(config, checkout.branch));
+    (needsNoCover || draft ? undefined : shown ?? describedCover(config, checkout.branch));
   const typed = {
     ...written,
     cover: cover && { ...cover, headers: cover === shown ? [] : cover.headers },
@@ -63,7 +72,7 @@ export async function firstVersion(
   const args = [
     ...b4 && b4.revision > 1 ? [`--reroll-count=${b4.revision}`] : [],
     ...prefix ? [`--subject-prefix=${prefix}`] : [],
-    ...cover || !isLone ? WITH_COVER : WITHOUT_COVER,
+    ...cover || !needsNoCover ? WITH_COVER : WITHOUT_COVER,
     "--no-base",
     ...work.isRangeNamed ? [] : rangeOf(commits),
     ...rest,

@@ -13,6 +13,8 @@ import { type BranchSeries, selfOf } from "../branch_series.ts";
 import { NAME_THE_BASE } from "../hints.ts";
 import type { Session, User } from "../user.ts";
 
+const MAX_TRIES = 3;
+
 /** A ref moves along with upstream. A commit is of no use once the branch has left it. */
 async function since(base: string, checkout: Checkout): Promise<OwnCommits | undefined> {
   const [ref, id] = await Promise.all([startingRef(base), resolveCommit(base)]);
@@ -50,12 +52,14 @@ export async function askBase(
     ...commits.length > 0 ? ["These commits were found:", ...listOfCommits(commits)] : [],
   ].join("\n");
   const suggested = start ? shortName(start) : commits[0]?.parents[0]?.slice(0, 12);
-  const answer = await user.ask.base(problem, suggested);
-  if (!answer) throw new PatchpostError("input", problem, NAME_THE_BASE);
-  const own = await since(answer, checkout);
-  if (own) return demandSeries(own, checkout);
-  const message = `'${answer}' is no branch, tag or commit near the top of ${nameOf(checkout)}`;
-  throw new PatchpostError("usage", message, NAME_THE_BASE);
+  for (let note = problem, tries = 0; tries < MAX_TRIES; tries++) {
+    const answer = await user.ask.base(note, suggested);
+    if (!answer) break;
+    const own = await since(answer, checkout);
+    if (own) return demandSeries(own, checkout);
+    note = `'${answer}' is no branch, tag or commit near the top of ${nameOf(checkout)}`;
+  }
+  throw new PatchpostError("input", problem, NAME_THE_BASE);
 }
 
 /** The series that this one depends on may have been applied with git am. */

@@ -1,9 +1,13 @@
 // A branch, sent as its project wants it. This only chooses the version and the defaults.
 
 import { PatchpostError } from "../../errors.ts";
-import { nameOf } from "../../git/checkout.ts";
+import { currentCheckout, nameOf } from "../../git/checkout.ts";
 import { type Commit, resolveCommit } from "../../git/history.ts";
+import { looksLikeList } from "../../people/lists.ts";
+import { knownLists, type ProjectPeople } from "../../people/lookup.ts";
+import { FIELDS } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
+import { checkoutHolding } from "../../versions/anchor.ts";
 import { changesSince } from "../../versions/changes.ts";
 import {
   recordsOfBranch,
@@ -18,10 +22,11 @@ import { seriesOfCommits } from "../../versions/local_work.ts";
 import { type Located, seriesToReroll } from "../../versions/locate.ts";
 import { likenessOfMail, mailsOf } from "../../versions/mails.ts";
 import { presentNames } from "../../versions/moves.ts";
-import { titleOfSeries } from "../../versions/prerequisites.ts";
+import { titleOfSeries, versionOf } from "../../versions/prerequisites.ts";
 import { dateOf, presentPatches } from "../../versions/version.ts";
-import { REROLL_THE_RANGE, START_AT_V1, STAY_WITH_THEM } from "../hints.ts";
+import { REROLL_THE_RANGE, RESEND_TO_OTHERS, START_AT_V1, STAY_WITH_THEM } from "../hints.ts";
 import { Project } from "../project.ts";
+import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
 import { firstVersion } from "./first_version.ts";
@@ -29,10 +34,12 @@ import { namedNow } from "./following.ts";
 import { fromB4, isB4Newer } from "./from_b4.ts";
 import { askBase } from "./own_commits.ts";
 import { chooseSeries, findPredecessor, type Predecessor } from "./predecessor.ts";
-import { withProjectPeople } from "./project_people.ts";
+import { readProjectPeople, withProjectPeople } from "./project_people.ts";
 import { nextVersion } from "./reroll.ts";
 import type { Selection } from "./selection.ts";
 import { findWork, type Work } from "./work.ts";
+
+const V1 = /^(-v|--reroll-count=)1$/;
 
 /** The other branch that a series was sent from, if that is still there. */
 async function homeOf(
@@ -54,7 +61,7 @@ async function liesOn(series: SentSeries, work: Work): Promise<boolean> {
   const owners = await seriesOfCommits(top, [series]);
   if (top.findIndex(({ id }) => id === home.tip) > 0) return true;
   const its = top.filter((_, at) => owners[at]).reverse();
-  return !owners[0] && (await changesSince(series.history.latest, its)).length === 0;
+  return !owners[0] && await versionOf(series, its) !== undefined;
 }
 
 async function withPatchesOf(
@@ -118,14 +125,13 @@ async function submitNext(
   const addsCover = predecessor.commits.length > 1 &&
     !(whole.isSubmitted && patches.length > 1 && cover.length === 0);
   const selection = await nextVersion(predecessor, session, { addsCover, omitsBase: true });
+  const home = await homeOf(series, work);
   if (!selection) {
-    const { checkout } = work;
-    user.tell({
-      type: "unchanged",
-      branch: nameOf(checkout),
-      version: latest.number,
-      date: dateOf(latest),
-    });
+    const { number: version, addressed: { to } } = latest;
+    const isNamed = namedNow(session.settings, FIELDS).length > 0;
+    const hint = home ? START_AT_V1 : isNamed ? RESEND_TO_OTHERS : undefined;
+    const branch = nameOf(work.checkout);
+    user.tell({ type: "unchanged", branch, version, date: dateOf(latest), to, hint });
     return undefined;
   }
   const { draft } = selection;
@@ -133,7 +139,6 @@ async function submitNext(
     ...selection.warnings ?? [],
     ...await aboutForce(predecessor, session.settings),
   ];
-  const home = await homeOf(series, work);
   if (!home) return { ...selection, warnings };
   const message = `this follows v${latest.number}, which was sent from the branch ${home.branch}`;
   return {
@@ -153,11 +158,13 @@ function aboutPreview({ history: { latest } }: SentSeries): Warning {
 async function submitFirst(
   work: Work,
   earlier: SentSeries | undefined,
+  preview: SentSeries | undefined,
   session: Session,
 ): Promise<Selection> {
-  const preview = earlier && wentAside(earlier) ? earlier : undefined;
+  const { operands } = work;
+  const formatPatch = operands.formatPatch.filter((arg) => !V1.test(arg));
   const selection = await firstVersion(
-    work,
+    { ...work, operands: { ...operands, formatPatch } },
     { preview, excepted: earlier ? [earlier] : [] },
     session,
   );
@@ -169,30 +176,40 @@ async function submitFirst(
   return { ...selection, warnings: preview ? [aboutPreview(preview)] : [] };
 }
 
-async function isFirstForProject(
-  series: SentSeries,
-  work: Work,
-  settings: Settings,
-): Promise<boolean> {
-  const { to } = series.history.latest.addressed;
-  if (work.previous || work.b4) return false;
-  if (wentAside(series)) return !namedNow(settings, ["to"]).some((one) => to.includes(one));
-  const isV1 = /(^| )(-v ?|--reroll-count[= ])1( |$)/.test(work.operands.formatPatch.join(" "));
-  return isV1 && await homeOf(series, work) !== undefined;
+/** What was submitted to someone stays with them, until the user names a list. */
+function isPreview(series: SentSeries, people: ProjectPeople, settings: Settings): boolean {
+  const [lists, named] = [knownLists(people), namedNow(settings, ["to"])];
+  const { to, isSubmitted } = series.history.latest.addressed;
+  if (!wentAside(series, lists) || named.some((one) => to.includes(one))) return false;
+  return !isSubmitted || named.some((one) => lists.has(one) || looksLikeList(one));
+}
+
+/** A range may be that of another branch than the one that is checked out. */
+async function branchOfRange(operands: Operands): Promise<string | undefined> {
+  const tip = operands.paths.length === 0 && (await namedCommits(operands))?.at(-1);
+  if (!tip) return undefined;
+  const current = await currentCheckout();
+  const holder = await checkoutHolding(tip.id, current);
+  if (holder) return holder.branch === current.branch ? undefined : holder.branch;
+  const message = `cannot tell which branch "${tip.subject}" is of`;
+  throw new PatchpostError("input", message, "Check that branch out first.");
 }
 
 /** Gives nothing if the branch is as it was last sent. */
 export async function submit(session: Session, operands: Operands): Promise<Selection | undefined> {
   const { settings, surroundings, user } = session;
-  const work = await findWork(session, operands, "a submission");
+  const work = await findWork(session, operands, "a submission", await branchOfRange(operands));
   if (!work.repository.workTree) {
     throw new PatchpostError("usage", "a submission reads the project's habits from a work tree");
   }
   const project = await Project.open(surroundings, user);
   const series = await seriesOnBranch(work, settings);
-  const isFirst = !series || await isFirstForProject(series, work, settings);
-  const made = isFirst
-    ? await submitFirst(work, series, session)
+  const people = await readProjectPeople(project, settings, user.warn);
+  const preview = series && isPreview(series, people, settings) ? series : undefined;
+  const startsAnew = series && operands.formatPatch.some((arg) => V1.test(arg)) &&
+    await homeOf(series, work);
+  const made = !series || preview || startsAnew
+    ? await submitFirst(work, series, preview, session)
     : await submitNext(work, series, project, session);
   if (!made) return undefined;
 
@@ -207,5 +224,5 @@ export async function submit(session: Session, operands: Operands): Promise<Sele
   selection.settings = selection.settings
     .assuming({ "change-id": on, "lint": on, "same-thread": project.sameThread });
   const isB4Leading = isB4Newer(work.b4, series?.history.latest.whole.b4Digest);
-  return await withProjectPeople(selection, project, isB4Leading, user);
+  return await withProjectPeople(selection, { project, people, isB4Leading }, session);
 }

@@ -3,6 +3,7 @@
 import { PatchpostError } from "../../errors.ts";
 import { nameOf } from "../../git/checkout.ts";
 import type { Commit } from "../../git/history.ts";
+import { isRevisionRange } from "../../git/repository.ts";
 import { demandRepository } from "../../git/surroundings.ts";
 import { demand } from "../../system/sandbox.ts";
 import { recordGrants } from "../../versions/record.ts";
@@ -41,11 +42,20 @@ function withoutCoverCommit(commits: readonly Commit[], { b4, checkout }: Branch
   throw new PatchpostError("input", `${nameOf(checkout)} has b4's cover, and no patch yet`);
 }
 
+async function emptyRange({ revisions }: Operands): Promise<PatchpostError> {
+  for (const revision of revisions) {
+    if (await isRevisionRange(revision)) continue;
+    return new PatchpostError("input", `'${revision}' is no revision`, "Check the spelling.");
+  }
+  return new PatchpostError("input", "that range holds no commits");
+}
+
 /** `purpose` names the command in errors, as in "a reroll". */
 export async function findWork(
   session: Session,
   operands: Operands,
   purpose: string,
+  otherBranch?: string,
 ): Promise<Work> {
   if (operands.paths.length > 0) {
     const message = `${purpose} makes its own patches, and takes no ${operands.paths[0]}`;
@@ -53,8 +63,9 @@ export async function findWork(
   }
   demand(purpose, ...recordGrants(demandRepository(session.surroundings, purpose)));
   const named = await namedCommits(operands);
-  if (named?.length === 0) throw new PatchpostError("input", "that range holds no commits");
-  const branch = await branchSeries({ ...session, warn: session.user.warn }, purpose, named);
+  if (named?.length === 0) throw await emptyRange(operands);
+  const inquiry = { ...session, warn: session.user.warn, branch: otherBranch };
+  const branch = await branchSeries(inquiry, purpose, named);
   const { b4, checkout, all } = branch;
   if (checkout.isMidway) {
     const message = "a rebase or a bisection is under way, so nothing was sent";
