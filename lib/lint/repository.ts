@@ -6,7 +6,10 @@ import { complaint, git } from "../git/git.ts";
 import { NO_FETCH } from "../git/objects.ts";
 import type { Repository } from "../git/repository.ts";
 import { toText } from "../mail/text.ts";
+import { leavesTree } from "../project/tree.ts";
 import { may } from "../system/sandbox.ts";
+
+const MAX_NAMED_PATHS = 200;
 
 export interface CommitText {
   id: string;
@@ -45,12 +48,19 @@ export async function readCommits(
   });
 }
 
-/** Tracked files that differ from HEAD, in the index or the work tree. */
-export async function uncommittedPaths(repository: Repository): Promise<string[]> {
-  if (!repository.workTree) return [];
+/** Those of `paths` that differ from HEAD, in the index or the work tree. */
+export async function uncommittedPaths(
+  repository: Repository,
+  paths: ReadonlySet<string>,
+): Promise<string[]> {
+  if (!repository.workTree || paths.size === 0) return [];
+  // Naming them spares git a look at each file of a large tree.
+  const canName = paths.size <= MAX_NAMED_PATHS &&
+    paths.values().every((path) => path && path.isWellFormed() && !leavesTree(path));
+  const named = canName ? [...paths].map((path) => `:(top,literal)${path}`) : [];
   const only = ["--untracked-files=no", "--no-renames", "--ignore-submodules=dirty"];
-  const entries = await ask(repository, ["status", "--porcelain", "-z", ...only]);
-  return entries.map((entry) => entry.slice("XY ".length));
+  const entries = await ask(repository, ["status", "--porcelain", "-z", ...only, "--", ...named]);
+  return entries.map((entry) => entry.slice("XY ".length)).filter((path) => paths.has(path));
 }
 
 /** False unless the clone is known not to be shallow. */

@@ -22,10 +22,7 @@ export async function uncommittedChanges(
   patches: readonly ParsedPatch[],
   repository: Repository,
 ): Promise<Finding[]> {
-  const changed = await uncommittedPaths(repository);
-  // In a clean tree no diff need be read.
-  const touched = new Set(changed.length > 0 ? patches.flatMap(touchedBy) : []);
-  const paths = changed.filter((path) => touched.has(path));
+  const paths = await uncommittedPaths(repository, new Set(patches.flatMap(touchedBy)));
   if (paths.length === 0) return [];
   const named = paths.slice(0, MAX_NAMED).map((path) => excerpt(path)).join(", ");
   const more = paths.length > MAX_NAMED ? ` and ${paths.length - MAX_NAMED} more` : "";
