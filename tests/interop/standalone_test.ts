@@ -35,7 +35,7 @@ Deno.test("--offline makes one file that sends with no Node, Deno or Perl on PAT
   assertOneThread(sink.arrivals.map(({ raw }) => raw), 2);
 
   const caches = `${world.root}/.cache/patchpost`;
-  const cache = `${caches}/${world.list(caches)[0]}`;
+  const cache = `${caches}/${world.list(caches).find((name) => name !== "deno")}`;
   assert.equal(Deno.statSync(cache).mode & 0o077, 0);
   assert.ok(world.list(cache).every((name) => /^deno$|\.js$/.test(name)));
   Deno.removeSync(cache, { recursive: true });
