@@ -15,7 +15,7 @@ import {
 } from "../series/recipients.ts";
 import type { Settings } from "../settings/settings.ts";
 import { loadAliases, loadMailmap } from "./address_book.ts";
-import { looksLikeList } from "./lists.ts";
+import { looksLikeList } from "../mail/lists.ts";
 import { findSender } from "./sender.ts";
 
 type Rules = Pick<Addressing, "suppressed" | "toCover" | "ccCover" | "uniteCc"> & {

@@ -2,7 +2,7 @@
 // here reads a file or git.
 
 import { parseMailbox } from "../mail/address.ts";
-import { looksLikeList } from "../people/lists.ts";
+import { looksLikeList } from "../mail/lists.ts";
 import { labelOf, type Posting } from "./posting.ts";
 import { addPosting, isNumberedPart, type Role, titlesOf, type Version } from "./version.ts";
 
