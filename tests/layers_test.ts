@@ -12,7 +12,7 @@ const LAYERS = [
   ["mail"],
   ["system"],
   ["series", "git", "transport"],
-  ["delivery", "settings", "proof", "project"],
+  ["delivery", "settings", "proof", "project", "attest"],
   ["people", "account"],
   ["versions"],
   ["archive", "lint"],

@@ -1,0 +1,3 @@
+export const CHOOSE_KEY =
+  "Set patatt.signingkey to ed25519:<name>, openssh:<path> or openpgp:<id>.";
+export const UNLOCK_KEY = "Nothing was sent. Unlock the key, and try again.";
