@@ -67,6 +67,7 @@ export type { Remark } from "./lib/archive/remarks.ts";
 export type { SeriesSummary } from "./lib/workflow/overview.ts";
 export type { Damage } from "./lib/archive/damage.ts";
 export type { TrailerAddition, WithheldTag } from "./lib/archive/plan.ts";
+export type { SignatureState } from "./lib/archive/signature.ts";
 export type { IgnoredTag, MailStatus, Reply } from "./lib/archive/status.ts";
 export type { Change } from "./lib/archive/verdict.ts";
 export { type MessageReport, SendError, type SendEvent } from "./lib/delivery/events.ts";

@@ -51,7 +51,8 @@ function isSame(a: Login, b: Login): boolean {
 }
 
 function remember(settings: Settings, stored: Values, hidden?: readonly Name[]): Settings {
-  const values = { ...stored };
+  // A journal from before endpoints went another way, whatever config says now.
+  const values: Values = { endpoint: "", ...stored };
   if (settings.source("smtp-server") === "flag") values["sendmail-cmd"] = "";
   // A proxy's password is not stored, but config may still have it.
   const proxy = settings.remembering({ identity: values.identity }, "").get("smtp-proxy");

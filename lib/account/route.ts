@@ -15,6 +15,7 @@ import {
   type SmtpOptions,
 } from "../transport/smtp/options.ts";
 import type { Settings, Values } from "../settings/settings.ts";
+import { chosenEndpoint } from "./endpoint_url.ts";
 import { FOR_A_COMMAND } from "./hints.ts";
 import { absolute } from "../system/paths.ts";
 import { may, variable } from "../system/sandbox.ts";
@@ -29,7 +30,14 @@ export interface SmtpRoute {
   options: SmtpOptions;
 }
 
-export type Route = SmtpRoute | { kind: "sendmail"; options: SendmailOptions };
+export interface EndpointRoute {
+  kind: "endpoint";
+  url: string;
+  proxy?: string;
+  timeout?: number;
+}
+
+export type Route = SmtpRoute | EndpointRoute | { kind: "sendmail"; options: SendmailOptions };
 
 const SERVICES: Record<string, number> = {
   smtp: 25,
@@ -155,6 +163,13 @@ function isHost(host: string): boolean {
   return /^([\w-]+\.)*[\w-]+\.?$/.test(host);
 }
 
+function timeoutSetting(settings: Settings): number | undefined {
+  const timeout = settings.get("smtp-timeout");
+  if (timeout === undefined || (timeout > 0 && timeout <= 86400)) return timeout;
+  const message = `${settings.origin("smtp-timeout")} must be over 0 and at most 86400 seconds`;
+  throw new PatchpostError("usage", message);
+}
+
 function smtpRoute(
   server: string,
   configuredPort: number | undefined,
@@ -173,11 +188,7 @@ function smtpRoute(
         : "Write it as smtp.example.org or smtp.example.org:587.",
     );
   }
-  const timeout = settings.get("smtp-timeout");
-  if (timeout !== undefined && !(timeout > 0 && timeout <= 86400)) {
-    const message = `${settings.origin("smtp-timeout")} must be over 0 and at most 86400 seconds`;
-    throw new PatchpostError("usage", message);
-  }
+  const timeout = timeoutSetting(settings);
   const portText = settings.get("smtp-server-port");
   return {
     kind: "smtp",
@@ -200,6 +211,15 @@ function smtpRoute(
 }
 
 export function chooseRoute(settings: Settings, warn: (text: string) => void): Route {
+  const url = chosenEndpoint(settings);
+  if (url) {
+    return {
+      kind: "endpoint",
+      url,
+      proxy: proxySetting(settings),
+      timeout: timeoutSetting(settings),
+    };
+  }
   const portText = settings.get("smtp-server-port");
   const port = portText ? parsePort(portText, settings.origin("smtp-server-port")) : undefined;
   const toSendmail = (command: string, shell?: boolean): Route => {
@@ -222,6 +242,7 @@ export function chooseRoute(settings: Settings, warn: (text: string) => void): R
 
 /** Whether the mail goes to a server that does not know this machine's users. */
 export function isRemote(route: Route): boolean {
+  if (route.kind === "endpoint") return true;
   return route.kind === "smtp" && !isLoopback(route.options.host);
 }
 
@@ -236,7 +257,7 @@ export function lastingPath(path: string): string {
 
 /** The settings that take a later run along the same route. No secret is among them. */
 export function settingsToRemember(settings: Settings, route: Route): Values {
-  const values: Values = {};
+  const values: Values = { endpoint: route.kind === "endpoint" ? route.url : "" };
   for (
     const name of [
       ...["identity", "smtp-server-port", "smtp-encryption", "smtp-fingerprint"] as const,
@@ -249,6 +270,9 @@ export function settingsToRemember(settings: Settings, route: Route): Values {
   for (const name of ["cert-path", "client-cert", "client-key"] as const) {
     const path = settings.get(`smtp-ssl-${name}`);
     values[`smtp-ssl-${name}`] = path && lastingPath(path);
+  }
+  if (route.kind === "endpoint") {
+    return { ...values, "smtp-proxy": route.proxy && withoutCredentials(route.proxy) };
   }
   if (route.kind === "sendmail") {
     const { command, shell } = route.options;

@@ -16,7 +16,7 @@ import type { Transport } from "../transport/transport.ts";
 import { isBuiltIn } from "../transport/smtp/mechanisms.ts";
 import { ROOT_STORE_GRANTS } from "../transport/tls/root_store.ts";
 import { NAME_THE_CERTIFICATE } from "./hints.ts";
-import type { Route, SmtpRoute } from "./route.ts";
+import type { EndpointRoute, Route, SmtpRoute } from "./route.ts";
 import { type Account, passwordSource, secretGrants } from "./secret.ts";
 import { systemRootGrants, usesSystemRoots, usesTls } from "./system_roots.ts";
 import { clientSetting, trustSetting } from "./trust.ts";
@@ -36,7 +36,7 @@ export interface Opening extends Watching {
 }
 
 /** The one host that a route connects to, or the one program that it runs. */
-function routeGrant(route: Route): Grant {
+function routeGrant(route: Exclude<Route, EndpointRoute>): Grant {
   if (route.kind === "sendmail") return ["run", route.options.shell ? "sh" : route.options.command];
   const { options } = route;
   const { host, port } = options.proxy
@@ -56,6 +56,7 @@ export function takesSecret({ options: { user, mechanisms } }: SmtpRoute): boole
 
 /** Whether the transport runs sendmail or gsasl, or may ask a credential helper. */
 export function runsPrograms(route: Route): boolean {
+  if (route.kind === "endpoint") return false;
   return route.kind === "sendmail" || takesSecret(route) || gsaslGrants(route).length > 0;
 }
 
@@ -67,6 +68,7 @@ function fullHostName(): string | undefined {
 
 export async function transportGrants(account: Account, route: Route): Promise<Grant[]> {
   const { settings } = account;
+  if (route.kind === "endpoint") return (await import("./endpoint.ts")).endpointGrants(route);
   const grants = [routeGrant(route)];
   if (route.kind === "sendmail") {
     const wasSearchedFor = !route.options.shell && !settings.get("smtp-server");
@@ -120,6 +122,14 @@ export async function openTransport(
   opening: Opening,
 ): Promise<Transport> {
   if (route.kind === "smtp") return createSmtpTransport(await smtpOptions(account, route, opening));
+  if (route.kind === "endpoint") {
+    const [{ createEndpointTransport }, { endpointOptions }] = await Promise.all([
+      import("../transport/endpoint.ts"),
+      import("./endpoint.ts"),
+    ]);
+    const action = account.settings.get("reflect") ? "reflect" : "receive";
+    return createEndpointTransport(endpointOptions(route), action);
+  }
   demand("sendmail", routeGrant(route));
   const { scratch, cwd, showOutput } = opening;
   const maySpool = scratch.isAllowed && may(["run", "sh"]);

@@ -23,6 +23,10 @@ export interface RepositoryOptions extends DeliveryOptions {
   config?: Readonly<Record<string, string | number | boolean | readonly string[]>>;
   /** The SMTP password. If absent, that of the config or of git's credential helper. */
   password?: string;
+  /** The URL of a web endpoint to send through, in place of a mail server. It takes signed mail. */
+  endpoint?: string;
+  /** Whether to sign each mail as patatt does, with the key that git's config names. */
+  attest?: boolean;
   /** Whether to do everything but send. */
   dryRun?: boolean;
   /** Told of what is odd, but stops nothing. */
@@ -82,6 +86,8 @@ export interface AnswerOptions extends RepositoryOptions {
 
 const SHARED: Record<string, Name> = {
   identity: "identity",
+  endpoint: "endpoint",
+  attest: "attest",
   dryRun: "dry-run",
   retries: "retries",
   preflight: "preflight",

@@ -12,6 +12,7 @@ import { presentPatches, subjectOfGap } from "../versions/version.ts";
 import { type Followed, readThreads } from "./follow.ts";
 import type { PatchworkState } from "./patchwork.ts";
 import { distinctTags, type FoundReply, isOpen, type OfferedTag } from "./replies.ts";
+import { type SignatureState, signatureState } from "./signature.ts";
 import { messageUrl, type Source } from "./source.ts";
 import { standingAmong, tagsFor } from "./standing.ts";
 import { entriesFor, mergeEntries, repliesFor, type ThreadEntry } from "./thread.ts";
@@ -67,6 +68,8 @@ export interface MailStatus {
   arrivedFrom?: string;
   /** False if it fell out of its thread. Absent if it is missing. */
   threaded?: boolean;
+  /** What became of its signature, if it was signed here and has arrived. */
+  signature?: SignatureState;
   /** Its page in the archive. */
   url?: string;
   /** In order of time. */
@@ -142,6 +145,11 @@ function describeMail(entry: ThreadEntry, index: number, source: Source): MailSt
   };
 }
 
+async function withSignature(entry: ThreadEntry, status: MailStatus): Promise<MailStatus> {
+  const signature = await signatureState(entry.original, entry.copies);
+  return signature ? { ...status, signature } : status;
+}
+
 /** Of one posting, whatever else its series has had. */
 export async function readStatus(
   posting: Posting,
@@ -150,7 +158,10 @@ export async function readStatus(
   warn: Warn = () => {},
 ): Promise<MailStatus[]> {
   const threads = await readThreads(posting, source, { warn, signal });
-  return entriesFor(threads, posting.mails).map((entry, at) => describeMail(entry, at, source));
+  return await Promise.all(
+    entriesFor(threads, posting.mails)
+      .map((entry, at) => withSignature(entry, describeMail(entry, at, source))),
+  );
 }
 
 /** Those mails of a posting that have replies, and are not among the latest version's. */
@@ -232,7 +243,7 @@ export async function statusOf(
     const fate = fates?.[present.indexOf(carriers[carriers.length - 1].mail)];
     if (fate) status.upstream.set(index, fate.ref);
     status.mails.push({
-      ...describeMail(entry, index, source),
+      ...await withSignature(entry, describeMail(entry, index, source)),
       resent: entry.mail === carriers[0].mail ? undefined : entry.posting.date,
       upstream: fates && number > 0 ? isApplied(fate) : undefined,
       upstreamNamesake: fate?.state === "applied" ? undefined : fate?.commit,

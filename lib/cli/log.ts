@@ -22,7 +22,8 @@ function describeEnvelope(route: Route, envelope: Envelope): string {
     return `Sendmail: ${words.join(" ")}\n`;
   }
   const recipients = envelope.to.map((address) => `RCPT TO:<${address}>\n`).join("");
-  return `Server: ${route.server}\nMAIL FROM:<${envelope.from}>\n${recipients}`;
+  const server = route.kind === "smtp" ? route.server : route.url;
+  return `Server: ${server}\nMAIL FROM:<${envelope.from}>\n${recipients}`;
 }
 
 /** git's log, git's line for each mail, or the same with each subject as its readers see it. */
@@ -108,7 +109,7 @@ export class SendLog implements Pick<DeliverOptions, "onEvent" | "onSent"> {
       const shown = this.#style === "subjects" ? oneLine(decodeWords(subject)) : subject;
       output.print(`${dry}Sent ${shown}\n`);
     } else {
-      const result = reply?.slice(0, 3) ?? "OK";
+      const result = route.kind === "smtp" && reply ? reply.slice(0, 3) : "OK";
       output.print(
         `${dry}OK. Log says:\n${describeEnvelope(route, envelope)}${header}\nResult: ${result}\n`,
       );

@@ -41,6 +41,7 @@ const COMMANDS = new Map<Name, () => Command | Promise<Command>>([
   ["replies", async () => (await import("./commands/replies.ts")).replies],
   ["answer", async () => (await import("./commands/replies.ts")).answerCommand],
   ["setup", async () => (await import("./commands/setup.ts")).setup],
+  ["register", async () => (await import("./commands/register.ts")).register],
   ["login", async () => (await import("./commands/login.ts")).login],
   ["logout", async () => (await import("./commands/login.ts")).logout],
   ["check-smtp", async () => (await import("./commands/check_smtp.ts")).checkSmtp],
@@ -76,7 +77,7 @@ const NEEDS: [flag: Name, commands: Name[]][] = [
     "answer",
   ]],
 ];
-const TAKES_NO_OPERAND: Name[] = ["edit-cover", "collect-trailers", "list-series"];
+const TAKES_NO_OPERAND: Name[] = ["edit-cover", "collect-trailers", "list-series", "register"];
 const TAKES_A_BRANCH: Name[] = ["status", "replies", "answer", "list-versions"];
 
 /** The text for flags that need no config, if one is given. */

@@ -36,7 +36,7 @@ export interface Outgoing
 const CARRIED = [
   ...["identity", "from", "reply-to", "to-cmd", "cc-cmd", "to-cover", "cc-cover"] as const,
   ...["unite-cc", "suppress-cc", "suppress-from", "signed-off-by-cc", "mailmap"] as const,
-  ...["maintainers", "header-cmd", "change-id", "same-thread"] as const,
+  ...["maintainers", "header-cmd", "change-id", "same-thread", "attest"] as const,
 ];
 
 /**

@@ -1,9 +1,11 @@
 // Answers a reply. The answer goes through the same engine as a series, and is no posting.
 
+import { chooseRoute } from "../account/route.ts";
 import { dirname, join } from "node:path";
 import { type AnswerText, answerTo, isWritten, withHead } from "../archive/answer_text.ts";
 import type { Letter } from "../archive/letter.ts";
 import type { Ledger } from "../delivery/ledger.ts";
+import { PatchpostError } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
 import { demandRepository } from "../git/surroundings.ts";
 import { type Bytes, memoryBytes, readAll, writeFile } from "../mail/bytes.ts";
@@ -18,6 +20,9 @@ import { inEveryHeader } from "../versions/describe.ts";
 import { addressesIn } from "../versions/posting.ts";
 import { readRecords, recordGrants } from "../versions/record.ts";
 import { selfOf } from "./branch_series.ts";
+import { usesEndpoint } from "./deliver/signing.ts";
+import { ANSWER_BY_MAIL } from "./hints.ts";
+import { modeOf } from "./mode.ts";
 import { EDITOR_GRANTS, makeEditsFolder, removeEdits } from "./edit/edits.ts";
 import { openBytes, PatchFile } from "./patch_file.ts";
 import { parseOptions, readingOf } from "./read/input.ts";
@@ -97,6 +102,11 @@ export async function answer(
   const { surroundings, user } = session;
   const repository = demandRepository(surroundings, "an answer");
   demand("an answer", ...recordGrants(repository), ...text === undefined ? EDITOR_GRANTS : []);
+  const { settings } = session;
+  if (usesEndpoint({ mode: modeOf(settings), route: chooseRoute(settings, user.warn) })) {
+    const message = `the endpoint from ${settings.origin("endpoint")} takes patches, and no answer`;
+    throw new PatchpostError("usage", message, ANSWER_BY_MAIL);
+  }
   const inquiry = { ...session, warn: user.warn, branch };
   const letter = await replyToAnswer(which, inquiry, repository);
   const { messageId = "" } = letter;

@@ -34,4 +34,5 @@ export const RESEND_TO_OTHERS = "To send it to other people as it is, resend it.
 export const STAY_WITH_THEM = "A reroll sends the next version to the same people alone.";
 export const REROLL_THE_RANGE = "If it is the next version all the same, reroll its range.";
 export const AGREE_IN_TERMINAL = "Run the command once in a terminal, and agree to it there.";
+export const ANSWER_BY_MAIL = "Answer through a mail server, or in your mail program.";
 export const NAME_SENT_SERIES = "Send that series first, or name it by its Message-ID.";

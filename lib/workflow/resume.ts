@@ -12,6 +12,7 @@ import { destinationGrants, openDestination } from "./deliver/destination.ts";
 import { dispatch } from "./deliver/dispatch.ts";
 import { contextOf, pendingOf } from "./deliver/journals.ts";
 import { refuseOutdated } from "./deliver/outdated.ts";
+import { refitUnsent } from "./deliver/refit.ts";
 import { chooseUnfinished } from "./deliver/unfinished.ts";
 import { removeEdits } from "./edit/edits.ts";
 import { answerRecording, recordingOf } from "./record.ts";
@@ -68,6 +69,7 @@ export async function resume(session: Session, id?: string): Promise<Ledger> {
   if (!settings.get("force") && ledger.indicesIn("in-doubt").length === 0) {
     await refuseOutdated(view, session);
   }
+  await refitUnsent(ledger, destination, { ...session, ...account });
   const pending = journal && pendingOf(view);
   const answers = journal && stored.answers;
   const record = repository &&

@@ -38,7 +38,7 @@ export async function sendSelection(
   const session = withOwnServerConfig({ ...given, settings }, "first", given.user.warn);
   const { surroundings, user, signal } = session;
   await using outset = await setOut(selected, session);
-  const { request, destination, audience, state, id } = outset;
+  const { request, destination, audience, signer, state, id } = outset;
 
   // Read.
   for (const address of dropped) audience.correct(address);
@@ -62,12 +62,18 @@ export async function sendSelection(
     : selected;
 
   // Check, and compare with what was sent before.
-  const standards = { ...standardsOf(request, destination, selection, edits, session), lint };
+  const standards = {
+    ...standardsOf(request, destination, selection, edits, session),
+    lint,
+    signer,
+  };
   const proposal = await Proposal.of(series, standards, edits);
   if (!await approve(proposal, unread, request, destination, user)) return;
   const confirmation = confirmationOf(request, proposal, series.hasIntroduction, user);
 
-  // Deliver, and record.
+  // Sign, deliver, and record.
+  const { threading, messages } = proposal.verdict.prepared;
+  const prepared = { threading, messages: await proposal.signed(messages) };
   const { answers } = selection;
   const record = await startRecording(
     { ...proposal.verdict.look, answers },
@@ -75,7 +81,7 @@ export async function sendSelection(
     surroundings.repository,
   );
   const departure = { id, state, force: request.force, confirmation, edits: edits.folder, record };
-  const job = startJob(proposal.verdict.prepared, departure, destination, session);
+  const job = startJob(prepared, departure, destination, session);
   using _journal = job.journal;
   if (await dispatch(job, destination, user, signal) && isFinal(request.mode)) edits.discard();
   return job.ledger;

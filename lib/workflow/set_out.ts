@@ -8,6 +8,7 @@ import { may } from "../system/sandbox.ts";
 import { mayAskSystem } from "../transport/tls/policy.ts";
 import { type Destination, openDestination } from "./deliver/destination.ts";
 import { mayStartEarly, startEarly } from "./deliver/head_start.ts";
+import { openSeriesSigner, type SeriesSigner, wantsSignatures } from "./deliver/signing.ts";
 import { NEEDS_REVIEWER, SUBMIT_UNSEEN } from "./hints.ts";
 import { isFinal, travels } from "./mode.ts";
 import { type Request, requestOf } from "./request.ts";
@@ -19,6 +20,8 @@ export interface Outset extends AsyncDisposable {
   request: Request;
   destination: Destination;
   audience: Audience;
+  /** Present if the mails are to be signed. */
+  signer?: SeriesSigner;
   /** The folder for the journal, if the run keeps one. */
   state?: string;
   /** Names the run's journal and its folder of edits. */
@@ -61,16 +64,24 @@ export async function setOut(selection: Selection, session: Session): Promise<Ou
     Audience.load(settings, surroundings, user.warn),
     openDestination(session),
   ]);
+  const signer = wantsSignatures(destination, settings)
+    ? await openSeriesSigner(destination.route, audience.sender.address, session)
+    : undefined;
   const state = isFinal(request.mode) ? stateFolder(surroundings.repository) : undefined;
   const features = forgone(session, destination, state !== undefined);
   if (features.length > 0) user.tell({ type: "forgone", features });
   const isAddressed = audience.inField("to").length > 0;
-  const early = isAddressed && mayStartEarly(request, selection, session)
+  // A passphrase and a password must not be asked for at once.
+  const early = isAddressed && !signer && mayStartEarly(request, selection, session)
     ? startEarly(destination.transport, session.signal)
     : undefined;
   const transport = early?.transport ?? destination.transport;
   return {
-    ...{ request, audience, state, id: newRunId(new Date()) },
+    request,
+    audience,
+    signer,
+    state,
+    id: newRunId(new Date()),
     destination: { ...destination, transport },
     terminalIsFree: early && user.isPresent ? early.settled : undefined,
     [Symbol.asyncDispose]: async () => await early?.transport.close?.(),

@@ -3,13 +3,16 @@
 
 import { ARCHIVE } from "./archive.ts";
 import { CONNECTION } from "./connection.ts";
+import { ENDPOINT } from "./endpoint.ts";
 import { LOGIN } from "./login.ts";
 import { MAINTAINERS } from "./maintainers.ts";
 import { SERIES } from "./series.ts";
 import { WORKFLOW } from "./workflow.ts";
 
 const WORDINGS = new Map(
-  [ARCHIVE, CONNECTION, LOGIN, MAINTAINERS, SERIES, WORKFLOW].flatMap(Object.entries<string>),
+  [ARCHIVE, CONNECTION, ENDPOINT, LOGIN, MAINTAINERS, SERIES, WORKFLOW].flatMap(
+    Object.entries<string>,
+  ),
 );
 
 export function withFlags(hint: string): string {

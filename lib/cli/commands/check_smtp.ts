@@ -9,12 +9,13 @@ import { createSmtpTransport } from "../../transport/smtp/mod.ts";
 import { encryptionOf, logsIn, portOf, type SmtpOptions } from "../../transport/smtp/options.ts";
 import { DeliveryError } from "../../transport/transport.ts";
 import { type Context, watching } from "../context.ts";
-import { wrap } from "../layout.ts";
+import { type Row, showSettings, showStage } from "../stages.ts";
 import type { Name } from "../../settings/table.ts";
 import { chooseRoute, type SmtpRoute, splitHost, withoutCredentials } from "../../account/route.ts";
 import { describePasswordSource } from "../advice/password.ts";
 import { credentialKey, givenPassword } from "../../account/secret.ts";
 import { smtpOptions, takesSecret } from "../../account/transport.ts";
+import { checkEndpoint } from "./check_endpoint.ts";
 import { showingToken } from "./login.ts";
 
 const ENCRYPTION_NAMES = {
@@ -22,8 +23,6 @@ const ENCRYPTION_NAMES = {
   implicit: "ssl (implicit TLS)",
   none: "none",
 };
-
-type Row = [label: string, value: string | undefined, origin: string];
 
 function settingRows(context: Context, route: SmtpRoute): Row[] {
   const { settings } = context;
@@ -66,12 +65,8 @@ export async function tryConnection(
   { output, interrupts, settings, surroundings }: Context,
   options: SmtpOptions,
 ): Promise<void> {
-  const show = (stage: string, ok: boolean, detail = ""): void => {
-    if (output.json) return output.record({ type: "stage", stage, ok, detail });
-    output.print(ok ? "ok      " : "FAILED  ", ok ? "green" : "red");
-    const text = `${stage.padEnd(9)}${wrap(detail, 63).join(`\n${" ".repeat(17)}`)}`;
-    output.print(`${text.replace(/\n +(?=\S{64})/, "\n    ").trimEnd()}\n`);
-  };
+  const show = (stage: string, ok: boolean, detail = ""): void =>
+    showStage(output, stage, ok, detail);
   const shown: SmtpOptions = {
     ...options,
     // Someone is waiting for an answer, and RFC 5321's five minutes are for mail queues.
@@ -101,6 +96,7 @@ export async function checkSmtp(given: Context): Promise<void> {
   const context = withOwnServerConfig(given, "first", given.output.warn);
   const { settings, output, report } = context;
   const route = chooseRoute(settings, output.warn);
+  if (route.kind === "endpoint") return await checkEndpoint(context, route);
   if (route.kind === "sendmail") {
     const name = route.options.shell ? "sendmail-cmd" : "smtp-server";
     throw new PatchpostError(
@@ -110,14 +106,7 @@ export async function checkSmtp(given: Context): Promise<void> {
       "Try that with --reflect, or set up a server with --setup.",
     );
   }
-  for (const [setting, value, origin] of settingRows(context, route)) {
-    if (!value) continue;
-    const start = `${setting.padEnd(12)}${value.padEnd(18)}`;
-    const gap = start.length + origin.length > 77 ? `\n${" ".repeat(14)}` : " ";
-    const text = `${gap === " " ? start : start.trimEnd()}${gap}(${origin})\n`;
-    output.record({ type: "setting", setting, value, origin }, text);
-  }
-  output.print("\n");
+  showSettings(output, settingRows(context, route));
   await tryConnection(context, await smtpOptions(context, route, watching(context))).catch(
     (error) => {
       report.postscript(...describePasswordSource(context, route, error));

@@ -5,6 +5,8 @@ import { chooseRoute } from "../../account/route.ts";
 import { transportGrants } from "../../account/transport.ts";
 import { patchworkGrants } from "../../archive/patchwork.ts";
 import { namedSource, sourceGrants } from "../../archive/source.ts";
+import { keyMakingGrants } from "../../attest/ed25519.ts";
+import { signerGrants } from "../../attest/signer.ts";
 import { PatchpostError } from "../../errors.ts";
 import { rewordGrants } from "../../git/reword.ts";
 import { aliasGrants } from "../../people/address_book.ts";
@@ -31,8 +33,11 @@ async function grantsFor(context: Context, { flags, operands }: CommandLine): Pr
   }
   if (has("login", "logout")) return await loginGrants(context);
   const account = withOwnServerConfig(context, "first");
-  if (has("check-smtp")) {
-    return await transportGrants(account, chooseRoute(account.settings, output.warn));
+  if (has("check-smtp", "register")) {
+    const route = chooseRoute(account.settings, output.warn);
+    const keys = has("register") ? keyMakingGrants() : [];
+    const signing = route.kind === "endpoint" ? await signerGrants(surroundings) : [];
+    return [...await transportGrants(account, route), ...signing, ...keys];
   }
   if (has("list-unfinished", "discard")) return stateGrants(repository);
   if (has("edit-cover")) {

@@ -12,7 +12,7 @@ export async function sendCommand(context: Context, { operands }: CommandLine): 
   // A recorded version may bring an identity, and with it another route.
   const usesNetwork = settings.get("submit") || settings.get("reroll") ||
     settings.get("resend") !== undefined ||
-    (travels(mode) && chooseRoute(settings, output.warn).kind === "smtp");
+    (travels(mode) && chooseRoute(settings, output.warn).kind !== "sendmail");
   giveUp("ffi", ...usesNetwork ? [] : ["net", "sys"] as const);
   await send(context, operands);
 }

@@ -18,6 +18,7 @@ import { type Context, watching } from "../context.ts";
 import type { CommandLine } from "../options/parse.ts";
 import { deliveryDetails, problemsOf } from "../report.ts";
 import { tryConnection } from "./check_smtp.ts";
+import { enrol } from "./register.ts";
 import { signInTo } from "./login.ts";
 import { answer, type Answers, askServer, firstAnswers } from "./setup_questions.ts";
 
@@ -27,7 +28,13 @@ const SAVED_FLAGS: readonly Name[] = [
   ...["smtp-ssl-client-key", "smtp-domain"] as const,
 ];
 /** Left over from an earlier set-up, these would defeat the new one. */
-const CONFLICTS: readonly Name[] = ["sendmail-cmd", "smtp-pass", "smtp-auth", "smtp-fingerprint"];
+const CONFLICTS: readonly Name[] = [
+  "endpoint",
+  "sendmail-cmd",
+  "smtp-pass",
+  "smtp-auth",
+  "smtp-fingerprint",
+];
 
 /** The old config plays no part in a trial, so its password goes nowhere new. */
 function trialOf(context: Context, flags: CommandLine["flags"], answers: Answers): Context {
@@ -51,6 +58,11 @@ async function workingAnswers(
   let { password } = context;
   let signedIn: string | undefined;
   for (let answers = await firstAnswers(context, address);;) {
+    const url = answers.get("endpoint");
+    if (url) {
+      await enrol(context, url, address);
+      return answers;
+    }
     for (const name of SAVED_FLAGS.filter((name) => flags.has(name))) {
       const value = String(flags.get(name));
       answers.set(name, name.startsWith("smtp-ssl-") ? lastingPath(value) : value);
@@ -99,7 +111,7 @@ async function warnOfLeftovers(context: Context, answers: Answers): Promise<void
   const { output, settings: before } = context;
   const config = await Config.read();
   const now = new Settings(new Map([["identity", before.get("identity") ?? ""]]), config);
-  for (const name of new Set([...answers.keys(), ...CONFLICTS])) {
+  for (const name of new Set([...answers.keys(), ...answers.has("endpoint") ? [] : CONFLICTS])) {
     if (name === "smtp-pass" && answers.get("oauth-client-id")) continue;
     if ((now.get(name) ?? "") === (answers.get(name) ?? "")) continue;
     output.warn(`${now.origin(name)} overrides these settings; remove it to use them`);

@@ -22,8 +22,10 @@ const OAUTH_KEYS = [
   "oauth-scope",
 ] as const;
 const PORT = { test: (text: string) => /^[1-9]\d*$/.test(text) && Number(text) <= 65535 };
+const KERNEL_ENDPOINT = "https://lkml.kernel.org/_b4_submit";
 const SERVER = {
   test(text: string): boolean {
+    if (/^https?:\/\//.test(text)) return true;
     const { host, port } = splitHost(text);
     return /^([\p{L}\d_.-]+|[\da-f]*:[\da-f]*:[\da-f:.]*)$/iu.test(host) && PORT.test(port ?? "1");
   },
@@ -126,7 +128,16 @@ export async function askServer(
     valid: Question["valid"],
     usual?: string,
   ): Promise<string> => answer(prompter, label, { fallback: earlier.get(name) ?? usual, valid });
-  const { host, port: given } = splitHost(await ask("SMTP server", "smtp-server", SERVER));
+  say(
+    context,
+    "If you have no mail server, or it alters patches, answer 'web' for kernel.org's web " +
+      "endpoint, which serves the lists there. Another endpoint's URL will do too.",
+  );
+  const server = await ask("SMTP server", "smtp-server", SERVER);
+  if (/^(web$|https?:\/\/)/.test(server)) {
+    return new Map([["endpoint", server === "web" ? KERNEL_ENDPOINT : server]]);
+  }
+  const { host, port: given } = splitHost(server);
   const port = Number(given ?? await ask("Port", "smtp-server-port", PORT, "587"));
   const isSamePort = earlier.get("smtp-server-port") === String(port);
   const encryption = await answer(prompter, "Encryption (tls, ssl or none)", {
@@ -139,6 +150,9 @@ export async function askServer(
 }
 
 export async function firstAnswers(context: Context, address: string): Promise<Answers> {
+  const { settings } = context;
+  const url = settings.source("endpoint") === "flag" && settings.get("endpoint");
+  if (url) return new Map([["endpoint", url]]);
   const proposal = await propose(address, resolverOf(context));
   if (!proposal) {
     say(context, "No settings are known for that address. Your provider's help pages have them.");
@@ -146,6 +160,7 @@ export async function firstAnswers(context: Context, address: string): Promise<A
   }
   const { source, host, port, encryption, advice } = proposal;
   say(context, `From ${source}: ${host}, port ${port}, ${encryption}.`, ...advice ? [advice] : []);
+  say(context, "Say no for another server, or for a web endpoint in place of one.");
   const answers = answersFor(proposal, address);
   return await context.prompter.confirm("Try these settings? [Y/n] ", true)
     ? await offerOAuth(context, answers)

@@ -1,6 +1,7 @@
 // --status.
 
 import { ALL_MISSING } from "../../archive/hints.ts";
+import type { SignatureState } from "../../archive/signature.ts";
 import { describeSource, namedSource } from "../../archive/source.ts";
 import type { MailStatus, OtherPosting, Reply } from "../../archive/status.ts";
 import { PatchpostError } from "../../errors.ts";
@@ -23,6 +24,12 @@ const STYLES: Record<MailStatus["delivery"], Style> = {
   missing: "red",
 };
 const MARGIN = 9;
+const SIGNATURES: Record<SignatureState, string> = {
+  intact: "its signature holds",
+  restorable: "its signature holds only without a footer, or with the From that it had",
+  broken: "its signature is broken",
+  removed: "its signature was removed",
+};
 
 function replyLines({ from, date, tags, open, automatic, private: isPrivate }: Reply): string[] {
   const when = date && /^\d/.test(date) ? ` on ${formatTime(date)}` : "";
@@ -59,6 +66,7 @@ function detailLines(mail: MailStatus, ref?: string): string[] {
     ...mail.arrivedFrom
       ? [`its From was replaced, so git am takes ${mail.arrivedFrom} for the author`]
       : [],
+    ...mail.signature ? [SIGNATURES[mail.signature]] : [],
     ...mail.threaded === false ? ["it fell out of its thread"] : [],
     ...upstreamLines(mail, ref),
     ...mail.patchwork ? patchworkLines(mail.patchwork) : [],

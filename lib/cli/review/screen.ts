@@ -29,6 +29,8 @@ export interface Overview {
   prepared: PreparedSeries;
   /** Where the mails go, in words. */
   destination: string;
+  /** Who signs them, in words. */
+  signature?: string;
   /** Whether the patches apply, in words. */
   proof?: string;
   /** The Message-IDs of the series that must be applied first. */
@@ -218,6 +220,7 @@ export function renderScreen(overview: Overview, columns: number, showsAll: bool
     { text: "" },
     ...labelled("From", displayMailbox(parseMailbox(messages[0].from))),
     ...labelled("Via", destination),
+    ...overview.signature ? labelled("Signed", overview.signature) : [],
     ...proof ? labelled("Series", proof) : [],
     ...overview.dependsOn.length > 0 ? labelled("After", overview.dependsOn.join("\n")) : [],
     ...difference ? labelled("History", describeDifference(difference)) : [],

@@ -11,6 +11,7 @@ function describeDestination({ mode, route, folder, imapFolder }: Destination): 
   if (mode === "imap-only") return `the IMAP folder ${imapFolder}; nothing is sent`;
   const note = { "dry-run": "; this is a dry run", "reflect": "; to you alone", "send": "" }[mode];
   if (route.kind === "sendmail") return route.options.command + note;
+  if (route.kind === "endpoint") return route.url + note;
   const { options } = route;
   const security = { starttls: "STARTTLS", implicit: "TLS", none: "no encryption" };
   return `${endpoint(options.host, portOf(options))}, ${security[encryptionOf(options)]}` +
@@ -27,6 +28,7 @@ export function showScreen(
   const overview = {
     prepared,
     destination: describeDestination(destination),
+    signature: proposal.signature,
     proof: proof?.summary,
     dependsOn: proposal.prerequisites.flatMap((one) => /^message-id: (.*)/.exec(one)?.[1] ?? []),
     difference: look.difference,

@@ -56,6 +56,12 @@ export const COMPOSING = {
     clearable: true,
     help: "Run for each patch file; what it prints is added to the headers.",
   },
+  "attest": {
+    kind: "boolean",
+    config: ["patchpost.attest"],
+    own: true,
+    help: "Sign each mail as patatt does, with the key in patatt.signingkey or user.signingkey.",
+  },
   "xmailer": {
     kind: "boolean",
     config: ["sendemail.xmailer"],

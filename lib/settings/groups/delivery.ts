@@ -95,6 +95,14 @@ export const DELIVERY = {
     choices: ["0", "1"],
     help: "With 1, show the SMTP conversation on stderr. Secrets are masked.",
   },
+  "endpoint": {
+    kind: "string",
+    value: "url",
+    config: ["patchpost.endpoint"],
+    own: true,
+    clearable: true,
+    help: "Send through this web endpoint of b4's, in place of a mail server.",
+  },
   "sendmail-cmd": {
     kind: "string",
     value: "command",

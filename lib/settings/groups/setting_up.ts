@@ -17,6 +17,14 @@ export const SETTING_UP = {
     own: true,
     help: "Connect, secure and log in, show each stage, and send nothing.",
   },
+  "register": {
+    kind: "string",
+    value: "challenge",
+    optionalValue: true,
+    own: true,
+    help: "Enrol your key at the endpoint, making one if you have none. The endpoint then mails " +
+      "you the challenge that finishes this.",
+  },
   "login": {
     kind: "string",
     value: "flow",

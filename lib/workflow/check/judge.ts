@@ -51,7 +51,20 @@ async function inspect(series: WorkingSeries, standards: Standards): Promise<Ver
     warnings.push("this series reaches no mailing list that is known");
   }
   warnOfHazards(messages, standards.journey, standards.warn);
-  return { problems, warnings, prepared, look: { warnings: [] }, findings: [] };
+  const verdict = { problems, warnings, prepared, look: { warnings: [] }, findings: [] };
+  return standards.usesEndpoint ? await forEndpoint(verdict, standards) : verdict;
+}
+
+async function forEndpoint(verdict: Verdict, { signer }: Standards): Promise<Verdict> {
+  const { endpointFindings, fitForEndpoint } = await import("../../delivery/endpoint_rules.ts");
+  const messages = verdict.prepared.messages.map(fitForEndpoint);
+  const { problems, warnings } = endpointFindings(messages, signer?.identity ?? "");
+  return {
+    ...verdict,
+    problems: [...verdict.problems, ...problems],
+    warnings: [...verdict.warnings, ...warnings],
+    prepared: { ...verdict.prepared, messages },
+  };
 }
 
 async function inspectAndLook(series: WorkingSeries, standards: Standards): Promise<Verdict> {

@@ -106,6 +106,17 @@ export class Proposal {
     }
   }
 
+  /** Gives them as they are if the run does not sign. */
+  async signed(messages: PreparedMessage[]): Promise<PreparedMessage[]> {
+    return await this.#standards.signer?.sign(messages) ?? messages;
+  }
+
+  /** How the mails will be signed, in words. */
+  get signature(): string | undefined {
+    const { signer } = this.#standards;
+    return signer && `by ${signer.identity}, with an ${signer.key.algorithm} key`;
+  }
+
   /** Puts people on every mail, and gives them. `line` is shown as the reason. */
   async add(field: RecipientField, list: string, line: string): Promise<Recipient[]> {
     const { audience } = this.#series;

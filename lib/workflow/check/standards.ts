@@ -7,6 +7,7 @@ import { type Proof, proveSeries } from "../../proof/prove.ts";
 import type { CheckOptions } from "../../series/checks.ts";
 import type { PreparedSeries } from "../../series/message.ts";
 import type { Destination } from "../deliver/destination.ts";
+import { type SeriesSigner, usesEndpoint } from "../deliver/signing.ts";
 import type { Edits } from "../edit/edits.ts";
 import { travels } from "../mode.ts";
 import type { PatchFile } from "../patch_file.ts";
@@ -24,6 +25,8 @@ export interface Standards extends CheckOptions, HookRun {
   /** Tries whether the patches apply. */
   prove?(files: readonly PatchFile[]): Promise<Proof>;
   lint?: Linter;
+  signer?: SeriesSigner;
+  usesEndpoint: boolean;
   journey: Journey;
   look(series: WorkingSeries, prepared: PreparedSeries): Promise<Look>;
   /** The first run took its To list from options, which a kept folder does not hold. */
@@ -60,6 +63,7 @@ export function standardsOf(
   return {
     ...{ force, validate, remote: isRemote(route), rehearsal: !travels(mode) },
     ...{ hooks: validate ? findHooks(surroundings) : undefined, scratch, signal, ask, warn },
+    usesEndpoint: usesEndpoint({ mode, route }),
     journey: {
       warnSize,
       host: (mode === "send" || mode === "dry-run") && route.kind === "smtp"

@@ -84,12 +84,13 @@ export class Confirmation {
   async #replace(ledger: Ledger, index: number): Promise<Decision> {
     const messages = await this.#proposal.mend(index);
     // Where the first mail's recipients are spread, an edit changes who gets the later mails too.
-    for (const later of ledger.indicesIn("unsent").slice(1)) {
-      const [before, after] = [ledger.messages[later], messages[later]];
-      if (JSON.stringify(before.recipients) === JSON.stringify(after.recipients)) continue;
-      ledger.record({ index: later, replacement: after });
-    }
-    return { replacement: messages[index] };
+    const changed = ledger.indicesIn("unsent").slice(1).filter((at) =>
+      JSON.stringify(ledger.messages[at].recipients) !== JSON.stringify(messages[at].recipients)
+    );
+    const [replacement, ...later] = await this.#proposal
+      .signed([index, ...changed].map((at) => messages[at]));
+    changed.forEach((index, at) => ledger.record({ index, replacement: later[at] }));
+    return { replacement };
   }
 
   #asks({ autoCc }: PreparedMessage, index: number): boolean {

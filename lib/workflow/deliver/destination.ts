@@ -15,6 +15,7 @@ import { GIVE_BATCH_SIZE } from "../hints.ts";
 import { isFinal, type Mode, modeOf, travels } from "../mode.ts";
 import { stateGrants } from "../state.ts";
 import type { Session } from "../user.ts";
+import { signingGrants, wantsSignatures } from "./signing.ts";
 
 /** Where the mails of a run go, settled before any of them is read. */
 export interface Destination {
@@ -57,9 +58,12 @@ function savingGrants(folder: string | undefined): Grant[] {
 
 export async function destinationGrants(account: Account, warn: Warn): Promise<Grant[]> {
   const { settings, surroundings } = account;
-  const mode = modeOf(settings);
+  const [mode, route] = [modeOf(settings), chooseRoute(settings, warn)];
+  const maySign = wantsSignatures({ mode, route }, settings) || settings.get("submit") ||
+    settings.get("reroll") || settings.get("resend") !== undefined;
   return [
-    ...travels(mode) ? await transportGrants(account, chooseRoute(settings, warn)) : [],
+    ...travels(mode) ? await transportGrants(account, route) : [],
+    ...maySign ? await signingGrants(account) : [],
     ...isFinal(mode) ? stateGrants(surroundings.repository) : [],
     ...imapFolderOf(settings, mode) ? [GIT] : [],
     ...savingGrants(mode === "save" ? absolute(settings.get("save-to")!) : undefined),

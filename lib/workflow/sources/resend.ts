@@ -43,7 +43,10 @@ function again(
   settings: Settings,
 ): Bytes {
   const head = readHead(bytes, subject);
-  const fields = head.lines.join("\n").split(/\n(?![ \t])/)
+  const all = head.lines.join("\n").split(/\n(?![ \t])/);
+  // A signature that covers the old Message-ID cannot hold for the new one.
+  const isVoid = all.some((field) => /^X-Developer-Signature:[^]*\bmessage-id\b/i.test(field));
+  const fields = all.filter((field) => !isVoid || !/^X-Developer-/i.test(field))
     .filter((field) => !OF_THE_OLD_MAIL.test(field) && !isOverridden(field, settings))
     .map((field) => /^Subject:/i.test(field) ? `Subject: ${encodeText(subject, "UTF-8")}` : field);
   if (commit) fields.unshift(`From ${commit} Mon Sep 17 00:00:00 2001`);

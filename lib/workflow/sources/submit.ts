@@ -2,8 +2,9 @@
 
 import { PatchpostError } from "../../errors.ts";
 import { currentCheckout, nameOf } from "../../git/checkout.ts";
+import { type Config, parseBoolean } from "../../git/config.ts";
 import { type Commit, resolveCommit } from "../../git/history.ts";
-import { looksLikeList } from "../../people/lists.ts";
+import { looksLikeList } from "../../mail/lists.ts";
 import { knownLists, type ProjectPeople } from "../../people/lookup.ts";
 import { FIELDS } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
@@ -195,6 +196,12 @@ async function branchOfRange(operands: Operands): Promise<string | undefined> {
   throw new PatchpostError("input", message, "Check that branch out first.");
 }
 
+function signsByHabit(config: Config): boolean {
+  const refusal = config.all("b4.send-no-patatt-sign").at(-1);
+  const isOff = refusal && (refusal.value === "y" || parseBoolean(refusal.value));
+  return !!config.get("patatt.signingkey") && !isOff;
+}
+
 /** Gives nothing if the branch is as it was last sent. */
 export async function submit(session: Session, operands: Operands): Promise<Selection | undefined> {
   const { settings, surroundings, user } = session;
@@ -222,7 +229,12 @@ export async function submit(session: Session, operands: Operands): Promise<Sele
   };
   selection.making = { ...selection.making, isSubmitted: true };
   selection.settings = selection.settings
-    .assuming({ "change-id": on, "lint": on, "same-thread": project.sameThread });
+    .assuming({
+      "change-id": on,
+      "lint": on,
+      "same-thread": project.sameThread,
+      attest: signsByHabit(surroundings.config) ? on : undefined,
+    });
   const isB4Leading = isB4Newer(work.b4, series?.history.latest.whole.b4Digest);
   return await withProjectPeople(selection, { project, people, isB4Leading }, session);
 }

@@ -1,0 +1,137 @@
+// --register, and the same within --setup.
+
+import { endpointOptions } from "../../account/endpoint.ts";
+import { parseEndpoint } from "../../account/endpoint_url.ts";
+import { answerChallenge, makeKey, requestChallenge } from "../../account/registration.ts";
+import { chooseRoute, type EndpointRoute } from "../../account/route.ts";
+import { chooseKey } from "../../attest/signer.ts";
+import { PatchpostError } from "../../errors.ts";
+import { Config } from "../../git/config.ts";
+import { demandGit } from "../../git/surroundings.ts";
+import type { Mailbox } from "../../mail/address.ts";
+import { findSender } from "../../people/sender.ts";
+import { DeliveryError } from "../../transport/transport.ts";
+import { openSeriesSigner, type SeriesSigner } from "../../workflow/deliver/signing.ts";
+import type { Context } from "../context.ts";
+
+const NEW_SELECTOR = "If this address has a key there already, and you want another, give the " +
+  "new one a name: git config --global patatt.selector <word>";
+
+/** Nothing about a registration is in doubt for good, since it can be asked for again. */
+function asFailure(hint: string): (error: unknown) => never {
+  return (error) => {
+    if (!(error instanceof DeliveryError)) throw error;
+    if (error.kind === "permanent") throw new PatchpostError("permanent", error.message, hint);
+    throw new PatchpostError("temporary", error.message, "Check the URL, and try again.");
+  };
+}
+
+async function signerFor(
+  context: Context,
+  route: EndpointRoute,
+  sender: string,
+): Promise<SeriesSigner> {
+  // A key that was just made is not in the config that the run has read.
+  const surroundings = { ...context.surroundings, config: await Config.read() };
+  const signer = await openSeriesSigner(route, sender, { ...context, surroundings });
+  if (signer.identity === sender) return signer;
+  throw new PatchpostError(
+    "usage",
+    `you send from ${sender}, and the key is for ${signer.identity}`,
+    `An endpoint needs the two to be the same: git config patatt.identity ${sender}`,
+  );
+}
+
+function senderOf({ settings, surroundings }: Context): Promise<Mailbox> {
+  return findSender(settings, surroundings, (entry) => [entry]);
+}
+
+export async function ownSigner(context: Context, route: EndpointRoute): Promise<SeriesSigner> {
+  return await signerFor(context, route, (await senderOf(context)).address);
+}
+
+async function begin(
+  context: Context,
+  route: EndpointRoute,
+  sender: Mailbox,
+): Promise<SeriesSigner> {
+  const { surroundings: { config }, output, signal } = context;
+  if (!chooseKey(config)) {
+    const { path, isNew } = await makeKey(config, sender.address);
+    output.record(
+      { type: "key", file: path, isNew },
+      `${isNew ? "Made" : "Found"} the key ${path}, and set patatt.signingkey to it.\n`,
+    );
+  }
+  const signer = await signerFor(context, route, sender.address);
+  await requestChallenge(endpointOptions(route), signer, sender.name || sender.address, signal)
+    .catch(asFailure(NEW_SELECTOR));
+  const { identity } = signer;
+  output.record(
+    { type: "challenge", identity },
+    `The endpoint has mailed a challenge to ${identity}.\n`,
+  );
+  return signer;
+}
+
+async function finish(
+  { output, scratch, signal }: Context,
+  route: EndpointRoute,
+  signer: SeriesSigner,
+  challenge: string,
+): Promise<void> {
+  await answerChallenge(endpointOptions(route), signer, challenge.trim(), scratch, signal)
+    .catch(
+      asFailure(
+        "Give the challenge from the endpoint's last mail, or ask for another with --register.",
+      ),
+    );
+  const { identity } = signer;
+  output.record(
+    { type: "registered", identity },
+    `${identity} may now send through ${route.url}\n`,
+  );
+}
+
+export async function register(context: Context): Promise<void> {
+  const { settings, surroundings, output } = context;
+  demandGit(surroundings, "--register");
+  if (settings.get("dry-run")) throw new PatchpostError("usage", "--register has no dry run");
+  const route = chooseRoute(settings, output.warn);
+  if (route.kind !== "endpoint") {
+    const hint = "Give --endpoint=<url>, or set patchpost.endpoint. --setup does it all.";
+    throw new PatchpostError("usage", "--register needs an endpoint", hint);
+  }
+  const challenge = settings.get("register");
+  if (challenge) {
+    return await finish(context, route, await ownSigner(context, route), challenge);
+  }
+  await begin(context, route, await senderOf(context));
+  const flag = settings.source("endpoint") === "flag" ? ` --endpoint=${route.url}` : "";
+  output.print(`When it comes: patchpost${flag} --register=<challenge>\n`);
+}
+
+/** Both steps, with a question between them. */
+export async function enrol(context: Context, url: string, address: string): Promise<void> {
+  const { settings, surroundings: { config }, prompter, output } = context;
+  const route: EndpointRoute = {
+    kind: "endpoint",
+    url: parseEndpoint(url, "the endpoint"),
+    proxy: settings.get("smtp-proxy") || undefined,
+  };
+  if (
+    !await prompter.confirm(`Register ${address} at ${route.url}? Say no if it is. [Y/n] `, true)
+  ) {
+    return;
+  }
+  const signer = await begin(context, route, {
+    name: config.get("user.name") ?? "",
+    address,
+    text: address,
+  });
+  const challenge = await prompter.ask("The challenge, or nothing to finish later: ", {
+    fallback: "",
+  });
+  if (challenge) await finish(context, route, signer, challenge);
+  else output.print("When it comes: patchpost --register=<challenge>\n");
+}

@@ -1,0 +1,57 @@
+// A journal's mails were made for one route and one key, and may be resumed with others.
+
+import { coversMessageId, signaturesIn } from "../../attest/signature.ts";
+import { endpointFindings, fitForEndpoint } from "../../delivery/endpoint_rules.ts";
+import type { Ledger } from "../../delivery/ledger.ts";
+import { parseMailbox } from "../../mail/address.ts";
+import { CheckError } from "../../series/checks.ts";
+import type { PreparedMessage } from "../../series/message.ts";
+import type { Session } from "../user.ts";
+import type { Destination } from "./destination.ts";
+import {
+  openSeriesSigner,
+  replacesMessageIds,
+  type SeriesSigner,
+  usesEndpoint,
+  wantsSignatures,
+} from "./signing.ts";
+
+function isSignedBy({ headers }: PreparedMessage, signer: SeriesSigner): boolean {
+  const [tags] = signaturesIn(headers);
+  return tags?.get("i") === signer.identity && tags.get("s") === signer.selector &&
+    headers.some(({ value }) => value.includes(signer.key.reference));
+}
+
+/** Signs again only what would otherwise be turned down, or arrive with a broken signature. */
+export async function refitUnsent(
+  ledger: Ledger,
+  destination: Destination,
+  session: Session,
+): Promise<void> {
+  const { settings, user } = session;
+  // A mail that some have had stays as it is.
+  const unsent = ledger.indicesIn("unsent").filter((index) => !ledger.progress[index].reached);
+  const old = unsent.map((index) => ledger.messages[index]);
+  const signatures = old.map(({ headers }) => signaturesIn(headers));
+  const isAsked = wantsSignatures(destination, settings) && settings.source("attest") === "flag";
+  const needsSigning = (isAsked && signatures.some(({ length }) => length === 0)) ||
+    (replacesMessageIds(destination.route, settings) && signatures.flat().some(coversMessageId));
+  if (!usesEndpoint(destination) && !needsSigning) return;
+
+  const sender = parseMailbox(ledger.messages[0].from).address;
+  const signer = await openSeriesSigner(destination.route, sender, session);
+  let messages = old;
+  if (usesEndpoint(destination)) {
+    const { problems, warnings } = endpointFindings(
+      ledger.indicesIn("unsent").map((index) => fitForEndpoint(ledger.messages[index])),
+      signer.identity,
+    );
+    for (const text of warnings) user.warn(text);
+    if (problems.length > 0) throw new CheckError(problems);
+    messages = old.map(fitForEndpoint);
+    if (messages.every((one, at) => one === old[at] && isSignedBy(one, signer))) return;
+  }
+  for (const [at, replacement] of (await signer.sign(messages)).entries()) {
+    ledger.record({ index: unsent[at], replacement });
+  }
+}
