@@ -1,9 +1,10 @@
-// Drives the real command against a failing server or sendmail, kills it at random, and resumes to the end.
+// Drives the real command against a failing server, sendmail or endpoint, kills it at random, and
+// resumes to the end.
 // `deno task chaos [count] [first seed]` runs many schedules.
 
 import assert from "node:assert/strict";
 import { build } from "../../scripts/build.ts";
-import { startFailingSendmail, startFailingServer } from "./failing.ts";
+import { startFailingEndpoint, startFailingSendmail, startFailingServer } from "./failing.ts";
 import { seeded } from "./random.ts";
 import { parseMail, TO, World } from "./world.ts";
 
@@ -57,7 +58,7 @@ export async function runSchedule(seed, command) {
     }
   };
 
-  const start = seed % 4 === 0 ? startFailingSendmail : startFailingServer;
+  const start = [startFailingSendmail, startFailingEndpoint][seed % 5] ?? startFailingServer;
   await using other = await start({ world, random, count, note, kill });
   const folder = world.patches(count, (n) => ({
     body: `Cc: only${n}@example.org\n${"filler\n".repeat(random.pick([1, 1, 20_000]))}`,

@@ -1,7 +1,9 @@
-// The two things that a fault schedule sends through. Each fails a few times, as its seed says.
+// The things that a fault schedule sends through. Each fails a few times, as its seed says.
 
 import { Buffer } from "node:buffer";
 import { ScriptedServer } from "../../scripts/servers/scripted.ts";
+import { MockEndpoint } from "./endpoint.ts";
+import { giveKey } from "./signing.ts";
 import { smtp, until } from "./world.ts";
 
 const STEPS = ["greeting", "EHLO", "MAIL", "RCPT", "DATA", "body", "dot", "dot", "RSET", "QUIT"];
@@ -116,5 +118,45 @@ case $(($(wc -l <runs))) in ${faults.join(" ")} *) deliver "$@" ;; esac`,
     },
     idle() {},
     [Symbol.dispose]() {},
+  };
+}
+
+/** Only the endpoint's own error, or no connection, proves that a mail has not gone. */
+const ENDPOINT_FAULTS = {
+  "an error": () => Response.json({ result: "error", message: "no" }, { status: 500 }),
+  "no result": () => Response.json({ title: "it broke" }, { status: 500 }),
+  "a gateway's page": () => new Response("<html>", { status: 504 }),
+  "a cut answer": () => new Response('{"result": "succ'),
+  "a stall": () => new Promise((resolve) => setTimeout(resolve, 1300, new Response(""))),
+};
+
+export function startFailingEndpoint({ world, random, count, note, kill }) {
+  note("through an endpoint");
+  const faults = Array.from({ length: 1 + random.below(3) }, () => ({
+    skip: random.below(count),
+    kind: random.pick([...Object.keys(ENDPOINT_FAULTS), "SIGKILL", "SIGKILL", "SIGINT"]),
+    delivers: random.chance(0.5),
+  }));
+  const endpoint = MockEndpoint.start({
+    async react(_, deliver) {
+      const { kind, delivers } = faults.find((one) => one.skip-- === 0) ?? {};
+      if (!kind) return;
+      if (kind.startsWith("SIG")) kill(kind);
+      else note(`${kind} from the endpoint`);
+      if (kind === "SIGINT") return;
+      if (delivers && kind !== "an error") await deliver();
+      return await ENDPOINT_FAULTS[kind]?.() ?? new Response("");
+    },
+  });
+  endpoint.enrol("ann@example.org", giveKey(world).text);
+  return {
+    args: [`--endpoint=${endpoint.url}`, "--smtp-timeout=1"],
+    arrivals: () =>
+      endpoint.delivered.map(({ raw, to }) => ({
+        data: Buffer.from(`${raw}`.replace(/\r\n$/, "")),
+        to,
+      })),
+    idle: () => until(() => endpoint.pending === 0),
+    [Symbol.asyncDispose]: () => endpoint[Symbol.asyncDispose](),
   };
 }
