@@ -111,6 +111,7 @@ Deno.test("what it would damage or turn down stops the whole series, with the re
     [{ subject: "[RFC 2/2] b" }, [], /no \[PATCH\]/],
     [{ body: "Link: x\nFrom: the start\n" }, [], /takes for a header: From: the start/],
     [{ body: "Subject: other\n\nText.\n" }, [], /takes for a header/],
+    [{ body: `>From ${"a".repeat(40)} Mon Sep 17 00:00:00 2001\nText.\n` }, [], /for a header/],
     [{ body: "Cc: zoë@example.org\n" }, ["--8bit-encoding=UTF-8"], /not ASCII: zoë@/],
     [{ headers: "Bcc: boss@example.org\n" }, [], /no Bcc, so boss@example.org/],
     [{}, ["--bcc=boss@example.org"], /no Bcc.*\n.*--no-bcc/],

@@ -7,6 +7,7 @@ import { readAll } from "../mail/bytes.ts";
 import { isUtf8 } from "../mail/charset.ts";
 import { decodeWords, encodeText } from "../mail/encoded_words.ts";
 import { contentParameter, headerValue } from "../mail/headers.ts";
+import { inBodyHeaders } from "../mail/in_body.ts";
 import { looksLikeList } from "../mail/lists.ts";
 import { byteText } from "../mail/search.ts";
 import { isAscii, isUtf8Charset } from "../mail/text.ts";
@@ -72,7 +73,7 @@ function misreadLine({ body }: PreparedMessage): string | undefined {
   const opening = byteText(body.slice(0, OPENING_BYTES));
   const block = /^(?:(?:[!-9;-~]+:|[ \t]|From ).*\n)*/.exec(opening)?.[0] ?? "";
   if (/^From: .*\n\n/.test(opening)) return undefined;
-  return (/^\[PATCH\].*/.exec(opening) ?? /^(from[: ]|subject:|date:).*/im.exec(block))?.[0];
+  return inBodyHeaders(opening).lines[0] ?? /^(from[: ]|subject:|date:).*/im.exec(block)?.[0];
 }
 
 function problemsOf(message: PreparedMessage): Problem[] {
