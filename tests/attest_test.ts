@@ -190,6 +190,8 @@ Deno.test("a key that is missing or wrong stops the series before the editor, an
     world.git("config", "patatt.signingkey", value);
     assert.ok(!(await stops(64, /patatt.signingkey in/)).includes(secret));
   }
+  world.git("config", "patatt.signingkey", `ed25519:${world.write("../work.pub", secret)}`);
+  await stops(64, /names a public key/);
   world.write(".git/work.key", `\ufeff${secret}\r\n`);
   world.git("config", "patatt.signingkey", "ed25519:work");
   assert.equal((await world.send([...SIGNED, "out"])).length, 2);

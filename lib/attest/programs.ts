@@ -103,7 +103,7 @@ export async function openPgpKey(program: string, id: string, origin: string): P
         const { stdout } = await gpg(
           args,
           `${program} did not sign with ${id}`,
-          UNLOCK_KEY,
+          `${UNLOCK_KEY}\ngpg asks in a terminal only after: export GPG_TTY=$(tty)`,
           options,
         );
         signatures.push(stdout.toBase64());

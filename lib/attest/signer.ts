@@ -96,6 +96,11 @@ async function openKey(
   if (/^[A-Za-z\d+/]{43}=$/.test(name)) {
     throw new PatchpostError("usage", `${origin} holds a key, where its name belongs`, CHOOSE_KEY);
   }
+  // A public key has the form of a private one, and anyone could sign with it.
+  if (/\.pub$|[\\/](public|keys|\.keys)[\\/]ed25519[\\/]/.test(name)) {
+    const hint = "Name the private key, which is in patatt's folder 'private'.";
+    throw new PatchpostError("usage", `${origin} names a public key`, hint);
+  }
   const paths = keyPaths(await expandPath(name), repository);
   const path = paths.find(isThere);
   if (path) return await readEd25519Key(path);
