@@ -129,6 +129,11 @@ Deno.test("what it would damage or turn down stops the whole series, with the re
     65,
     /0002.patch goes to no mailing list/,
   );
+  const mixed = world.patches(
+    2,
+    (n) => ({ headers: `To: ${n === 1 ? "list@example.org" : "lid@lists.other.example.org"}\n` }),
+  );
+  assertFails(await world.run(["--to=bo@example.org", mixed]), 65, /none of its other lists/);
   world.write("out/0000.patch", "Subject: [PATCH 0/2] Hello\n\nNo diffstat.\n");
   assertFails(await world.run([...PLAIN, folder]), 65, /no diff and no diffstat/);
   for (const flag of ["--no-attest", "--transfer-encoding=base64", "--answer=1"]) {
@@ -153,7 +158,7 @@ Deno.test("only the endpoint's own error means not sent, and all else is doubt",
     [() => Response.json({ title: "broken" }, { status: 500 }), 79, ["--in-doubt=resend"]],
     [after(() => new Response("")), 79, ["--in-doubt=skip"]],
     [after(() => Response.json({ result: "success" }, { status: 502 })), 79, ["--in-doubt=skip"]],
-    [() => Response.redirect(`${endpoint.url}/elsewhere`, 307), 79, ["--in-doubt=resend"]],
+    [() => Response.redirect(endpoint.url, 307), 79, ["--in-doubt=resend"]],
     [after(() => new Promise((done) => setTimeout(done, 1500, new Response("")))), 79, [
       "--in-doubt=skip",
     ]],
@@ -171,11 +176,17 @@ Deno.test("only the endpoint's own error means not sent, and all else is doubt",
 });
 
 Deno.test("it needs HTTPS and a trusted certificate, and no connection is no doubt", async () => {
-  await using setup = registered(0, { tls: keyPair("server") });
+  let redirects = 0;
+  const react = () => redirects-- > 0 ? Response.redirect(endpoint.url, 307) : undefined;
+  await using setup = registered(0, { tls: keyPair("server"), react });
   const { world, endpoint } = setup;
   const args = [...PLAIN, "--retries=0", world.patches(1)];
   assertFails(await world.run(args), 75, /cannot reach https.*certificate/, /Nothing was sent/);
-  await world.ok(args, { env: { SSL_CERT_FILE: tlsFixture("ca.pem") } });
+  const trusting = { env: { SSL_CERT_FILE: tlsFixture("ca.pem") } };
+  await world.ok(args, trusting);
+  redirects = 1;
+  assertFails(await world.run([...args, "--force"], trusting), 79, /HTTP 307/, /endpoint's URL/);
+  await world.ok(["--discard"]);
   assert.equal(endpoint.delivered.length, 1);
   const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   listener.close();
@@ -273,9 +284,11 @@ Deno.test("--register makes a key once, and the challenge finishes it", async ()
 Deno.test("--setup registers at an endpoint, and saves it", async () => {
   using world = new SubmitWorld(1);
   await using endpoint = MockEndpoint.start();
+  world.git("config", "user.email", "ann@example.org");
   const { stdout } = await world.ok(["--setup", "--dns-server=127.0.0.1:1"], {
-    answers: `ann@example.org\n${endpoint.url}\ny\n\ny\n`,
+    answers: `work@example.org\n${endpoint.url}\ny\ny\nwrong-challenge\n\ny\n`,
   });
+  assert.equal(world.git("config", "--global", "patatt.identity"), "work@example.org");
   assert.match(stdout, /answer 'web' for kernel.org's\s+web\s+endpoint/);
   await world.ok([`--register=${endpoint.challenges[0]}`]);
   await world.ok(UNSEEN);

@@ -109,6 +109,7 @@ async function chooseCommand({ flags, operands }: CommandLine): Promise<Command>
     throw new PatchpostError(
       "usage",
       `--${name} takes ${takesBranch ? "one branch, and " : ""}no ${extra.text}`,
+      name === "register" ? "Write it as --register=<challenge>." : undefined,
     );
   }
   if (flags.has("print-permissions")) {

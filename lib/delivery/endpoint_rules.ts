@@ -13,7 +13,7 @@ import { byteText } from "../mail/search.ts";
 import { isAscii, isUtf8Charset } from "../mail/text.ts";
 import type { Findings, Problem } from "../series/checks.ts";
 import type { PreparedMessage } from "../series/message.ts";
-import { ADD_A_LIST, DROP_BCC, SAY_PATCH, USE_MAIL_SERVER } from "./hints.ts";
+import { ADD_A_LIST, ADD_A_LIST_OR_FORCE, DROP_BCC, SAY_PATCH, USE_MAIL_SERVER } from "./hints.ts";
 import { inPunycode } from "./international.ts";
 
 const OPENING_BYTES = 8192;
@@ -135,7 +135,7 @@ function recipientProblems(messages: readonly PreparedMessage[]): Problem[] {
  * Each mail needs a list that the endpoint knows, and it does not say which those are. If it refuses
  * the first mail, nothing is lost. So what matters is that no later one lacks the first one's lists.
  */
-function listFindings(messages: readonly PreparedMessage[]): Findings {
+function listFindings(messages: readonly PreparedMessage[], force: boolean): Findings {
   const lists = messages.map(({ recipients }) =>
     recipients.map(({ address }) => address.toLowerCase()).filter(looksLikeList)
   );
@@ -144,9 +144,10 @@ function listFindings(messages: readonly PreparedMessage[]): Findings {
     const lacking = lists[0].filter((one) => !lists[at].includes(one)).join(", ");
     if (!lacking || lists[at].some((one) => KERNEL_LIST.test(one))) continue;
     if (lists[at].length > 0) {
-      findings.warnings.push(
-        `${name} does not go to ${lacking}, and the endpoint may know no other list of it`,
-      );
+      const message =
+        `${name} does not go to ${lacking}, and the endpoint may know none of its other lists`;
+      if (force) findings.warnings.push(message);
+      else findings.problems.push({ message, hint: ADD_A_LIST_OR_FORCE });
     } else {
       const message =
         `${name} goes to no mailing list, so the endpoint would refuse it after others have gone`;
@@ -157,9 +158,13 @@ function listFindings(messages: readonly PreparedMessage[]): Findings {
 }
 
 /** `messages` are as `fitForEndpoint` gives them, and `identity` is the signer's address. */
-export function endpointFindings(messages: readonly PreparedMessage[], identity: string): Findings {
+export function endpointFindings(
+  messages: readonly PreparedMessage[],
+  identity: string,
+  force: boolean,
+): Findings {
   if (messages.length === 0) return { problems: [], warnings: [] };
-  const { problems, warnings } = listFindings(messages);
+  const { problems, warnings } = listFindings(messages, force);
   const [{ from }] = messages;
   if (messages.some(({ headers }) => headerValue(headers, "Reply-To"))) {
     warnings.push("the endpoint replaces Reply-To with your own address");

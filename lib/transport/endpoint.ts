@@ -3,7 +3,7 @@
 import { onAbort, throwIfAborted } from "../abort.ts";
 import { readAll, spoolAll } from "../mail/bytes.ts";
 import { toText } from "../mail/text.ts";
-import { REGISTER_KEY } from "./endpoint_hints.ts";
+import { CHECK_URL, REGISTER_KEY, USE_KNOWN_LIST } from "./endpoint_hints.ts";
 import { DeliveryError, type Transport } from "./transport.ts";
 
 export interface EndpointOptions {
@@ -69,7 +69,8 @@ export async function askEndpoint(
     }
     const unclear =
       `${url} answered with HTTP ${response.status}, and did not say what it has done`;
-    throw new DeliveryError("in-doubt", unclear, { stage });
+    const hint = response.status >= 300 && response.status < 500 ? CHECK_URL : undefined;
+    throw new DeliveryError("in-doubt", unclear, { stage, hint });
   } catch (error) {
     if (error instanceof DeliveryError || error instanceof Deno.errors.NotCapable) throw error;
     if (error instanceof NotConnectedError) {
@@ -102,7 +103,7 @@ export function createEndpointTransport(
         if (!(error instanceof DeliveryError) || error.kind !== "permanent") throw error;
         throw new DeliveryError("permanent", error.message, {
           ...error.details,
-          hint: REGISTER_KEY,
+          hint: /\blist\b/i.test(error.details.reply ?? "") ? USE_KNOWN_LIST : REGISTER_KEY,
         });
       }
     },

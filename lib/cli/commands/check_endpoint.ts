@@ -4,6 +4,7 @@ import { endpointOptions } from "../../account/endpoint.ts";
 import { type EndpointRoute, withoutCredentials } from "../../account/route.ts";
 import { PatchpostError } from "../../errors.ts";
 import { askEndpoint } from "../../transport/endpoint.ts";
+import { CHECK_URL } from "../../transport/endpoint_hints.ts";
 import { DeliveryError } from "../../transport/transport.ts";
 import type { Context } from "../context.ts";
 import { showSettings, showStage } from "../stages.ts";
@@ -28,10 +29,11 @@ export async function checkEndpoint(context: Context, route: EndpointRoute): Pro
     if (!(error instanceof DeliveryError)) throw error;
     if (error.kind === "permanent") return;
     showStage(output, error.details.stage ?? "endpoint", false);
-    throw new PatchpostError("temporary", error.message, "Check the endpoint's URL.");
+    throw new PatchpostError("temporary", error.message, CHECK_URL);
   });
   showStage(output, "endpoint", true, "it answers");
   output.print(
-    "\nNo mail was sent. Only a mail shows whether the key is registered, so try --reflect.\n",
+    "\nNo mail was sent. To see whether the key is registered, send a patch to yourself:\n" +
+      "patchpost --reflect --to=<your list> -1\n",
   );
 }

@@ -4,9 +4,9 @@ import { endpointOptions } from "../../account/endpoint.ts";
 import { parseEndpoint } from "../../account/endpoint_url.ts";
 import { answerChallenge, makeKey, requestChallenge } from "../../account/registration.ts";
 import { chooseRoute, type EndpointRoute } from "../../account/route.ts";
-import { chooseKey } from "../../attest/signer.ts";
+import { chooseKey, signerNames } from "../../attest/signer.ts";
 import { PatchpostError } from "../../errors.ts";
-import { Config } from "../../git/config.ts";
+import { Config, writeGlobalConfig } from "../../git/config.ts";
 import { demandGit } from "../../git/surroundings.ts";
 import type { Mailbox } from "../../mail/address.ts";
 import { findSender } from "../../people/sender.ts";
@@ -14,8 +14,18 @@ import { DeliveryError } from "../../transport/transport.ts";
 import { openSeriesSigner, type SeriesSigner } from "../../workflow/deliver/signing.ts";
 import type { Context } from "../context.ts";
 
-const NEW_SELECTOR = "If this address has a key there already, and you want another, give the " +
-  "new one a name: git config --global patatt.selector <word>";
+const NEW_SELECTOR = "If you have registered before, you are done. For a second key, give it a " +
+  "name: git config --global patatt.selector <word>";
+const WRONG_CHALLENGE = "Give the challenge from the endpoint's last mail. Each works once, so " +
+  "if it was accepted before, you are done.";
+
+function otherIdentity(sender: string, identity: string): PatchpostError {
+  return new PatchpostError(
+    "usage",
+    `you send from ${sender}, and sign as ${identity}`,
+    `An endpoint needs the two to be the same: git config --global patatt.identity ${sender}`,
+  );
+}
 
 /** Nothing about a registration is in doubt for good, since it can be asked for again. */
 function asFailure(hint: string): (error: unknown) => never {
@@ -35,11 +45,7 @@ async function signerFor(
   const surroundings = { ...context.surroundings, config: await Config.read() };
   const signer = await openSeriesSigner(route, sender, { ...context, surroundings });
   if (signer.identity === sender) return signer;
-  throw new PatchpostError(
-    "usage",
-    `you send from ${sender}, and the key is for ${signer.identity}`,
-    `An endpoint needs the two to be the same: git config patatt.identity ${sender}`,
-  );
+  throw otherIdentity(sender, signer.identity);
 }
 
 function senderOf({ settings, surroundings }: Context): Promise<Mailbox> {
@@ -55,18 +61,21 @@ async function begin(
   route: EndpointRoute,
   sender: Mailbox,
 ): Promise<SeriesSigner> {
-  const { surroundings: { config }, output, signal } = context;
+  const { output, signal } = context;
+  const config = await Config.read();
+  const { identity } = signerNames(config, sender.address);
+  if (identity !== sender.address) throw otherIdentity(sender.address, identity);
   if (!chooseKey(config)) {
     const { path, isNew } = await makeKey(config, sender.address);
     output.record(
       { type: "key", file: path, isNew },
-      `${isNew ? "Made" : "Found"} the key ${path}, and set patatt.signingkey to it.\n`,
+      `${isNew ? "Made" : "Found"} the key ${path}, and set patatt.signingkey and ` +
+        "patatt.selector in your global config. Every repository now signs its mails with it.\n",
     );
   }
   const signer = await signerFor(context, route, sender.address);
   await requestChallenge(endpointOptions(route), signer, sender.name || sender.address, signal)
     .catch(asFailure(NEW_SELECTOR));
-  const { identity } = signer;
   output.record(
     { type: "challenge", identity },
     `The endpoint has mailed a challenge to ${identity}.\n`,
@@ -81,11 +90,7 @@ async function finish(
   challenge: string,
 ): Promise<void> {
   await answerChallenge(endpointOptions(route), signer, challenge.trim(), scratch, signal)
-    .catch(
-      asFailure(
-        "Give the challenge from the endpoint's last mail, or ask for another with --register.",
-      ),
-    );
+    .catch(asFailure(WRONG_CHALLENGE));
   const { identity } = signer;
   output.record(
     { type: "registered", identity },
@@ -124,14 +129,26 @@ export async function enrol(context: Context, url: string, address: string): Pro
   ) {
     return;
   }
+  const { identity } = signerNames(config, address);
+  const question = `You sign as ${identity}. Set patatt.identity to ${address}? [Y/n] `;
+  if (identity !== address && await prompter.confirm(question, true)) {
+    await writeGlobalConfig("patatt.identity", address);
+  }
   const signer = await begin(context, route, {
     name: config.get("user.name") ?? "",
     address,
     text: address,
   });
-  const challenge = await prompter.ask("The challenge, or nothing to finish later: ", {
-    fallback: "",
-  });
-  if (challenge) await finish(context, route, signer, challenge);
-  else output.print("When it comes: patchpost --register=<challenge>\n");
+  while (true) {
+    const challenge = await prompter.ask("The challenge, or nothing to finish later: ", {
+      fallback: "",
+    });
+    if (!challenge) return output.print("When it comes: patchpost --register=<challenge>\n");
+    try {
+      return await finish(context, route, signer, challenge);
+    } catch (error) {
+      if (!(error instanceof PatchpostError) || error.kind === "interrupted") throw error;
+      output.warn(error.message, error.hint);
+    }
+  }
 }

@@ -55,10 +55,10 @@ async function inspect(series: WorkingSeries, standards: Standards): Promise<Ver
   return standards.usesEndpoint ? await forEndpoint(verdict, standards) : verdict;
 }
 
-async function forEndpoint(verdict: Verdict, { signer }: Standards): Promise<Verdict> {
+async function forEndpoint(verdict: Verdict, { signer, force }: Standards): Promise<Verdict> {
   const { endpointFindings, fitForEndpoint } = await import("../../delivery/endpoint_rules.ts");
   const messages = verdict.prepared.messages.map(fitForEndpoint);
-  const { problems, warnings } = endpointFindings(messages, signer?.identity ?? "");
+  const { problems, warnings } = endpointFindings(messages, signer?.identity ?? "", !!force);
   return {
     ...verdict,
     problems: [...verdict.problems, ...problems],

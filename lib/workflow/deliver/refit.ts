@@ -45,6 +45,8 @@ export async function refitUnsent(
     const { problems, warnings } = endpointFindings(
       ledger.indicesIn("unsent").map((index) => fitForEndpoint(ledger.messages[index])),
       signer.identity,
+      // What has begun there was let through, and stopping now would leave it half sent.
+      !!settings.get("force") || old.every((one) => isSignedBy(one, signer)),
     );
     for (const text of warnings) user.warn(text);
     if (problems.length > 0) throw new CheckError(problems);
