@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { createSocket } from "node:dgram";
-import { propose } from "../lib/account/providers.ts";
+import { suggestServer } from "../lib/account/providers.ts";
 import { loginHint } from "../lib/transport/smtp/hints.ts";
 import { firstAnswers } from "../lib/cli/commands/setup_questions.ts";
 import { Prompter } from "../lib/cli/prompt.ts";
@@ -88,7 +88,10 @@ Deno.test("propose knows the providers, and otherwise follows RFC 6186", async (
     "_submission._tcp.example.org.": [{ target: "a.example.org.", port: 587, priority: 5 }],
   };
   const settings = async (domain) => {
-    const proposal = await propose(`ann@${domain}`, (name) => Promise.resolve(records[name] ?? []));
+    const proposal = await suggestServer(
+      `ann@${domain}`,
+      (name) => Promise.resolve(records[name] ?? []),
+    );
     return proposal && `${proposal.host}:${proposal.port} ${proposal.encryption}`;
   };
   assert.deepEqual(
@@ -159,7 +162,7 @@ Deno.test("propose knows a domain that Google or Microsoft hosts by its first MX
     const records = exchanges.map((exchange, preference) => ({ exchange, preference })).reverse();
     const resolve = (name, type) =>
       Promise.resolve(name === "example.org." && type === "MX" ? records : []);
-    return (await propose("ann@example.org", resolve))?.host;
+    return (await suggestServer("ann@example.org", resolve))?.host;
   };
   assert.equal(await hostOf("ASPMX.L.GOOGLE.COM.", "mx.example.org."), "smtp.gmail.com");
   assert.equal(await hostOf("example-org.mail.protection.outlook.com."), "smtp.office365.com");

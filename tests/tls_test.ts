@@ -7,7 +7,7 @@ import { createSmtpTransport } from "../mod.ts";
 import { parseCertificate } from "../lib/transport/tls/certificate.ts";
 import { tryParsing } from "../lib/transport/tls/der.ts";
 import { verifyPath } from "../lib/transport/tls/path.ts";
-import { addressOf, namesHost } from "../lib/transport/tls/names.ts";
+import { ipAddressOf, namesHost } from "../lib/transport/tls/names.ts";
 import { readCertificates, readTrustStore, toPem } from "../lib/transport/tls/pem.ts";
 import { ROOT } from "../scripts/project.ts";
 import { ScriptedServer } from "../scripts/servers/scripted.ts";
@@ -281,7 +281,7 @@ Deno.test("a chain that cannot be checked gets its true reason, and no advice on
 
 Deno.test("namesHost: a wildcard is one label, and an address is never a name", () => {
   const extensions = [
-    altNames(dns("*.Example.org"), dns("*.net"), dns("10.0.0.1"), address(addressOf("::1"))),
+    altNames(dns("*.Example.org"), dns("*.net"), dns("10.0.0.1"), address(ipAddressOf("::1"))),
   ];
   const certificate = parseCertificate(issue("cn.example.com", { extensions }).bytes);
   const hosts =
@@ -290,7 +290,7 @@ Deno.test("namesHost: a wildcard is one label, and an address is never a name", 
     hosts.split(" ").filter((host) => namesHost(host)(certificate)),
     ["a.example.org.", "A.EXAMPLE.ORG", "0:0::1"],
   );
-  assert.equal(addressOf("2001:db8::7"), `20010db8${"7".padStart(24, "0")}`);
+  assert.equal(ipAddressOf("2001:db8::7"), `20010db8${"7".padStart(24, "0")}`);
 });
 
 Deno.test("plain text behind the reply to STARTTLS ends the connection", async () => {

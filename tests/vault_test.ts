@@ -1,7 +1,7 @@
 // Sign-ins in credential helpers that are small, odd or failing.
 
 import assert from "node:assert/strict";
-import { cut, LONGEST_PART } from "../lib/account/oauth/entries.ts";
+import { LONGEST_PART, splitIntoEntries } from "../lib/account/oauth/entries.ts";
 import { redact } from "../lib/account/oauth/redaction.ts";
 import { ROOT } from "../scripts/project.ts";
 import { installHelper, withVault } from "./support/credential_helper.ts";
@@ -102,7 +102,7 @@ for (const habits of ["", "keeps-first", "erases-host", "one-host", "keeps-first
 Deno.test("a part that is cut short, missing or from another sign-in is never used", async () => {
   using scene = start();
   const { helper, call } = scene;
-  const parts = (one) => cut({ owner: OWNER, serial: 1, signIn: one });
+  const parts = (one) => splitIntoEntries({ owner: OWNER, serial: 1, signIn: one });
   const one = signIn(1500);
   const [whole, other] = [await parts(one), await parts(signIn(1500))];
   for (const last of [whole[2], whole[2].slice(0, -1), other[2], ""]) {
@@ -118,7 +118,7 @@ Deno.test("the newer of two whole sign-ins is read, with one call a slot or part
   helper.put(OWNER, format1(signIn()));
   for (const slots of ["ab", "ba"]) {
     for (const [serial, one] of [[9, older], [10, newer]]) {
-      const [entry] = await cut({ owner: OWNER, serial, signIn: one });
+      const [entry] = await splitIntoEntries({ owner: OWNER, serial, signIn: one });
       helper.put(`${OWNER} #${slots[serial - 9]}1`, entry);
     }
     world.write(`${helper.store}.calls`, "");
@@ -233,7 +233,7 @@ Deno.test("what a killed run left does not stop a helper that never overwrites",
   using scene = start("keeps-first");
   const { helper, call } = scene;
   await call(write(signIn()));
-  const left = await cut({ owner: OWNER, serial: 2, signIn: signIn(3000) });
+  const left = await splitIntoEntries({ owner: OWNER, serial: 2, signIn: signIn(3000) });
   for (const n of [1, 2, 3]) helper.put(`${OWNER} #b${n}`, left[n - 1]);
   helper.put(`${OWNER} #trial`, "format=2&unused=left");
   assert.deepEqual(await call(TRY, write(signIn())), [null, null]);
@@ -258,7 +258,7 @@ Deno.test("a sign-in that is too long to be found again is not stored", async ()
 Deno.test("the trial is as long as the longest part, and a failure quotes the helper", async () => {
   using scene = start();
   const { world, helper, call } = scene;
-  const parts = await cut({ owner: OWNER, serial: 1, signIn: signIn(9000) });
+  const parts = await splitIntoEntries({ owner: OWNER, serial: 1, signIn: signIn(9000) });
   world.env.LIMIT = String(parts[0].length - 1);
   assert.match((await call(TRY))[0], /does not give back what it is given, so [^(]*$/);
   Object.assign(world.env, { LIMIT: "9999", REFUSE: "format=2&data" });

@@ -2,16 +2,16 @@
 
 import { demand, type Grant } from "../system/sandbox.ts";
 import { type EndpointOptions, NotConnectedError } from "../transport/endpoint.ts";
-import { endpoint, proxyEndpoint } from "../transport/smtp/options.ts";
+import { hostAndPort, proxyAddress } from "../transport/smtp/options.ts";
 import { httpsFetch, httpsGrants, rootCause } from "./https.ts";
 import type { EndpointRoute } from "./route.ts";
 
 function hostGrants({ url, proxy }: EndpointRoute): Grant[] {
   const { hostname, port, protocol } = new URL(url);
-  const relay = proxy && proxyEndpoint(proxy);
+  const relay = proxy && proxyAddress(proxy);
   return [
     ["net", `${hostname}:${port || (protocol === "https:" ? 443 : 80)}`],
-    ...relay ? [["net", endpoint(relay.host, relay.port)] as const] : [],
+    ...relay ? [["net", hostAndPort(relay.host, relay.port)] as const] : [],
   ];
 }
 

@@ -1,6 +1,6 @@
 // Which server takes mail from an address.
 
-export interface Proposal {
+export interface ServerSuggestion {
   /** Where it comes from. */
   source: string;
   host: string;
@@ -34,12 +34,12 @@ const MICROSOFT = {
 };
 
 /** By the name of the server that takes a company's mail. */
-const HOSTERS: [exchange: RegExp, Proposal][] = [
+const HOSTERS: [exchange: RegExp, ServerSuggestion][] = [
   [/\.(google|googlemail)\.com\.?$/i, { source: "Google", ...GOOGLE }],
   [/\.(protection\.outlook\.com|mx\.microsoft)\.?$/i, { source: "Microsoft", ...MICROSOFT }],
 ];
 
-const PROVIDERS: [domains: RegExp, Proposal][] = [
+const PROVIDERS: [domains: RegExp, ServerSuggestion][] = [
   [/^(gmail|googlemail)\.com$/, { source: "Gmail", ...GOOGLE }],
   [/^(outlook|hotmail|live|msn)\.(com|[a-z]{2}|com?\.[a-z]{2})$/, {
     source: "Outlook",
@@ -69,7 +69,10 @@ const PROVIDERS: [domains: RegExp, Proposal][] = [
 ];
 
 /** RFC 6186, with implicit TLS first as RFC 8314 asks. */
-async function findService(domain: string, resolve: Resolver): Promise<Proposal | undefined> {
+async function findService(
+  domain: string,
+  resolve: Resolver,
+): Promise<ServerSuggestion | undefined> {
   const services = [["_submissions", "ssl"], ["_submission", "tls"]];
   const found = await Promise.all(services.map(async ([service, encryption]) => {
     const records = await resolve(`${service}._tcp.${domain}.`, "SRV");
@@ -95,13 +98,19 @@ async function findService(domain: string, resolve: Resolver): Promise<Proposal 
   };
 }
 
-async function findHoster(domain: string, resolve: Resolver): Promise<Proposal | undefined> {
+async function findHoster(
+  domain: string,
+  resolve: Resolver,
+): Promise<ServerSuggestion | undefined> {
   const [first] = (await resolve(`${domain}.`, "MX")).sort((a, b) => a.preference - b.preference);
   const hoster = first && HOSTERS.find(([exchange]) => exchange.test(first.exchange))?.[1];
   return hoster && { ...hoster, source: `${hoster.source}, which hosts the mail of ${domain}` };
 }
 
-export async function propose(address: string, resolve: Resolver): Promise<Proposal | undefined> {
+export async function suggestServer(
+  address: string,
+  resolve: Resolver,
+): Promise<ServerSuggestion | undefined> {
   const domain = address.slice(address.lastIndexOf("@") + 1).toLowerCase();
   const known = PROVIDERS.find(([domains]) => domains.test(domain))?.[1];
   if (known) return known;

@@ -11,7 +11,7 @@ import {
   isFingerprint,
   isLoopback,
   logsIn,
-  proxyEndpoint,
+  proxyAddress,
   type SmtpOptions,
 } from "../transport/smtp/options.ts";
 import type { Settings, Values } from "../settings/settings.ts";
@@ -134,7 +134,7 @@ function proxySetting(settings: Settings): string | undefined {
   const proxy = settings.get("smtp-proxy");
   if (!proxy) return undefined;
   const url = URL.parse(proxy);
-  if (url && /^(socks5h?|http):$/.test(url.protocol) && isHost(proxyEndpoint(proxy).host)) {
+  if (url && /^(socks5h?|http):$/.test(url.protocol) && isHost(proxyAddress(proxy).host)) {
     return proxy;
   }
   // The value is not shown, as it may hold a password.

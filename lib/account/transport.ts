@@ -4,12 +4,12 @@ import { PatchpostError } from "../errors.ts";
 import { demand, type Grant, may, reading } from "../system/sandbox.ts";
 import type { Scratch } from "../system/scratch.ts";
 import { createSendmailTransport } from "../transport/sendmail.ts";
-import { createSmtpTransport } from "../transport/smtp/mod.ts";
+import { smtpTransport } from "../transport/smtp/mod.ts";
 import {
-  endpoint,
+  hostAndPort,
   needsSecret,
   portOf,
-  proxyEndpoint,
+  proxyAddress,
   type SmtpOptions,
 } from "../transport/smtp/options.ts";
 import type { Transport } from "../transport/transport.ts";
@@ -40,9 +40,9 @@ function routeGrant(route: Exclude<Route, EndpointRoute>): Grant {
   if (route.kind === "sendmail") return ["run", route.options.shell ? "sh" : route.options.command];
   const { options } = route;
   const { host, port } = options.proxy
-    ? proxyEndpoint(options.proxy)
+    ? proxyAddress(options.proxy)
     : { host: options.host, port: portOf(options) };
-  return ["net", endpoint(host, port)];
+  return ["net", hostAndPort(host, port)];
 }
 
 function gsaslGrants({ options: { mechanisms = [] } }: SmtpRoute): Grant[] {
@@ -121,7 +121,7 @@ export async function openTransport(
   route: Route,
   opening: Opening,
 ): Promise<Transport> {
-  if (route.kind === "smtp") return createSmtpTransport(await smtpOptions(account, route, opening));
+  if (route.kind === "smtp") return smtpTransport(await smtpOptions(account, route, opening));
   if (route.kind === "endpoint") {
     const [{ createEndpointTransport }, { endpointOptions }] = await Promise.all([
       import("../transport/endpoint.ts"),

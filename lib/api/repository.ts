@@ -4,7 +4,7 @@ import { type MessageReport, reportAll } from "../delivery/events.ts";
 import type { Ledger } from "../delivery/ledger.ts";
 import { PatchpostError } from "../errors.ts";
 import { FORMAT_PATCH_TAKES_NEXT } from "../git/format_patch_options.ts";
-import { survey } from "../git/surroundings.ts";
+import { readGitContext } from "../git/surroundings.ts";
 import type { SuppressCategory } from "../series/recipients.ts";
 import { parseNumber, Settings } from "../settings/settings.ts";
 import { type Name, optionEntries, OPTIONS, type Value } from "../settings/table.ts";
@@ -169,7 +169,7 @@ async function run(
   const spell = (name: Name): string =>
     values.get(name)?.label ?? OPTIONS[name].config?.[0] ?? name;
 
-  const surroundings = await survey();
+  const surroundings = await readGitContext();
   const settings = new Settings(flags, surroundings.config, spell);
   const user = unattended(onEvent, onWarning);
   using scratch = new Scratch();

@@ -6,5 +6,5 @@ import { demandChoice } from "./choices.ts";
 /** Makes a transport that sends over one SMTP connection, and makes a new one when it must. */
 export function createSmtpTransport(options: SmtpOptions): Required<Transport> {
   demandChoice("encryption", options.encryption, ["starttls", "implicit", "none"]);
-  return smtp.createSmtpTransport(options);
+  return smtp.smtpTransport(options);
 }

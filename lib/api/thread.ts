@@ -2,10 +2,10 @@
 
 import type { TrailerPlan } from "../archive/collect.ts";
 import type { ReplyText } from "../archive/conversation.ts";
-import { noSource, parseArchive, type Source, twoSources } from "../archive/source.ts";
+import { noSource, parseArchive, type ThreadSource, twoSources } from "../archive/source.ts";
 import type { MailStatus } from "../archive/status.ts";
 import type { MessageReport } from "../delivery/events.ts";
-import { survey } from "../git/surroundings.ts";
+import { readGitContext } from "../git/surroundings.ts";
 import { spoolAll } from "../mail/bytes.ts";
 import { parseMailbox } from "../mail/address.ts";
 import { parseSubject } from "../mail/subject.ts";
@@ -61,7 +61,10 @@ export interface StatusOptions extends ThreadOptions, BranchOptions, PatchworkOp
   of?: "version" | "rehearsal" | { series: Series; reports: readonly MessageReport[] };
 }
 
-function sourceFrom({ archive, mailbox, timeout }: ThreadOptions, isRehearsal = false): Source {
+function sourceFrom(
+  { archive, mailbox, timeout }: ThreadOptions,
+  isRehearsal = false,
+): ThreadSource {
   if (archive && mailbox) throw twoSources();
   if (archive) return parseArchive(archive, "archive", timeout);
   if (mailbox) return { mailbox };
@@ -75,7 +78,7 @@ async function inquiryOf(
     & PatchworkOptions,
   flags: [Name, Value][] = [],
 ): Promise<Inquiry> {
-  const surroundings = await survey();
+  const surroundings = await readGitContext();
   const settings = new Settings(
     new Map<Name, Value>([...flags, ["patchwork", patchwork], ["archive-timeout", timeout]]),
     surroundings.config,

@@ -4,7 +4,7 @@ import { parseSubject, placeOf } from "../mail/subject.ts";
 import { applyMail } from "./applied.ts";
 import { type Letter, recipientsOf } from "./letter.ts";
 import { partsOf } from "./parts.ts";
-import type { Matcher } from "./matcher.ts";
+import type { PostingMatcher } from "./matcher.ts";
 
 /** Whether a reply's subject names another patch or version than `subject` does. */
 function isAboutAnother(reply: string, subject: string): boolean {
@@ -13,7 +13,7 @@ function isAboutAnother(reply: string, subject: string): boolean {
 }
 
 /** Such as a later version, or a rival. Some replies only lack their "Re:". */
-export function isAnotherPatch(letter: Letter, matcher: Matcher): boolean {
+export function isAnotherPatch(letter: Letter, matcher: PostingMatcher): boolean {
   return letter.topic.isPatch &&
     (!matcher.resembles(letter) || applyMail(partsOf(letter)).diff !== "");
 }
@@ -27,7 +27,7 @@ export interface Owner {
 
 /** Maps each of `others` that belongs to a mail of the series to that mail. */
 export function findOwners(
-  matcher: Matcher,
+  matcher: PostingMatcher,
   copies: readonly Letter[][],
   others: readonly Letter[],
   isSenders: (letter: Letter) => boolean,

@@ -5,7 +5,7 @@ import { MAX_REFERENCES } from "../limits.ts";
 import { displayMailbox, type Mailbox, makeMailbox } from "../mail/address.ts";
 import { encodeText } from "../mail/encoded_words.ts";
 import { formatTime } from "../time.ts";
-import { addressOf, type Letter, VIA } from "./letter.ts";
+import { type Letter, lowerCaseAddress, VIA } from "./letter.ts";
 import { endOfText, shownText } from "./remarks.ts";
 import { isSafeToCopy } from "./safe_address.ts";
 import { ownWriterOf } from "./writer.ts";
@@ -42,9 +42,9 @@ export async function answerTo(letter: Letter, own: readonly string[]): Promise<
   const { messageId = "", parents, subject, time, from } = letter;
   const writer = ownWriterOf(letter) ?? from;
   const everyone = [writer, ...letter.recipients("to"), ...letter.recipients("cc")];
-  const people = Array.from(Map.groupBy(everyone, addressOf).values(), ([first]) => first)
-    .filter((one) => one.address !== "" && !own.includes(addressOf(one)));
-  const [to, ...cc] = people.filter((one) => isSafeToCopy(addressOf(one))).map(entryOf);
+  const people = Array.from(Map.groupBy(everyone, lowerCaseAddress).values(), ([first]) => first)
+    .filter((one) => one.address !== "" && !own.includes(lowerCaseAddress(one)));
+  const [to, ...cc] = people.filter((one) => isSafeToCopy(lowerCaseAddress(one))).map(entryOf);
   const references = [...new Set([messageId, ...parents])].reverse().filter((id) =>
     MESSAGE_ID.test(id)
   );
@@ -68,7 +68,9 @@ export async function answerTo(letter: Letter, own: readonly string[]): Promise<
   return {
     head: `${headers.join("\n")}\n\n`,
     body: `${when}${who} wrote:\n${quoted(await shownText(letter))}\n`,
-    unfit: people.filter((one) => !isSafeToCopy(addressOf(one))).map(({ address }) => address),
+    unfit: people.filter((one) => !isSafeToCopy(lowerCaseAddress(one))).map(({ address }) =>
+      address
+    ),
   };
 }
 

@@ -4,7 +4,7 @@ import { parseMailbox } from "../mail/address.ts";
 import { endsMessage, readDiffs } from "../mail/diff.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
-import type { Part } from "./parts.ts";
+import type { MimePart } from "./parts.ts";
 
 export interface Applied {
   /** The address in a From line at the top of the body, in lower case. */
@@ -19,7 +19,7 @@ export interface Applied {
   diffLength: number;
 }
 
-function decode({ headers, content }: Part, charset?: string): string {
+function decode({ headers, content }: MimePart, charset?: string): string {
   let decoder = new TextDecoder();
   try {
     decoder = new TextDecoder(charset ?? contentParameter(headers, "charset"));
@@ -39,7 +39,7 @@ function tidy(lines: readonly string[]): string {
     .replace(/^\n+/, "").trimEnd();
 }
 
-export function applyMail(parts: readonly Part[]): Applied {
+export function applyMail(parts: readonly MimePart[]): Applied {
   const { from, rest } = takeInBodyFrom(parts.map((part) => decode(part)).join("\n"));
   const text = rest.split("\n");
   const end = text.findIndex(endsMessage);

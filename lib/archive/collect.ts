@@ -17,7 +17,7 @@ import { gapsOf, subjectOfGap, type Version } from "../versions/version.ts";
 import { withTrailers } from "./commit_message.ts";
 import type { Followed } from "./follow.ts";
 import { findOffers, type Offer } from "./offers.ts";
-import { ownCommits } from "./own_commits.ts";
+import { taggableCommits } from "./taggable_commits.ts";
 import {
   additionsOf,
   type Choices,
@@ -69,7 +69,7 @@ export async function findCollection(
   checkout: Checkout,
   { all, threads }: Pick<Followed, "all" | "threads">,
 ): Promise<Collection> {
-  const { commits, present } = await ownCommits(all, checkout);
+  const { commits, present } = await taggableCommits(all, checkout);
   const mails = present.flatMap(({ record }) => record.postings).flatMap(({ mails }) => mails);
   const offers = await findOffers(entriesFor(threads, mails), commits);
   return {

@@ -5,7 +5,7 @@ import type { Followed } from "./follow.ts";
 import { byTime } from "./letter.ts";
 import type { Remark } from "./remarks.ts";
 import { type FoundReply, isOpen } from "./replies.ts";
-import { messageUrl, type Source } from "./source.ts";
+import { messageUrl, type ThreadSource } from "./source.ts";
 import { standingAmong } from "./standing.ts";
 import { describeReply, type Reply } from "./status.ts";
 import { repliesFor, type ThreadEntry } from "./thread.ts";
@@ -31,7 +31,7 @@ function rank(reply: FoundReply): number {
 /** The open questions come first, and within each kind the oldest. */
 export function conversationOf(
   { threads }: Pick<Followed, "threads">,
-  source: Source,
+  source: ThreadSource,
 ): ReplyText[] {
   const owners = new Map<FoundReply, ThreadEntry>(
     threads.values().flatMap((entry) => entry.replies.map((reply) => [reply, entry] as const)),

@@ -6,7 +6,7 @@ import type { History } from "../versions/history.ts";
 import { mailsOf } from "../versions/mails.ts";
 import { labelOf } from "../versions/posting.ts";
 import { dateOf } from "../versions/version.ts";
-import { addressOf, recipientsOf } from "./letter.ts";
+import { lowerCaseAddress, recipientsOf } from "./letter.ts";
 import { findOffers } from "./offers.ts";
 import { additionsOf, choicesOf, type TrailerAddition } from "./plan.ts";
 import { isSafeToCopy } from "./safe_address.ts";
@@ -47,12 +47,12 @@ function peopleToCopy({ latest, postings }: History, threads: Threads): Feedback
       // Someone who wrote to the sender alone has not asked to be named in public.
       if (!writer || letter.isAutomatic || !isPublic) continue;
       if (!current.has(posting) && letter.time < Date.parse(dateOf(latest))) continue;
-      if (letter.lists.includes(addressOf(writer))) continue;
+      if (letter.lists.includes(lowerCaseAddress(writer))) continue;
       if (!isSenders) {
         repliers.push({ mailbox: writer, reason: `replied to v${labelOf(posting).number}` });
       }
       const others = [...letter.recipients("to"), ...letter.recipients("cc")].filter((one) =>
-        !known.has(addressOf(one))
+        !known.has(lowerCaseAddress(one))
       );
       if (isAside || others.length > MAX_ADDED) continue;
       added.push(
@@ -63,7 +63,10 @@ function peopleToCopy({ latest, postings }: History, threads: Threads): Feedback
       );
     }
   }
-  const byAddress = Map.groupBy([...repliers, ...added], ({ mailbox }) => addressOf(mailbox));
+  const byAddress = Map.groupBy(
+    [...repliers, ...added],
+    ({ mailbox }) => lowerCaseAddress(mailbox),
+  );
   return [...byAddress].flatMap(([address, [first]]) => isSafeToCopy(address) ? [first] : []);
 }
 

@@ -2,11 +2,11 @@ import { PatchpostError } from "../errors.ts";
 import type { Letter } from "./letter.ts";
 import { type MailboxReading, searchMailbox } from "./mailbox.ts";
 import { PublicInbox } from "./public_inbox.ts";
-import { demandSource, describeSource, type Source } from "./source.ts";
+import { demandSource, describeSource, type ThreadSource } from "./source.ts";
 
 /** Every copy of the mail with this Message-ID. There is one at least. */
 export async function findMail(
-  source: Source,
+  source: ThreadSource,
   messageId: string,
   how: MailboxReading,
 ): Promise<Letter[]> {

@@ -6,19 +6,19 @@ import { type History, historyOf, isToList } from "../versions/history.ts";
 import { withLocalCommits } from "../versions/local_commits.ts";
 import type { Posting } from "../versions/posting.ts";
 import { dateOf } from "../versions/version.ts";
-import { join, recordedAs } from "./join.ts";
+import { addToSeries, recordedAs } from "./add_to_series.ts";
 import type { Letter } from "./letter.ts";
 import { type MailboxReading, searchMailbox } from "./mailbox.ts";
-import { Matcher } from "./matcher.ts";
+import { PostingMatcher } from "./matcher.ts";
 import { postingsIn } from "./outside.ts";
 import { PublicInbox } from "./public_inbox.ts";
 import type { Reach } from "./replies.ts";
 import { mayBeOwnPatch, ownLetters, type Self } from "./self.ts";
-import { demandSource, type Source } from "./source.ts";
+import { demandSource, type ThreadSource } from "./source.ts";
 import { entriesFor, type Threads, threadsIn } from "./thread.ts";
 
 export interface Following {
-  source: Source;
+  source: ThreadSource;
   self: Self;
   /** All that this clone knows it has sent, also of other series and as a rehearsal. */
   recorded: readonly Posting[];
@@ -41,14 +41,14 @@ export interface Followed {
 interface Reader {
   letters(): readonly Letter[];
   /** Gets the threads of further postings too. */
-  add(matchers: readonly Matcher[]): Promise<void>;
+  add(matchers: readonly PostingMatcher[]): Promise<void>;
   /** Gives the user's mails since then, or nothing if the source cannot search. */
   search(address: string, since: number): Promise<readonly Letter[] | undefined>;
 }
 
 async function open(
-  source: Source,
-  matchers: readonly Matcher[],
+  source: ThreadSource,
+  matchers: readonly PostingMatcher[],
   self: Self,
   { warn, signal }: MailboxReading,
 ): Promise<Reader> {
@@ -79,10 +79,10 @@ async function open(
 /** The threads of one posting, with no search for others. */
 export async function readThreads(
   posting: Posting,
-  source: Source,
+  source: ThreadSource,
   how: MailboxReading,
 ): Promise<Threads> {
-  const matchers = await Matcher.of([posting]);
+  const matchers = await PostingMatcher.of([posting]);
   const [{ sender, originals }] = matchers;
   const self = { addresses: [sender], name: originals[0]?.from.name ?? "" };
   const reader = await open(source, matchers, self, how);
@@ -119,7 +119,7 @@ async function postingsFromOutside(
   return postingsIn(await ownLetters(unknown, self)).filter((one) => !recordedAs(known, one));
 }
 
-function reachIn(all: readonly SentSeries[], source: Source): (posting: Posting) => Reach {
+function reachIn(all: readonly SentSeries[], source: ThreadSource): (posting: Posting) => Reach {
   const copies = all.flatMap(({ history }) =>
     history.postings.filter(({ kind }) => kind === "copy")
   );
@@ -175,12 +175,12 @@ function markSettled(
 export async function follow(given: readonly SentSeries[], how: Following): Promise<Followed> {
   const { source, self, to } = how;
   const known = given.flatMap(({ record }) => record.postings);
-  const matchers = await Matcher.of(known);
+  const matchers = await PostingMatcher.of(known);
   const reader = await open(source, matchers, self, how);
 
   const found = await postingsFromOutside(reader, given, how);
   const growing = given.map(({ record }) => ({ ...record, postings: [...record.postings] }));
-  const unjoined = join(growing, found);
+  const unjoined = addToSeries(growing, found);
   const strays = inSameThreads(
     unjoined,
     growing.flatMap(({ postings }) => postings),
@@ -193,7 +193,7 @@ export async function follow(given: readonly SentSeries[], how: Following): Prom
     return { record: { ...record, postings }, history: historyOf(postings, to) };
   });
 
-  const more = await Matcher.of([...added, ...strays]);
+  const more = await PostingMatcher.of([...added, ...strays]);
   await reader.add(more);
   const own = await ownLetters(reader.letters(), self);
   const threads = await threadsIn(

@@ -6,7 +6,7 @@ import { declaredEncoding, parseHeaders } from "../mail/headers.ts";
 import { boundaryOf, editParts } from "../mail/multipart.ts";
 import { toBytes, toText } from "../mail/text.ts";
 import { decodeBody, encodeBody } from "../mail/transfer_encoding.ts";
-import { addressOf, Letter } from "./letter.ts";
+import { Letter, lowerCaseAddress } from "./letter.ts";
 import { partsOf } from "./parts.ts";
 
 const HIDDEN = String.raw`([\w.+=%'-]{1,64})(?: at |\(a\))([\w-]{1,63}(?:\.[\w-]{1,63})+)`;
@@ -50,7 +50,7 @@ function areExported(letters: readonly Letter[]): boolean {
   for (const letter of letters) {
     const trailers = textOf(letter).match(TRAILER) ?? [];
     if (trailers.some((line) => /\w@[\w-]+\.\w/.test(line))) return false;
-    const own = `<${addressOf(letter.from).replace("@", "(a)")}>`;
+    const own = `<${lowerCaseAddress(letter.from).replace("@", "(a)")}>`;
     isShown ||= letter.topic.isPatch &&
       trailers.some((line) => /^signed-off-by:/i.test(line) && line.toLowerCase().includes(own));
   }

@@ -44,7 +44,7 @@ function mailboxesIn(text: string): Mailbox[] {
   });
 }
 
-export function addressOf({ address }: Mailbox): string {
+export function lowerCaseAddress({ address }: Mailbox): string {
   return address.toLowerCase();
 }
 
@@ -148,7 +148,7 @@ export class Letter {
 /** The addresses in the To and Cc of any of `letters`, in lower case. */
 export function recipientsOf(letters: readonly Letter[]): string[] {
   const lists = new Set(letters.map(({ addressing }) => addressing));
-  return [...lists].flatMap(mailboxesIn).map(addressOf);
+  return [...lists].flatMap(mailboxesIn).map(lowerCaseAddress);
 }
 
 export function byTime(a: Letter, b: Letter): number {

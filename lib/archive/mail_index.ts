@@ -4,7 +4,7 @@
 import { toBytes, toText } from "../mail/text.ts";
 import type { MailFile } from "./stored_mails.ts";
 
-export interface Place {
+export interface MailLocation {
   file: MailFile;
   start: number;
   end: number;
@@ -78,7 +78,7 @@ export class MailIndex {
     return mail;
   }
 
-  placeOf(mail: number): Place {
+  placeOf(mail: number): MailLocation {
     return { file: this.#files.at(mail), start: this.#starts.at(mail), end: this.#ends.at(mail) };
   }
 

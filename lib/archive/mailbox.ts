@@ -11,15 +11,15 @@ import { findAll } from "../mail/search.ts";
 import { Scratch } from "../system/scratch.ts";
 import { withAddressesRestored } from "./hidden_addresses.ts";
 import { Letter } from "./letter.ts";
-import { MailIndex, type Place } from "./mail_index.ts";
+import { MailIndex, type MailLocation } from "./mail_index.ts";
 import { mayBeOwnPatch, ownPatchFilter, type Self } from "./self.ts";
-import type { Source } from "./source.ts";
-import { type MailboxReading, nameOf, stat, StoredMails } from "./stored_mails.ts";
+import type { ThreadSource } from "./source.ts";
+import { type MailboxReading, mailFileName, stat, StoredMails } from "./stored_mails.ts";
 
 export type { MailboxReading };
 
 /** Call it once `source` has been read, and so is known to be readable. */
-export function warnOfSubfolders(source: Source, warn: Warn): void {
+export function warnOfSubfolders(source: ThreadSource, warn: Warn): void {
   if (!("mailbox" in source) || !stat(source.mailbox).isDirectory) return;
   const names = [...Deno.readDirSync(source.mailbox)]
     .filter(({ name, isDirectory }) => isDirectory && !/^(cur|new|tmp|\.git|\.notmuch)$/.test(name))
@@ -32,21 +32,21 @@ export function warnOfSubfolders(source: Source, warn: Warn): void {
   );
 }
 
-function bytesAt({ file, start, end }: Place): Bytes {
+function bytesAt({ file, start, end }: MailLocation): Bytes {
   return typeof file === "string"
     ? fileBytes(file, 0, stat(file).size)
     : file.bytes.slice(start, end);
 }
 
-function overLimit({ file, start }: Place, what: string): PatchpostError {
+function overLimit({ file, start }: MailLocation, what: string): PatchpostError {
   return new PatchpostError(
     "input",
-    `${nameOf(file)}: the mail at byte ${start} has ${what}, which is the limit`,
+    `${mailFileName(file)}: the mail at byte ${start} has ${what}, which is the limit`,
     "If it belongs to the series, look at it in a mail program.",
   );
 }
 
-function overlong(place: Place): PatchpostError {
+function overlong(place: MailLocation): PatchpostError {
   return overLimit(place, "over 1 MiB of headers");
 }
 
@@ -56,16 +56,16 @@ function holdsOwnReply({ body, messageId }: Letter): boolean {
     .some(([, [, id]]) => id === messageId);
 }
 
-function runTogether({ file, start }: Place): PatchpostError {
+function runTogether({ file, start }: MailLocation): PatchpostError {
   return new PatchpostError(
     "input",
-    `${nameOf(file)}: a reply is run together with the mail at byte ${start}`,
+    `${mailFileName(file)}: a reply is run together with the mail at byte ${start}`,
     "Give each mail a file of its own, or save them as an mbox.",
   );
 }
 
 /** It is read into memory, since a mail program may move or rewrite the file at any time. */
-function letterAt(place: Place, mails: StoredMails): Letter | undefined {
+function letterAt(place: MailLocation, mails: StoredMails): Letter | undefined {
   try {
     const bytes = bytesAt(place);
     if (bytes.size > MAX_MESSAGE_BYTES) throw overLimit(place, "over 1 GiB");
@@ -78,16 +78,16 @@ function letterAt(place: Place, mails: StoredMails): Letter | undefined {
 }
 
 /** By the files' own names, which in a Maildir start with the time of delivery. */
-function inStoredOrder(a: Place, b: Place): number {
+function inStoredOrder(a: MailLocation, b: MailLocation): number {
   if (a.file === b.file) return a.start - b.start;
-  const [first, second] = [a, b].map(({ file }) => basename(nameOf(file)));
+  const [first, second] = [a, b].map(({ file }) => basename(mailFileName(file)));
   return first < second ? -1 : 1;
 }
 
 export async function* lettersIn(path: string, how: MailboxReading): AsyncGenerator<Letter> {
   using scratch = new Scratch();
   const mails = new StoredMails(path, scratch, how);
-  const places: Place[] = [];
+  const places: MailLocation[] = [];
   await mails.forEach((file, start, end, { isOverlong }) => {
     if (isOverlong) mails.passOver(overlong({ file, start, end }));
     else places.push({ file, start, end });
@@ -119,7 +119,7 @@ function threadsAmong(
   return [...wanted];
 }
 
-function namesAny(place: Place, hashes: ReadonlySet<number>): boolean {
+function namesAny(place: MailLocation, hashes: ReadonlySet<number>): boolean {
   return findAll(bytesAt(place), /<[^<>]{1,998}>/g, MAX_LINE_BYTES + 2)
     .some(([, [id]]) => hashes.has(hashOfId(id)));
 }
@@ -136,7 +136,7 @@ export async function searchMailbox(
   const index = new MailIndex();
   const looksOwn = ownPatchFilter(self);
   const candidates = new Set<number>();
-  const unread: Place[] = [];
+  const unread: MailLocation[] = [];
   await mails.forEach((file, start, end, glance) => {
     if (glance.isOverlong) return void unread.push({ file, start, end });
     const mail = index.add(file, start, end, glance.ids);
@@ -151,7 +151,7 @@ export async function searchMailbox(
     for (const mail of index.naming(hash)) candidates.add(mail);
   };
   messageIds.map(hashOfId).forEach(follow);
-  const found: [Place, Letter][] = [];
+  const found: [MailLocation, Letter][] = [];
   for (const mail of candidates) {
     throwIfAborted(how.signal);
     const place = index.placeOf(mail);

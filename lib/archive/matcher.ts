@@ -5,7 +5,7 @@ import { parseSubject, placeOf, type SubjectParts } from "../mail/subject.ts";
 import { parseMail, remakePatches } from "../versions/mails.ts";
 import type { PostedMail, Posting } from "../versions/posting.ts";
 import { inferOptions } from "../versions/shaping.ts";
-import { addressOf, Letter, recipientsOf, VIA } from "./letter.ts";
+import { Letter, lowerCaseAddress, recipientsOf, VIA } from "./letter.ts";
 import { writerOf } from "./writer.ts";
 
 /** What the ids that patchpost makes for one run have in common. */
@@ -39,7 +39,7 @@ async function remadeOriginals(postings: readonly Posting[]): Promise<Map<Posted
   }));
 }
 
-export class Matcher {
+export class PostingMatcher {
   readonly posting: Posting;
   /** Those that were not skipped. */
   readonly mails: readonly PostedMail[];
@@ -64,9 +64,9 @@ export class Matcher {
     this.#names = new Set(this.mails.map(({ subject }) => nameOf(parseSubject(subject))));
   }
 
-  static async of(postings: readonly Posting[]): Promise<Matcher[]> {
+  static async of(postings: readonly Posting[]): Promise<PostingMatcher[]> {
     const remade = await remadeOriginals(postings);
-    return postings.map((posting) => new Matcher(posting, remade));
+    return postings.map((posting) => new PostingMatcher(posting, remade));
   }
 
   /** Of the mails that went. */
@@ -76,7 +76,7 @@ export class Matcher {
 
   /** Where a list hides a letter's `writer`, its name is all that there is to go by. */
   isSenders(letter: Letter, writer: Mailbox | undefined): boolean {
-    if (writer) return addressOf(writer) === this.sender;
+    if (writer) return lowerCaseAddress(writer) === this.sender;
     const name = letter.from.name.replace(VIA, "");
     return name !== "" && this.originals.some((one) => one?.from.name.replace(VIA, "") === name);
   }
@@ -116,7 +116,7 @@ export class Matcher {
 
   #isOurs(letter: Letter, recipients: ReadonlySet<string>): boolean {
     const writer = writerOf(letter, recipients);
-    return !writer || addressOf(writer) === this.sender;
+    return !writer || lowerCaseAddress(writer) === this.sender;
   }
 
   #startOf(index: number): number {

@@ -1,7 +1,7 @@
 // Which of the tags that were given could go to which commits of the branch as it is now.
 
 import type { Commit } from "../git/history.ts";
-import { readCommits } from "../git/reword.ts";
+import { readCommitObjects } from "../git/reword.ts";
 import { bestMatch, hasSameDiff, type Likeness, likenessesOf } from "../versions/likeness.ts";
 import { likenessesOfMails } from "../versions/mails.ts";
 import { labelOf, type PostedMail } from "../versions/posting.ts";
@@ -37,7 +37,7 @@ interface Target {
 
 async function targetsOf(commits: readonly Commit[]): Promise<Target[]> {
   const [objects, likenesses] = await Promise.all([
-    readCommits(commits.map(({ id }) => id)),
+    readCommitObjects(commits.map(({ id }) => id)),
     likenessesOf(commits),
   ]);
   return commits.map((commit, at) => ({

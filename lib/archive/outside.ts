@@ -5,11 +5,11 @@ import { encodeText } from "../mail/encoded_words.ts";
 import { makeMailbox } from "../mail/address.ts";
 import { placeOf } from "../mail/subject.ts";
 import { toBytes } from "../mail/text.ts";
-import { inOrder } from "../versions/history.ts";
+import { inDateOrder } from "../versions/history.ts";
 import { likenessOfMail, parseMail } from "../versions/mails.ts";
 import type { PostedMail, Posting } from "../versions/posting.ts";
 import { shapingOf } from "../versions/shaping.ts";
-import { addressOf, byTime, type Letter, VIA } from "./letter.ts";
+import { byTime, type Letter, lowerCaseAddress, VIA } from "./letter.ts";
 
 /** Mails that are not threaded are of one posting if they went within this time. */
 const HOUR = 3600_000;
@@ -66,7 +66,7 @@ function asSent(letter: Letter, sender: string): PostedMail {
   const subject = letter.subject.replace(new RegExp(`^(\\s*\\[[^\\]]*\\]){${count}}\\s*`), "");
   const fields = head.trimEnd().split(/\r?\n(?![ \t])/).map((field) => {
     if (/^Subject:/i.test(field)) return `Subject: ${encodeText(subject, "UTF-8")}`;
-    const isRewritten = /^From:/i.test(field) && !commit && addressOf(from) !== sender;
+    const isRewritten = /^From:/i.test(field) && !commit && lowerCaseAddress(from) !== sender;
     return isRewritten ? `From: ${makeMailbox(from.name.replace(VIA, ""), sender).text}` : field;
   });
   const end = head.endsWith("\r\n") ? "\r\n" : "\n";
@@ -94,8 +94,8 @@ function postingOf(group: readonly Letter[], sender: string): Posting | undefine
     date: new Date(Math.min(Math.max(...times), Date.now())).toISOString(),
     messageId: first.messageId ?? "",
     sender,
-    to: to.map(addressOf),
-    cc: cc.map(addressOf),
+    to: to.map(lowerCaseAddress),
+    cc: cc.map(lowerCaseAddress),
     options: { to: to.map(({ text }) => text), cc: cc.map(({ text }) => text), bcc: [] },
     dropped: [],
     mails,
@@ -124,5 +124,5 @@ export function postingsIn(senders: ReadonlyMap<Letter, string>): Posting[] {
   );
   const postings = groupsOf(letters.filter(({ isRehearsal }) => !isRehearsal))
     .flatMap((group) => postingOf(group, senders.get(group[0]) ?? "") ?? []);
-  return inOrder(postings.filter(isPatchOrCover));
+  return inDateOrder(postings.filter(isPatchOrCover));
 }

@@ -6,7 +6,7 @@ import { isUtf8 } from "../mail/charset.ts";
 import { contentParameter, formatHeaders } from "../mail/headers.ts";
 import { toBytes } from "../mail/text.ts";
 import { withoutMarkup } from "./html.ts";
-import type { Part } from "./parts.ts";
+import type { MimePart } from "./parts.ts";
 
 export const SIGNATURE = /^-- ?$/;
 /** Where another mail starts, as mail programs and people mark it. */
@@ -43,7 +43,7 @@ export function ownLines(text: string): { body: string[]; signature: string[] } 
 }
 
 /** Gives nothing for an attachment, or for what is no text. */
-export function kindOf({ headers }: Part): "plain" | "html" | undefined {
+export function kindOf({ headers }: MimePart): "plain" | "html" | undefined {
   const value = (name: string): string =>
     headers.find((header) => header.name.toLowerCase() === name)?.value ?? "";
   const isAttached = contentParameter(headers, "name") ||
@@ -54,7 +54,7 @@ export function kindOf({ headers }: Part): "plain" | "html" | undefined {
 }
 
 /** Given a whole mail, postal-mime would join its parts, and the text that HTML hides. */
-export async function textOf(part: Part): Promise<string> {
+export async function textOf(part: MimePart): Promise<string> {
   const declared = formatHeaders(part.headers.filter(({ name }) => name === "Content-Type"));
   // A label of ASCII or Latin-1 is often a program's default. Hardly any other text is valid UTF-8.
   const charset = contentParameter(part.headers, "charset") ?? "";

@@ -11,20 +11,20 @@ import { likenessOfMail, mailsOf } from "../versions/mails.ts";
 import type { Posting } from "../versions/posting.ts";
 import { presentPatches, type Version } from "../versions/version.ts";
 import { CHECK_THE_URL, SAY_WHO_YOU_ARE } from "./hints.ts";
-import { type Growing, join } from "./join.ts";
+import { addToSeries, type Growing } from "./add_to_series.ts";
 import type { Letter } from "./letter.ts";
 import { lettersIn, type MailboxReading } from "./mailbox.ts";
 import { postingsIn } from "./outside.ts";
 import { PublicInbox } from "./public_inbox.ts";
 import { ownLetters, type Self } from "./self.ts";
-import { type Archive, demandSource, type Source } from "./source.ts";
+import { type Archive, demandSource, type ThreadSource } from "./source.ts";
 
 /** A path, or a mail in an archive. */
 export type PreviousName = string | { archive: Archive; messageId: string };
 
 export interface Previous {
   /** Where its mails are. */
-  source: Source;
+  source: ThreadSource;
   /** Oldest first. */
   postings: Posting[];
 }
@@ -128,7 +128,7 @@ export async function readPrevious(
   const patches = letters.filter(({ topic }) => topic.isPatch);
   const own = await withCarriedPatches(await ownLetters(patches, self), patches, self);
   const all: Growing[] = [];
-  join(all, postingsIn(own), true);
+  addToSeries(all, postingsIn(own), true);
   if (typeof name === "string") {
     if (all.length === 0) throw noneOfYours(name, patches, self);
     const { postings } = await seriesAmong(all, all.length > 1 ? await commits() : []);

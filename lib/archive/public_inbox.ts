@@ -3,7 +3,7 @@
 import { PatchpostError } from "../errors.ts";
 import { Downloader } from "./download.ts";
 import type { Letter } from "./letter.ts";
-import type { Matcher } from "./matcher.ts";
+import type { PostingMatcher } from "./matcher.ts";
 import { type Archive, messageUrl } from "./source.ts";
 
 const AT_A_TIME = 3;
@@ -43,7 +43,7 @@ export class PublicInbox {
   }
 
   /** A few at a time, and no more once one has failed. */
-  async fetchPostings(matchers: readonly Matcher[]): Promise<void> {
+  async fetchPostings(matchers: readonly PostingMatcher[]): Promise<void> {
     const waiting = [...matchers];
     const work = async (): Promise<void> => {
       for (let next; (next = waiting.shift());) {
@@ -58,7 +58,7 @@ export class PublicInbox {
   }
 
   /** Each mail is asked for, since it may have fallen out of the thread. */
-  async #fetchPosting(matcher: Matcher): Promise<void> {
+  async #fetchPosting(matcher: PostingMatcher): Promise<void> {
     for (const messageId of matcher.messageIds) await this.fetchThread(messageId);
     const found = matcher.findCopies(this.letters);
     const isAllHere = found.every((copies, at) => copies.length > 0 || matcher.mails[at].state);

@@ -3,8 +3,8 @@
 import { mappedAddresses } from "../git/same_people.ts";
 import type { Mailbox } from "../mail/address.ts";
 import { findOwners, isAnotherPatch } from "./ancestry.ts";
-import { addressOf, byTime, type Letter, recipientsOf, VIA } from "./letter.ts";
-import type { Matcher } from "./matcher.ts";
+import { byTime, type Letter, lowerCaseAddress, recipientsOf, VIA } from "./letter.ts";
+import type { PostingMatcher } from "./matcher.ts";
 import { asksSomething } from "./questions.ts";
 import { isQuote, readText, type Remark } from "./remarks.ts";
 import { covers, readReply, type Tag } from "./tags.ts";
@@ -70,7 +70,7 @@ function objectionTo(
   mapped: ReadonlyMap<string, string>,
 ): string | undefined {
   if (!writer) return "the list hides who sent it";
-  const [named, own] = [tag.address, addressOf(writer)].map((one) => mapped.get(one) ?? one);
+  const [named, own] = [tag.address, lowerCaseAddress(writer)].map((one) => mapped.get(one) ?? one);
   if (named !== own) return `${ANOTHER_ADDRESS}, ${writer.address}`;
   if (isSenders) return "it came from your own address";
   if (isOffList) return "it was sent off the list, so ask before you publish it";
@@ -84,14 +84,14 @@ export async function judgeTags(
 ): Promise<void> {
   const inDoubt = replies.flatMap(({ writer, tags }) =>
     tags.flatMap(({ address }) =>
-      writer && address !== addressOf(writer) ? [address, addressOf(writer)] : []
+      writer && address !== lowerCaseAddress(writer) ? [address, lowerCaseAddress(writer)] : []
     )
   );
   const mapped = await mappedAddresses(usesMailmap ? inDoubt : []);
   for (const reply of replies) {
     reply.tags = reply.tags.map((tag) => ({
       ...tag,
-      writer: reply.writer && addressOf(reply.writer),
+      writer: reply.writer && lowerCaseAddress(reply.writer),
       objection: flawOf(tag) ?? objectionTo(tag, reply, mapped),
       isBarred: tag.isBarred || flawOf(tag) !== undefined,
     }));
@@ -108,7 +108,7 @@ function withoutRewrittenCopies(
 ): Letter[] {
   const isLists = (letter: Letter): boolean => {
     const writer = writerOf(letter, recipients);
-    return !writer || letter.lists.includes(addressOf(writer)) || VIA.test(writer.name);
+    return !writer || letter.lists.includes(lowerCaseAddress(writer)) || VIA.test(writer.name);
   };
   return [...Map.groupBy(letters, (letter) => letter.messageId ?? letter).values()].flatMap(
     (copies) => {
@@ -120,7 +120,7 @@ function withoutRewrittenCopies(
 
 /** For each mail of a posting, its replies in order of time. Their tags are not yet judged. */
 export async function findReplies(
-  matcher: Matcher,
+  matcher: PostingMatcher,
   copies: readonly Letter[][],
   letters: readonly Letter[],
   reach: Reach,
@@ -159,7 +159,7 @@ export async function findReplies(
     const isSenders = isOwn(letter);
     if (isSenders) answered.add(letter.parents[0]);
     const isOther = (address: string): boolean =>
-      address !== matcher.sender && address !== (writer && addressOf(writer));
+      address !== matcher.sender && address !== (writer && lowerCaseAddress(writer));
     const addressees = isArchived ? [] : recipientsOf([letter]);
     const reachesOthers = [...addressees, ...letter.lists]
       .some((one) => recipients.has(one) && isOther(one));
@@ -167,7 +167,9 @@ export async function findReplies(
     const isOffList = reach === "aside" ||
       (!isPublic && addressees.includes(matcher.sender) && recipients.values().some(isOther));
     // One reply may have come both directly and through the list.
-    const key = letter.messageId ? `${letter.messageId} ${writer && addressOf(writer)}` : letter;
+    const key = letter.messageId
+      ? `${letter.messageId} ${writer && lowerCaseAddress(writer)}`
+      : letter;
     const reply = found[owner]
       .getOrInsert(key, {
         letter,
@@ -188,7 +190,7 @@ export async function findReplies(
       letter,
       matcher.mails[owner].isCover,
       lines.filter((line) => !isQuote(line)),
-      addressOf(writer ?? letter.from),
+      lowerCaseAddress(writer ?? letter.from),
     );
     reply.tags = reply.tags.concat(tags);
     reply.isRetraction ||= isRetraction;

@@ -4,7 +4,7 @@ import { decodeWords } from "npm:postal-mime@4.2.0";
 import { mappedAddresses } from "../git/same_people.ts";
 import { fieldReader, type Glance } from "../mail/glance.ts";
 import { parseSubject } from "../mail/subject.ts";
-import { addressOf, type Letter, VIA } from "./letter.ts";
+import { type Letter, lowerCaseAddress, VIA } from "./letter.ts";
 import { ownWriterOf } from "./writer.ts";
 
 export interface Self {
@@ -16,7 +16,7 @@ export interface Self {
 /** In lower case. Where a list hides the writer, the user is known by name. */
 function senderOf(letter: Letter, { addresses, name }: Self): string | undefined {
   const writer = ownWriterOf(letter);
-  if (writer) return addressOf(writer);
+  if (writer) return lowerCaseAddress(writer);
   return name && letter.from.name.replace(VIA, "") === name ? addresses[0] : undefined;
 }
 
@@ -24,7 +24,7 @@ function senderOf(letter: Letter, { addresses, name }: Self): string | undefined
 export function mayBeOwnPatch(letter: Letter, { addresses, name }: Self): boolean {
   if (!letter.topic.isPatch) return false;
   return (name !== "" && letter.from.name.replace(VIA, "") === name) ||
-    [letter.from, ...letter.claimed].some((one) => addresses.includes(addressOf(one)));
+    [letter.from, ...letter.claimed].some((one) => addresses.includes(lowerCaseAddress(one)));
 }
 
 const [subjectIn, ccIn] = [fieldReader("subject"), fieldReader("cc")];

@@ -16,7 +16,7 @@ export interface Archive {
 }
 
 /** A mailbox may have been read already, as a pipe can be only once. */
-export type Source = Archive | { mailbox: string; letters?: readonly Letter[] };
+export type ThreadSource = Archive | { mailbox: string; letters?: readonly Letter[] };
 
 /** `origin` names where the URL was given. */
 export function parseArchive(text: string, origin: string, timeout?: number): Archive {
@@ -51,7 +51,7 @@ export function twoSources(): PatchpostError {
 export async function namedSource(
   settings: Settings,
   isRehearsal = false,
-): Promise<Source | undefined> {
+): Promise<ThreadSource | undefined> {
   const [mailbox] = await settings.paths("mailbox");
   const isFlag = settings.source("archive") === "flag" && settings.get("archive");
   if (mailbox && isFlag) throw twoSources();
@@ -59,23 +59,23 @@ export async function namedSource(
   return isFlag || !isRehearsal ? archiveOf(settings) : undefined;
 }
 
-function accessTo(source: Source): Grant {
+function accessTo(source: ThreadSource): Grant {
   if ("mailbox" in source) return ["read", source.mailbox];
   const { hostname, port, protocol } = source.url;
   return ["net", `${hostname}:${port || (protocol === "https:" ? 443 : 80)}`];
 }
 
-export function sourceGrants(source: Source): Grant[] {
+export function sourceGrants(source: ThreadSource): Grant[] {
   const isHttps = "url" in source && source.url.protocol === "https:";
   return [accessTo(source), ...isHttps ? httpsGrants() : []];
 }
 
 /** Without the other grants, Deno's roots stand in for the system's. */
-export function demandSource(source: Source): void {
+export function demandSource(source: ThreadSource): void {
   demand(`reading ${describeSource(source)}`, accessTo(source));
 }
 
-export function describeSource(source: Source): string {
+export function describeSource(source: ThreadSource): string {
   return "mailbox" in source ? source.mailbox : source.url.href;
 }
 

@@ -1,6 +1,6 @@
 // Which tags still stand, after all that their writers have said since.
 
-import { addressOf } from "./letter.ts";
+import { lowerCaseAddress } from "./letter.ts";
 import { distinctTags, type FoundReply, type OfferedTag } from "./replies.ts";
 import { repliesFor, type ThreadEntry } from "./thread.ts";
 
@@ -13,7 +13,7 @@ function overrules(later: FoundReply, { key, address }: OfferedTag): boolean {
     return later.tags.some((one) => !one.objection && ACCEPTANCE.test(one.key));
   }
   // A rejection need not count itself to cast doubt.
-  const own = [address, addressOf(later.writer!)];
+  const own = [address, lowerCaseAddress(later.writer!)];
   return APPROVAL.test(key) && (!!later.isRetraction ||
     later.tags.some((one) => REJECTION.test(one.key) && own.includes(one.address)));
 }
@@ -31,7 +31,7 @@ export function standingAmong(all: readonly FoundReply[]): (reply: FoundReply) =
         : against.filter((other) => other !== reply && !(other.letter.time < reply.letter.time));
       const own = [tag.address, tag.writer];
       const isWithdrawn = later.some((other) =>
-        other.writer && own.includes(addressOf(other.writer)) && overrules(other, tag)
+        other.writer && own.includes(lowerCaseAddress(other.writer)) && overrules(other, tag)
       );
       return isWithdrawn
         ? { ...tag, objection: "its writer has since said otherwise", isBarred: true }

@@ -3,7 +3,7 @@
 import type { Warn } from "../errors.ts";
 import type { Checkout } from "../git/checkout.ts";
 import { displayMailbox } from "../mail/address.ts";
-import { asEarlier } from "../versions/earlier.ts";
+import { asSentVersion } from "../versions/sent_version.ts";
 import type { History, Kind } from "../versions/history.ts";
 import { mailsOf } from "../versions/mails.ts";
 import type { Posting } from "../versions/posting.ts";
@@ -13,7 +13,7 @@ import { type Followed, readThreads } from "./follow.ts";
 import type { PatchworkState } from "./patchwork.ts";
 import { distinctTags, type FoundReply, isOpen, type OfferedTag } from "./replies.ts";
 import { type SignatureState, signatureState } from "./signature.ts";
-import { messageUrl, type Source } from "./source.ts";
+import { messageUrl, type ThreadSource } from "./source.ts";
 import { standingAmong, tagsFor } from "./standing.ts";
 import { entriesFor, mergeEntries, repliesFor, type ThreadEntry } from "./thread.ts";
 import { type Change, findChanges, replacedAuthor } from "./verdict.ts";
@@ -123,7 +123,7 @@ function describeArrival(
   };
 }
 
-function describeMail(entry: ThreadEntry, index: number, source: Source): MailStatus {
+function describeMail(entry: ThreadEntry, index: number, source: ThreadSource): MailStatus {
   const { mail: { messageId, subject, commit, state }, copies, replies } = entry;
   const arrivedId = copies[0]?.messageId;
   const standing = standingAmong(repliesFor(entry));
@@ -153,7 +153,7 @@ async function withSignature(entry: ThreadEntry, status: MailStatus): Promise<Ma
 /** Of one posting, whatever else its series has had. */
 export async function readStatus(
   posting: Posting,
-  source: Source,
+  source: ThreadSource,
   signal?: AbortSignal,
   warn: Warn = () => {},
 ): Promise<MailStatus[]> {
@@ -185,14 +185,14 @@ export async function fatesOf(
   { latest, versions }: History,
   checkout: Checkout,
 ): Promise<(Fate | undefined)[] | undefined> {
-  const earlier = await asEarlier(latest, versions);
+  const earlier = await asSentVersion(latest, versions);
   const refs = await upstreamRefs(earlier, checkout);
   return refs.length > 0
     ? await findFates(earlier.patches, earlier.authors, refs, earlier)
     : undefined;
 }
 
-function otherPostings({ all, strays, threads }: Followed, source: Source): OtherPosting[] {
+function otherPostings({ all, strays, threads }: Followed, source: ThreadSource): OtherPosting[] {
   const [{ history }, ...rest] = all;
   const shown = new Set(mailsOf([history.latest.cover, ...history.latest.patches].flat()));
   const postings = [
@@ -212,7 +212,7 @@ function otherPostings({ all, strays, threads }: Followed, source: Source): Othe
 /** It is about the first of the series that were followed. */
 export async function statusOf(
   followed: Followed,
-  source: Source,
+  source: ThreadSource,
   checkout: Checkout,
 ): Promise<SeriesStatus> {
   const { all: [{ history }], threads } = followed;

@@ -34,7 +34,7 @@ export function stat(path: string): Deno.FileInfo {
   return onFile(`read ${path}`, () => Deno.statSync(path));
 }
 
-export function nameOf(file: MailFile): string {
+export function mailFileName(file: MailFile): string {
   return typeof file === "string" ? file : file.name;
 }
 

@@ -3,7 +3,7 @@
 import type { PostedMail, Posting } from "../versions/posting.ts";
 import type { Carrier } from "../versions/version.ts";
 import { byTime, type Letter } from "./letter.ts";
-import type { Matcher } from "./matcher.ts";
+import type { PostingMatcher } from "./matcher.ts";
 import { findReplies, type FoundReply, judgeTags, type Reach } from "./replies.ts";
 
 export interface ThreadEntry extends Carrier {
@@ -23,7 +23,7 @@ export interface ThreadEntry extends Carrier {
 export type Threads = ReadonlyMap<PostedMail, ThreadEntry>;
 
 async function entriesOf(
-  matcher: Matcher,
+  matcher: PostingMatcher,
   letters: readonly Letter[],
   reach: Reach,
   own: ReadonlySet<Letter>,
@@ -65,7 +65,7 @@ function withTagsForAll(entries: readonly ThreadEntry[]): ThreadEntry[] {
 /** `own` are those of `letters` that the user has sent, from whichever address. */
 export async function threadsIn(
   letters: readonly Letter[],
-  matchers: readonly Matcher[],
+  matchers: readonly PostingMatcher[],
   reachOf: (posting: Posting) => Reach,
   own: ReadonlySet<Letter> = new Set(),
 ): Promise<Threads> {

@@ -5,7 +5,7 @@ import { parseSubject } from "../mail/subject.ts";
 import { type Applied, applyMail, readableLine } from "./applied.ts";
 import { type Damage, findDamage } from "./damage.ts";
 import { withAnyAtRestored } from "./hidden_addresses.ts";
-import { addressOf, type Letter } from "./letter.ts";
+import { type Letter, lowerCaseAddress } from "./letter.ts";
 import { hasCr, partsOf } from "./parts.ts";
 
 /** One way in which a mail was changed. */
@@ -64,8 +64,8 @@ function bodyChanges(sent: Letter, arrived: Letter, isCover: boolean): Change[] 
   const theirs = comparable(applyMail(partsOf(arrived, keepsCrs)), arrived);
   const isPatch = !isCover && ours.diff !== "";
   // The From header of the mail that arrived may be a list's, which `replacedAuthor` tells of.
-  const author = ours.author ?? addressOf(sent.from);
-  const credited = theirs.author ?? (ours.author ? addressOf(arrived.from) : author);
+  const author = ours.author ?? lowerCaseAddress(sent.from);
+  const credited = theirs.author ?? (ours.author ? lowerCaseAddress(arrived.from) : author);
   return [
     ...isPatch && credited !== author
       ? [{ part: "author", damage: "changed text", line: author } as const]
@@ -91,7 +91,7 @@ export function findChanges(
 
 /** The address that git am would take for the author's, where a new From is all that names one. */
 export function replacedAuthor(sent: Letter, arrived: Letter): string | undefined {
-  if (addressOf(sent.from) === addressOf(arrived.from)) return undefined;
+  if (lowerCaseAddress(sent.from) === lowerCaseAddress(arrived.from)) return undefined;
   const { author, diff } = applyMail(partsOf(arrived));
   return diff && !author ? arrived.from.address : undefined;
 }

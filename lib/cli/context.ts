@@ -3,12 +3,12 @@ import type { Session } from "../workflow/user.ts";
 import type { Interrupts } from "./interrupts.ts";
 import type { Output } from "./output.ts";
 import type { Prompter } from "./prompt.ts";
-import type { Report } from "./report.ts";
+import type { RunReport } from "./report.ts";
 
 /** The command's side of a run: where it prints, asks and hears of signals. */
 export interface Terminal {
   output: Output;
-  report: Report;
+  report: RunReport;
   prompter: Prompter;
   interrupts: Interrupts;
 }

@@ -1,7 +1,7 @@
 import { type Account, takePassword } from "../account/secret.ts";
 import { PatchpostError } from "../errors.ts";
 import { gitAnswer } from "../git/git.ts";
-import { survey } from "../git/surroundings.ts";
+import { readGitContext } from "../git/surroundings.ts";
 import { Settings } from "../settings/settings.ts";
 import type { Name } from "../settings/table.ts";
 import { takeOverEnvironment } from "../system/inheritance.ts";
@@ -17,7 +17,7 @@ import { helpText } from "./options/help.ts";
 import { type CommandLine, parseCommandLine } from "./options/parse.ts";
 import { Output } from "./output.ts";
 import { Prompter, standardConsole, terminalConsole } from "./prompt.ts";
-import { Report } from "./report.ts";
+import { RunReport } from "./report.ts";
 import { TerminalUser } from "./terminal_user.ts";
 
 type Command = (context: Context, commandLine: CommandLine) => void | Promise<void>;
@@ -37,7 +37,7 @@ const COMMANDS = new Map<Name, () => Command | Promise<Command>>([
     "collect-trailers",
     async () => (await import("./commands/collect_trailers.ts")).collectTrailers,
   ],
-  ["list-series", async () => (await import("./commands/series.ts")).listSeries],
+  ["list-series", async () => (await import("./commands/series.ts")).listSeriesCommand],
   ["replies", async () => (await import("./commands/replies.ts")).replies],
   ["answer", async () => (await import("./commands/replies.ts")).answerCommand],
   ["setup", async () => (await import("./commands/setup.ts")).setup],
@@ -136,7 +136,7 @@ function refuseSendmailKeys({ surroundings: { config }, settings }: Account): vo
   );
 }
 
-async function run(args: readonly string[], output: Output, report: Report): Promise<void> {
+async function run(args: readonly string[], output: Output, report: RunReport): Promise<void> {
   claimRootStore();
   const commandLine = parseCommandLine(args);
   const text = await information(commandLine);
@@ -145,7 +145,7 @@ async function run(args: readonly string[], output: Output, report: Report): Pro
   refuseSecondMailbox(args);
   const password = takePassword();
   const interrupts = new Interrupts();
-  const [surroundings] = await Promise.all([survey(), interrupts.listen()]);
+  const [surroundings] = await Promise.all([readGitContext(), interrupts.listen()]);
   const prompter = new Prompter(
     () =>
       variable("GIT_SEND_EMAIL_NOTTY")
@@ -167,7 +167,7 @@ export async function main(args: readonly string[]): Promise<number> {
   takeOverEnvironment();
   // Known before the arguments are parsed, so that a mistake in them is reported as JSON too.
   const output = new Output({ json: args.includes("--json"), isDumb: variable("TERM") === "dumb" });
-  const report = new Report(output);
+  const report = new RunReport(output);
   try {
     await run(args, output, report);
     return report.finish();

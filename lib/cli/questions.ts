@@ -5,7 +5,7 @@ import { PatchpostError } from "../errors.ts";
 import { type Mailbox, parseMailbox } from "../mail/address.ts";
 import { isCharsetName } from "../mail/headers.ts";
 import type { Problem } from "../series/checks.ts";
-import type { Proposal } from "../workflow/check/proposal.ts";
+import type { CheckedSeries } from "../workflow/check/checked_series.ts";
 import type { Destination } from "../workflow/deliver/destination.ts";
 import type { Questions, TreeRequest } from "../workflow/user.ts";
 import { whereToLook } from "./advice/stopped.ts";
@@ -144,7 +144,7 @@ export class TerminalQuestions implements Questions {
     return this.#terminal.prompter.confirm("Edit it again? [Y/n] ", true);
   }
 
-  async review(proposal: Proposal, destination: Destination): Promise<boolean> {
+  async review(proposal: CheckedSeries, destination: Destination): Promise<boolean> {
     const { Review } = await import("./review/review.ts");
     return await new Review(this.#terminal, proposal, destination).run();
   }

@@ -35,7 +35,7 @@ function worded({ message, hint }: Problem): Problem {
   return { message, hint: hint && withFlags(hint) };
 }
 
-export class Report {
+export class RunReport {
   #mode?: Mode;
   #ledger?: Ledger;
   #journal?: string;

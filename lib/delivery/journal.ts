@@ -6,7 +6,7 @@ import { fileBytes, replaceFile, writeAll } from "../mail/bytes.ts";
 import { toBytes, toText } from "../mail/text.ts";
 import type { PreparedMessage, PreparedSeries, Threading } from "../series/message.ts";
 import { DAMAGED_JOURNAL } from "./hints.ts";
-import { type Change, type ChangeLog, Ledger, type Progress } from "./ledger.ts";
+import { type ChangeLog, Ledger, type OutboxChange, type Progress } from "./ledger.ts";
 
 const VERSION = 2;
 const MANIFEST = "series.json";
@@ -111,7 +111,7 @@ function load(folder: string, readLog: () => Uint8Array): JournalView {
     const ledger = new Ledger({ threading, messages: messages.map((one) => revive(folder, one)) });
     const bodies = messages.map(({ body }) => body);
     for (const line of toText(wholeLines(readLog())).split("\n").slice(0, -1)) {
-      const change: Change & { stored?: StoredMessage } = JSON.parse(line);
+      const change: OutboxChange & { stored?: StoredMessage } = JSON.parse(line);
       const { stored } = change;
       if (stored) bodies.push(stored.body);
       ledger.apply(stored ? { ...change, replacement: revive(folder, stored) } : change);
@@ -243,7 +243,7 @@ export class Journal implements JournalView, ChangeLog {
     });
   }
 
-  append(change: Change, durable: boolean): void {
+  append(change: OutboxChange, durable: boolean): void {
     onFile(`write the journal ${this.folder}`, () => {
       const { part, reached } = change as Partial<Progress>;
       if ((part || reached) && !this.#takesParts) {

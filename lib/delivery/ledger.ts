@@ -20,14 +20,14 @@ export interface Progress {
 }
 
 /** One step in the life of a series. The journal stores these, so they are part of its format. */
-export type Change =
+export type OutboxChange =
   | ({ index: number } & Partial<Progress>)
   | { index: number; replacement: PreparedMessage }
   | { drop: string };
 
 /** Where changes are kept. `durable` ones must reach the disk before the call returns. */
 export interface ChangeLog {
-  append(change: Change, durable: boolean): void;
+  append(change: OutboxChange, durable: boolean): void;
 }
 
 /** The messages of a series and how far each has come. */
@@ -82,12 +82,12 @@ export class Ledger {
    * Logs a change and applies it. Only the step into doubt waits for the disk: losing any other to
    * a power cut leaves a message in doubt, and never sends it twice.
    */
-  record(change: Change): void {
+  record(change: OutboxChange): void {
     this.log?.append(change, "state" in change && change.state === "in-doubt");
     this.apply(change);
   }
 
-  apply(change: Change): void {
+  apply(change: OutboxChange): void {
     if ("drop" in change) {
       const dropped = change.drop.toLowerCase();
       this.dropped.add(dropped);

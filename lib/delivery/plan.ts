@@ -21,10 +21,10 @@ export interface Plan {
   /** For all who are still owed the message. */
   envelope: Envelope;
   /** What is left of that, cut to the server's limit on recipients. */
-  parts: Part[];
+  parts: EnvelopePart[];
 }
 
-export interface Part {
+export interface EnvelopePart {
   envelope: Envelope;
   /** Its recipients as the ledger spells them. */
   addresses: string[];
@@ -82,7 +82,7 @@ function planMessage(
     },
     ...size.bound && { sizeBound: size.bound },
   });
-  const parts: Part[] = [];
+  const parts: EnvelopePart[] = [];
   const step = Math.max(1, Math.floor(maxRecipients || addresses.length));
   // A rehearsal may have no recipient.
   for (let at = 0; at === 0 || at < addresses.length; at += step) {

@@ -17,7 +17,7 @@ export function checkoutOf(branch: string, head?: string): Checkout {
   return { branch, ref: branch ? `refs/heads/${branch}` : "HEAD", head };
 }
 
-export function nameOf({ branch }: Checkout): string {
+export function checkoutName({ branch }: Checkout): string {
   return branch || "HEAD";
 }
 

@@ -4,7 +4,7 @@
 import { PatchpostError } from "../errors.ts";
 import { toBytes } from "../mail/text.ts";
 import { type Grant, reading } from "../system/sandbox.ts";
-import { type Checkout, nameOf } from "./checkout.ts";
+import { type Checkout, checkoutName } from "./checkout.ts";
 import { git, gitText } from "./git.ts";
 import { resolveCommit } from "./history.ts";
 import { NO_FETCH, readObjects } from "./objects.ts";
@@ -64,7 +64,7 @@ function parseCommit(id: string, text: string): CommitObject {
 }
 
 /** Bytes that are not UTF-8 are kept as they are. */
-export async function readCommits(ids: readonly string[]): Promise<CommitObject[]> {
+export async function readCommitObjects(ids: readonly string[]): Promise<CommitObject[]> {
   const texts = await readObjects(
     ids,
     (args, input) => git(["--no-replace-objects", ...args], { input, env: NO_FETCH }),
@@ -106,7 +106,7 @@ export async function commitsToRewrite(
   const ids = listing.split("\n").map((line) => line.split(" ")).flatMap(([id, ...parents]) =>
     affected.has(id) || parents.some((parent) => affected.has(parent)) ? (affected.add(id), id) : []
   );
-  return await readCommits(ids);
+  return await readCommitObjects(ids);
 }
 
 async function copyNotes(newIds: ReadonlyMap<string, string>): Promise<void> {
@@ -129,7 +129,7 @@ export async function replaceCommits(
   const { ref } = checkout;
   const tip = commits.at(-1)!.id;
   if (await resolveCommit(ref) !== tip) {
-    const message = `${nameOf(checkout)} has moved meanwhile, so no commit was changed`;
+    const message = `${checkoutName(checkout)} has moved meanwhile, so no commit was changed`;
     throw new PatchpostError("input", message, "Try again.");
   }
   const newIds = new Map<string, string>();

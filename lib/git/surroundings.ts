@@ -11,7 +11,7 @@ export interface Surroundings {
   repository?: Repository;
 }
 
-export async function survey(): Promise<Surroundings> {
+export async function readGitContext(): Promise<Surroundings> {
   const withoutGit = { hasGit: false, config: new Config() };
   if (!may(["run", "git"])) return withoutGit;
   try {

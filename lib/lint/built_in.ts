@@ -6,22 +6,22 @@ import type { ParsedPatch } from "../mail/patch.ts";
 import { commitOfPatch } from "../versions/likeness.ts";
 import { isCover } from "../versions/typed.ts";
 import { excerpt } from "./excerpt.ts";
-import type { Finding } from "./finding.ts";
+import type { LintFinding } from "./finding.ts";
 import { referencesIn, wrongFixes } from "./fixes.ts";
 import { emptyMessage, toolLines, unsquashed } from "./message.ts";
 import { privateKeys } from "./private_keys.ts";
-import { hasWholeHistory, readCommits } from "./repository.ts";
+import { hasWholeHistory, readCommitTexts } from "./repository.ts";
 import { isSignOffUsual, missingSignOff } from "./sign_off.ts";
 import { uncommittedChanges } from "./uncommitted.ts";
 import { unfinishedText } from "./unfinished.ts";
 
-type Check = (mail: ParsedPatch) => Finding[];
+type Check = (mail: ParsedPatch) => LintFinding[];
 
-function inEachMail(mails: readonly ParsedPatch[], check: Check): Finding[] {
+function inEachMail(mails: readonly ParsedPatch[], check: Check): LintFinding[] {
   return mails.flatMap((mail, index) => check(mail).map((finding) => ({ index, ...finding })));
 }
 
-function inEachPatch(mails: readonly ParsedPatch[], check: Check): Finding[] {
+function inEachPatch(mails: readonly ParsedPatch[], check: Check): LintFinding[] {
   return inEachMail(mails, (mail) => isCover(mail) ? [] : check(mail));
 }
 
@@ -29,10 +29,10 @@ async function againstHistory(
   mails: readonly ParsedPatch[],
   patches: readonly ParsedPatch[],
   repository: Repository,
-): Promise<Finding[]> {
+): Promise<LintFinding[]> {
   const own = patches.flatMap((patch) => commitOfPatch(patch) ?? []);
   const named = patches.flatMap(referencesIn).map(({ hash }) => hash);
-  const commits = await readCommits(repository, [...own, ...named], "--no-walk");
+  const commits = await readCommitTexts(repository, [...own, ...named], "--no-walk");
   const isHistoryWhole = hasWholeHistory(repository);
   const unsigned = inEachPatch(mails, (patch) => missingSignOff(patch, commits));
   return [
@@ -42,7 +42,7 @@ async function againstHistory(
 }
 
 /** A check that can only warn must not stop a series by failing. */
-function asWarning(error: unknown): Finding[] {
+function asWarning(error: unknown): LintFinding[] {
   if (!(error instanceof PatchpostError) || error.kind !== "input") throw error;
   return [{ stops: false, text: `a check was left out, as ${excerpt(error.message, 200)}` }];
 }
@@ -51,7 +51,7 @@ function asWarning(error: unknown): Finding[] {
 export async function checkPatches(
   mails: readonly ParsedPatch[],
   repository: Repository | undefined,
-): Promise<Finding[]> {
+): Promise<LintFinding[]> {
   const patches = mails.filter((mail) => !isCover(mail));
   const fromGit = repository && patches.length > 0
     ? [againstHistory(mails, patches, repository), uncommittedChanges(patches, repository)]

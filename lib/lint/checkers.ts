@@ -13,9 +13,9 @@ import { run } from "../system/process.ts";
 import { demand, type Grant, may, readWrite } from "../system/sandbox.ts";
 import { isCover } from "../versions/typed.ts";
 import { prune, readPass, writePass } from "./cache.ts";
-import type { Finding } from "./finding.ts";
+import type { LintFinding } from "./finding.ts";
 import { MEND_CHECKER, MEND_PATCH } from "./hints.ts";
-import { digestOf, digestPatch } from "./patch_digest.ts";
+import { digestOfValues, digestPatch } from "./patch_digest.ts";
 import { verdictOf } from "./verdict.ts";
 
 export interface Checker {
@@ -41,7 +41,7 @@ interface Job {
   checker: Checker;
   patch: ParsedPatch;
   index: number;
-  findings: Finding[];
+  findings: LintFinding[];
 }
 
 /** Deno would take a relative path in a permission from the current folder. */
@@ -66,7 +66,10 @@ function plainMail({ headers, raw, text }: ParsedPatch): Bytes {
   return joinBytes([memoryBytes(toBytes(`${formatHeaders(kept)}\n`)), text]);
 }
 
-async function check({ checker, patch }: Job, { top, signal }: CheckerOptions): Promise<Finding[]> {
+async function check(
+  { checker, patch }: Job,
+  { top, signal }: CheckerOptions,
+): Promise<LintFinding[]> {
   const options = { input: plainMail(patch).chunks(), cwd: top, signal };
   // A child of the checker may outlive it and keep its pipes open.
   const result = await untilAborted(
@@ -76,11 +79,11 @@ async function check({ checker, patch }: Job, { top, signal }: CheckerOptions): 
   return verdictOf(result, patch);
 }
 
-async function checkOrRecall(job: Job, options: CheckerOptions): Promise<Finding[]> {
+async function checkOrRecall(job: Job, options: CheckerOptions): Promise<LintFinding[]> {
   const { cacheFolder } = options;
   if (!cacheFolder || !may(...readWrite(cacheFolder))) return await check(job, options);
   const { content, layout } = digestPatch(job.patch);
-  const key = digestOf([job.checker.words, job.checker.fingerprint, content]);
+  const key = digestOfValues([job.checker.words, job.checker.fingerprint, content]);
   const pass = readPass(cacheFolder, key);
   // Once its lines have moved, a warning would point at the wrong ones.
   if (pass && (pass.warnings.length === 0 || pass.layout === layout)) {
@@ -98,7 +101,7 @@ export async function runCheckers(
   checkers: readonly Checker[],
   mails: readonly ParsedPatch[],
   options: CheckerOptions,
-): Promise<Finding[]> {
+): Promise<LintFinding[]> {
   const { top, cacheFolder, signal, onProgress } = options;
   const jobs = mails.flatMap((patch, index): Job[] =>
     isCover(patch) ? [] : checkers.map((checker) => ({ checker, patch, index, findings: [] }))
@@ -107,7 +110,7 @@ export async function runCheckers(
   demand("running the checkers", ...checkerGrants(checkers, { top }));
   // The largest go first, so that no core is left to finish one alone.
   const waiting = jobs.toSorted((a, b) => a.patch.text.size - b.patch.text.size);
-  const unstarted = new Map<Checker, Finding>();
+  const unstarted = new Map<Checker, LintFinding>();
   const failed = new AbortController();
   const shared = { ...options, signal: AbortSignal.any([signal, failed.signal]) };
   let done = 0;

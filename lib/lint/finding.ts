@@ -1,5 +1,5 @@
 /** What a check has to say of a series. */
-export interface Finding {
+export interface LintFinding {
   /** Of the mail that it is about, among those that were checked. Absent if it is about none. */
   index?: number;
   /** Whether the series is stopped, unless the user forces it. */

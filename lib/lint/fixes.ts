@@ -2,7 +2,7 @@
 
 import type { ParsedPatch } from "../mail/patch.ts";
 import { excerpt } from "./excerpt.ts";
-import type { Finding } from "./finding.ts";
+import type { LintFinding } from "./finding.ts";
 import { MEND_FIXES } from "./hints.ts";
 import { messageOf } from "./message.ts";
 import type { CommitText } from "./repository.ts";
@@ -42,8 +42,8 @@ export function wrongFixes(
   patch: ParsedPatch,
   commits: readonly CommitText[],
   isHistoryWhole: boolean,
-): Finding[] {
-  return referencesIn(patch).flatMap(({ hash, quote }): Finding[] => {
+): LintFinding[] {
+  return referencesIn(patch).flatMap(({ hash, quote }): LintFinding[] => {
     const commit = commits.find(({ id }) => id.startsWith(hash));
     if (!commit) {
       const text = `Fixes: ${hash} names no commit in this repository, or more than one`;

@@ -21,7 +21,7 @@ const RANGES = /^@@ [-+\d, ]+@@/;
 /** One call of the hash for each line would take longer than the hashing. */
 const BATCH_LENGTH = 64 * 1024;
 
-export function digestOf(values: readonly unknown[]): string {
+export function digestOfValues(values: readonly unknown[]): string {
   return createHash("sha256").update(JSON.stringify(values)).digest("hex");
 }
 
@@ -49,7 +49,7 @@ export function digestPatch(patch: ParsedPatch): PatchDigest {
   const { tags, title } = parseSubject(decodedSubject(patch));
   const author = decodeWords(headerValue(patch.headers, "From") ?? "");
   return {
-    content: digestOf([author, tags, title, text.update(toBytes(batch)).digest("hex")]),
-    layout: digestOf(hunks),
+    content: digestOfValues([author, tags, title, text.update(toBytes(batch)).digest("hex")]),
+    layout: digestOfValues(hunks),
   };
 }

@@ -5,7 +5,7 @@ import { changedPaths } from "../mail/diff_names.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { findAll } from "../mail/search.ts";
 import { excerpt } from "./excerpt.ts";
-import type { Finding } from "./finding.ts";
+import type { LintFinding } from "./finding.ts";
 import { REMOVE_KEY } from "./hints.ts";
 import { linesOf } from "./lines.ts";
 
@@ -93,7 +93,7 @@ function placesOfKeys({ text }: ParsedPatch): (string | undefined)[] {
   return [...new Set(holders)].map((file) => file && changedPaths(file).at(-1));
 }
 
-export function privateKeys(mail: ParsedPatch): Finding[] {
+export function privateKeys(mail: ParsedPatch): LintFinding[] {
   return placesOfKeys(mail).map((path) => ({
     stops: true,
     text: `a private key is in ${path ? `the diff of ${excerpt(path)}` : "the text"}`,

@@ -33,7 +33,7 @@ async function ask(
 }
 
 /** Revisions that name no commit, or several, are passed over. */
-export async function readCommits(
+export async function readCommitTexts(
   repository: Repository,
   revisions: readonly string[],
   ...options: string[]

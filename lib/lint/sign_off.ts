@@ -8,10 +8,10 @@ import type { ParsedPatch } from "../mail/patch.ts";
 import { trailerEntry } from "../mail/trailer.ts";
 import { commitOfPatch } from "../versions/likeness.ts";
 import { aboveDashes } from "../versions/typed.ts";
-import type { Finding } from "./finding.ts";
+import type { LintFinding } from "./finding.ts";
 import { SIGN_OFF } from "./hints.ts";
 import { messageOf } from "./message.ts";
-import { type CommitText, readCommits } from "./repository.ts";
+import { type CommitText, readCommitTexts } from "./repository.ts";
 
 const SIGN_OFF_LINE = /^Signed-off-by:(.*)/gim;
 const RECENT_COMMITS = 50;
@@ -33,7 +33,7 @@ function isSamePerson(a: Mailbox, b: Mailbox): boolean {
 }
 
 /** The committer stands for the sender. Where the commit is not here, any signer may be that. */
-export function missingSignOff(patch: ParsedPatch, commits: readonly CommitText[]): Finding[] {
+export function missingSignOff(patch: ParsedPatch, commits: readonly CommitText[]): LintFinding[] {
   const signers = signersIn(messageOf(patch));
   if (signers.length === 0) {
     const text = "there is no Signed-off-by, which this project's commits have";
@@ -57,7 +57,7 @@ export async function isSignOffUsual(
 ): Promise<boolean> {
   const first = patches.map(commitOfPatch).find((id) => commits.some((one) => one.id === id));
   const start = first ? `${first}^` : "HEAD";
-  const recent = await readCommits(repository, [start], "--no-merges", `-${RECENT_COMMITS}`);
+  const recent = await readCommitTexts(repository, [start], "--no-merges", `-${RECENT_COMMITS}`);
   const signed = recent.filter(({ message }) => signersIn(message).length > 0);
   return signed.length > 0 && signed.length >= HABIT_SHARE * recent.length;
 }

@@ -5,7 +5,7 @@ import { readDiffs, says } from "../mail/diff.ts";
 import { changedPaths } from "../mail/diff_names.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { excerpt } from "./excerpt.ts";
-import type { Finding } from "./finding.ts";
+import type { LintFinding } from "./finding.ts";
 import { COMMIT_CHANGES } from "./hints.ts";
 import { linesOf } from "./lines.ts";
 import { uncommittedPaths } from "./repository.ts";
@@ -21,7 +21,7 @@ function touchedBy({ text }: ParsedPatch): string[] {
 export async function uncommittedChanges(
   patches: readonly ParsedPatch[],
   repository: Repository,
-): Promise<Finding[]> {
+): Promise<LintFinding[]> {
   const paths = await uncommittedPaths(repository, new Set(patches.flatMap(touchedBy)));
   if (paths.length === 0) return [];
   const named = paths.slice(0, MAX_NAMED).map((path) => excerpt(path)).join(", ");

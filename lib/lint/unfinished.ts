@@ -3,7 +3,7 @@
 import { readDiffs } from "../mail/diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { SUBJECT_PLACEHOLDER, typedIn } from "../versions/typed.ts";
-import type { Finding } from "./finding.ts";
+import type { LintFinding } from "./finding.ts";
 import { FINISH_TEXT } from "./hints.ts";
 
 /** In quotes or in a path, the words are only spoken of. */
@@ -18,7 +18,7 @@ function marksIn(text: string): string[] {
 }
 
 /** Looks at the cover or, where there is none, below the "---" of the first patch. */
-export function unfinishedText(mails: readonly ParsedPatch[]): Finding[] {
+export function unfinishedText(mails: readonly ParsedPatch[]): LintFinding[] {
   const how = { hasNotes: false, hasOwnList: false };
   const { cover } = typedIn(mails, how);
   const { remarks = [], notes = "" } = cover ? {} : typedIn(mails.slice(0, 1), how);

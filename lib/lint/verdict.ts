@@ -4,7 +4,7 @@ import type { ParsedPatch } from "../mail/patch.ts";
 import { toText } from "../mail/text.ts";
 import type { RunResult } from "../system/process.ts";
 import { excerpt } from "./excerpt.ts";
-import type { Finding } from "./finding.ts";
+import type { LintFinding } from "./finding.ts";
 import { withoutKeyMaterial } from "./private_keys.ts";
 
 /** For one checker and one patch. More would bury what is said of the others. */
@@ -16,7 +16,7 @@ function linesIn(output: string, patch: ParsedPatch): string[] {
 }
 
 /** Errors are the last to be left out. */
-function capped(findings: readonly Finding[]): Finding[] {
+function capped(findings: readonly LintFinding[]): LintFinding[] {
   if (findings.length <= MAX_LINES) return [...findings];
   const sorted = findings.toSorted((a, b) => Number(b.stops) - Number(a.stops));
   const text = `and ${findings.length - MAX_LINES} more; run it by hand to see them all`;
@@ -27,7 +27,7 @@ function capped(findings: readonly Finding[]): Finding[] {
 export function verdictOf(
   { code, signal, stdout, stderr }: RunResult,
   patch: ParsedPatch,
-): Finding[] {
+): LintFinding[] {
   const said = capped([
     ...linesIn(toText(stdout), patch).map((text) => ({ stops: text.includes("ERROR:"), text })),
     ...linesIn(stderr, patch).map((text) => ({ stops: true, text })),

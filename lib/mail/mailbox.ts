@@ -5,7 +5,7 @@ import { gunzipped, overLimit } from "./gzip.ts";
 import { MboxSplitter } from "./mbox.ts";
 import { unescapeMboxrd } from "./mboxrd.ts";
 import { byteText } from "./search.ts";
-import { commitOf, writerOf } from "./separator.ts";
+import { commitOf, mboxWriterOf } from "./separator.ts";
 
 export interface MailboxEntry {
   /** Without its separator. */
@@ -44,7 +44,7 @@ export async function splitMailbox(
 /** Takes the separator off a message, if it has one, and undoes what that says was escaped. */
 export function entryOf(message: Bytes): MailboxEntry {
   const [opening, blank, line] = /^(\s*)(.*)\r?\n?/.exec(byteText(message.slice(0, 2048)))!;
-  const writer = writerOf(line);
+  const writer = mboxWriterOf(line);
   if (!writer) return { content: message.slice(blank.length) };
   const mail = message.slice(opening.length);
   if (writer === "mboxrd") return { content: unescapeMboxrd(mail, memorySpool) };

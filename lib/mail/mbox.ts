@@ -4,15 +4,15 @@ import type { Bytes } from "./bytes.ts";
 import { readHead } from "./head.ts";
 import { isHeaderLine } from "./headers.ts";
 import {
+  classifyFromLine,
   endingAt,
   hasEnded,
   isStoredMail,
-  judge,
   type OpenMail,
   type Stretch,
 } from "./mbox_boundaries.ts";
 import { lineCounter } from "./search.ts";
-import { writerOf } from "./separator.ts";
+import { mboxWriterOf } from "./separator.ts";
 import { parseSubject } from "./subject.ts";
 import { toText } from "./text.ts";
 import { WordLines } from "./word_lines.ts";
@@ -95,7 +95,7 @@ export class MboxSplitter {
     const starts = [0];
     let mail: OpenMail = { first: stretches[0], hasQuote: false };
     for (const [index, stretch] of stretches.entries()) {
-      const verdict = index > 0 ? judge(mbox, mail, stretches, index) : "text";
+      const verdict = index > 0 ? classifyFromLine(mbox, mail, stretches, index) : "text";
       if (verdict === "separator" || (index > 0 && !warn && isStoredMail(mbox, mail, stretch))) {
         starts.push(stretch.start);
         mail = { first: stretch, hasQuote: false };
@@ -129,7 +129,7 @@ export class MboxSplitter {
       const declaredEnd = start + bodyStart + Number(valueIn(lines, /^content-length:/i));
       const isCredible = [0, 1, 2].some((gap) => boundaries.has(declaredEnd + gap));
       return {
-        ...{ start, end, lastDiff, hasHeaders, writer: writerOf(lines[0] ?? "") },
+        ...{ start, end, lastDiff, hasHeaders, writer: mboxWriterOf(lines[0] ?? "") },
         hasId: hasHeaders && valueIn(lines, /^(message-id|in-reply-to):/i) !== undefined,
         subject: subject === undefined ? undefined : parseSubject(subject),
         declaredEnd: isCredible ? declaredEnd : undefined,
@@ -146,7 +146,7 @@ export class MboxSplitter {
     // This spares the lines of a binary patch from being decoded.
     if (line[4] !== SPACE && (line[7] !== COLON || mark.lastDiff === undefined)) return;
     const text = toText(line);
-    const writer = writerOf(text);
+    const writer = mboxWriterOf(text);
     if (text.startsWith("diff -")) mark.lastDiff = offset;
     else if (text.startsWith("Subject: ")) mark.straySubject ??= offset;
     else if (writer === "undated") this.#undated = { start: offset, end: offset + line.length + 1 };

@@ -4,14 +4,14 @@
 import { MAX_HEADER_BYTES } from "../limits.ts";
 import type { Bytes } from "./bytes.ts";
 import { byteText } from "./search.ts";
-import type { Writer } from "./separator.ts";
+import type { MboxWriter } from "./separator.ts";
 import type { SubjectParts } from "./subject.ts";
 
 /** The start of the mbox or a line that may be a separator, with all up to the next such line. */
 export interface Stretch {
   start: number;
   end: number;
-  writer?: Writer;
+  writer?: MboxWriter;
   hasHeaders: boolean;
   /** Whether it has a Message-ID or an In-Reply-To. */
   hasId: boolean;
@@ -31,7 +31,7 @@ export interface OpenMail {
   isClosed?: boolean;
 }
 
-export type Verdict = "separator" | "quotation" | "text" | "unclear";
+export type FromLineKind = "separator" | "quotation" | "text" | "unclear";
 
 const ENDING_BYTES = 4096;
 /** So many numbers in a row are proof enough. */
@@ -109,12 +109,12 @@ export function isStoredMail(mbox: Bytes, { first, lastDiff }: OpenMail, next: S
   return first.writer !== "git" && (!hasRest || follows(first.subject, next.subject));
 }
 
-export function judge(
+export function classifyFromLine(
   mbox: Bytes,
   mail: OpenMail,
   stretches: readonly Stretch[],
   index: number,
-): Verdict {
+): FromLineKind {
   const { first } = mail;
   const next = stretches[index];
   const isUndated = next.writer === "undated";

@@ -14,7 +14,7 @@ import {
 } from "./glance.ts";
 import { MboxSplitter } from "./mbox.ts";
 import { byteText } from "./search.ts";
-import { type Writer, writerOf } from "./separator.ts";
+import { type MboxWriter, mboxWriterOf } from "./separator.ts";
 
 /** A part of an mbox. It is a mail with its separator, or text before the first. */
 export interface Extent {
@@ -29,7 +29,7 @@ export interface Extent {
 interface Opening {
   start: number;
   /** None for the start of a file that has no separator. */
-  writer?: Writer;
+  writer?: MboxWriter;
   glance: Glance;
   after: "empty line" | "line" | "text" | "byte-order mark";
 }
@@ -54,7 +54,7 @@ function openingAt(mbox: Bytes, start: number, data: Uint8Array, at: number): Op
   const after = whatIsBefore(data, at);
   if (!after) return undefined;
   const first = glanceAtStart(data.subarray(at, at + GLANCE_BYTES));
-  const writer = writerOf(SEPARATOR_AND_HEADER.exec(first.text)?.[1] ?? "");
+  const writer = mboxWriterOf(SEPARATOR_AND_HEADER.exec(first.text)?.[1] ?? "");
   if (!writer) return undefined;
   const glance = first.bodyStart > 0 ? first : glanceAt(mbox.slice(start), first);
   // A mail whose last line has no end leaves the next separator in the middle of a line.
@@ -90,7 +90,7 @@ function firstOpening(mbox: Bytes, start: number): Opening {
   const glance = glanceAt(mbox.slice(start));
   const [line] = glance.text.split("\n", 1);
   // Stray text before the first separator does not make the file a single mail.
-  const writer = writerOf(line) ??
+  const writer = mboxWriterOf(line) ??
     (/^[\w-]+:/.test(line) && isMail(glance) ? undefined : "undated");
   return { start, writer, glance, after: "empty line" };
 }

@@ -8,7 +8,7 @@ import { type ParsedPatch, type ParseOptions, parsePatch } from "./patch.ts";
 import { interpretHead } from "./patch_head.ts";
 import { Utf8Normalizer } from "./saved_forms.ts";
 import { lineCounter } from "./search.ts";
-import { writerOf } from "./separator.ts";
+import { mboxWriterOf } from "./separator.ts";
 import { detectEncoding, toBytes } from "./text.ts";
 
 /** Takes an input chunk by chunk, and keeps it as UTF-8 in a spool. */
@@ -61,7 +61,7 @@ function checkStart(input: Bytes, name: string, options: ParseOptions): void {
 /** Undoes the escaping of an mbox that says how it escapes. Any other leaves ">From " in doubt. */
 function unescaped(message: Bytes, name: string, { createSpool, warn }: ParseOptions): Bytes {
   const { lines, start, bodyStart } = readHead(message, name);
-  const writer = writerOf(lines[0] ?? "");
+  const writer = mboxWriterOf(lines[0] ?? "");
   if (writer === "mboxrd") {
     const plain = unescapeMboxrd(message, createSpool);
     if (plain === message) return message;

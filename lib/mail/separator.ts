@@ -11,9 +11,9 @@ const BY_GIT = /^From ([0-9a-f]{40,64}) Mon Sep 17 00:00:00 2001/i;
  * - `mailer`: a mail program or an archive, which puts ">" before "From ", and perhaps before ">From ".
  * - `undated`: Thunderbird, or a sentence.
  */
-export type Writer = "git" | "tool" | "mboxrd" | "mailer" | "undated";
+export type MboxWriter = "git" | "tool" | "mboxrd" | "mailer" | "undated";
 
-export function writerOf(line: string): Writer | undefined {
+export function mboxWriterOf(line: string): MboxWriter | undefined {
   if (!/^From (?! *:)/.test(line)) return undefined;
   if (BY_GIT.test(line)) return "git";
   if (!DATED.test(line)) return "undated";

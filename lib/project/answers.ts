@@ -16,7 +16,7 @@ export interface Agreement {
   digest: string;
 }
 
-export interface Answers {
+export interface SavedAnswers {
   agreed: Agreement[];
   /** Where a branch's own commits start. */
   bases: [branch: string, revision: string][];
@@ -35,7 +35,7 @@ function pathIn(repository: Repository): string {
   return join(projectFolder(repository), "answers.json");
 }
 
-export function readAnswers(repository: Repository): Answers {
+export function readAnswers(repository: Repository): SavedAnswers {
   const path = pathIn(repository);
   try {
     const { format, agreed, bases } = JSON.parse(Deno.readTextFileSync(path));
@@ -56,7 +56,7 @@ export function readAnswers(repository: Repository): Answers {
 
 export function changeAnswers(
   repository: Repository,
-  change: (answers: Answers) => Partial<Answers>,
+  change: (answers: SavedAnswers) => Partial<SavedAnswers>,
 ): void {
   const [path, old] = [pathIn(repository), readAnswers(repository)];
   const text = `${JSON.stringify({ format: FORMAT, ...old, ...change(old) }, null, 2)}\n`;

@@ -2,7 +2,7 @@
 
 import type { ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
-import type { Commit } from "./workshop.ts";
+import type { CommitParts } from "./workshop.ts";
 
 /** A mail that is no cover letter. */
 export interface Member {
@@ -28,7 +28,7 @@ function isWhole(members: readonly Member[]): boolean {
 }
 
 /** Those who apply a series go by its numbers, in whatever order the mails came. */
-export function inOrder<M extends Member>(members: readonly M[]): M[] {
+export function inNumberOrder<M extends Member>(members: readonly M[]): M[] {
   return isWhole(members) ? members.toSorted((a, b) => a.number! - b.number!) : [...members];
 }
 
@@ -43,8 +43,8 @@ export function declaredBase({ text }: ParsedPatch): string | undefined {
 /** The first commit of `ids` if they form one line of history, in any order. */
 function rootOfLine(
   ids: readonly string[],
-  commits: ReadonlyMap<string, Commit>,
-): Commit | undefined {
+  commits: ReadonlyMap<string, CommitParts>,
+): CommitParts | undefined {
   const own = ids.map((id) => commits.get(id));
   const parents = new Set(own.map((commit) => commit?.parents[0]));
   const all = new Set(ids);
@@ -54,7 +54,7 @@ function rootOfLine(
 
 export function findFooting(
   members: readonly Member[],
-  commits: ReadonlyMap<string, Commit>,
+  commits: ReadonlyMap<string, CommitParts>,
   declared?: string,
 ): Footing | undefined {
   const ids = members.map(({ patch }) => patch.commit ?? "");

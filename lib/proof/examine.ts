@@ -8,27 +8,27 @@ import { type Failure, findMalformed, type Step } from "./apply.ts";
 import type { Member } from "./base.ts";
 import { lostWords, quotedDiff } from "./message.ts";
 import { outline } from "./outline.ts";
-import type { Commit, Workshop } from "./workshop.ts";
+import type { CommitParts, Workshop } from "./workshop.ts";
 
-export interface Candidate {
+export interface PatchToProve {
   /** As it will be sent, after any editor or hook. */
   patch: ParsedPatch;
   /** Whether format-patch made it in this run, and nothing has changed it since. */
   untouched: boolean;
 }
 
-export interface Entry extends Candidate, Member {
+export interface TitledPatch extends PatchToProve, Member {
   title: string;
 }
 
-export interface Examined extends Entry, Step {
-  commit?: Commit;
+export interface Examined extends TitledPatch, Step {
+  commit?: CommitParts;
   /** The line of a diff in its commit message. */
   quote?: number;
 }
 
 /** The patches up to the first that cannot be looked into. */
-export function withinReach(entries: readonly Entry[]): Entry[] {
+export function withinReach(entries: readonly TitledPatch[]): TitledPatch[] {
   let total = 0;
   const end = entries.findIndex(({ patch: { text, headers } }) =>
     text.size > MAX_PROOF_PATCH_BYTES || (total += text.size) > MAX_PROOF_BYTES ||
@@ -37,7 +37,7 @@ export function withinReach(entries: readonly Entry[]): Entry[] {
   return entries.slice(0, end < 0 ? undefined : end);
 }
 
-export function examine(entry: Entry, commit?: Commit): Examined {
+export function examine(entry: TitledPatch, commit?: CommitParts): Examined {
   const step = { ...entry, ...outline(entry.patch), commit };
   return { ...step, quote: quotedDiff(step, commit?.message)?.start };
 }
@@ -55,7 +55,7 @@ export function isAsAsked({ untouched, quote }: Examined): boolean {
   return untouched && quote === undefined;
 }
 
-export async function findDamage(
+export async function findBrokenDiffs(
   workshop: Workshop,
   steps: Examined[],
 ): Promise<Failure<Examined>[]> {

@@ -24,13 +24,13 @@ export function pathsOf({ names, moved }: FileDiff, { strip, folder }: Rooting):
 }
 
 /** A path that a commit changes, with its blob before and after. */
-export interface Change {
+export interface ChangedPath {
   path: string;
   blobs: string[];
 }
 
 /** Finds how `--relative`, `--no-prefix` or another prefix made `file` of one of `changes`. */
-export function findRooting(file: FileDiff, changes: readonly Change[]): Rooting {
+export function findRooting(file: FileDiff, changes: readonly ChangedPath[]): Rooting {
   const ids = /^index (\w+)\.\.(\w+)/m.exec(file.header.join("\n"))?.slice(1) ?? [];
   const paths = changes.filter(({ blobs }) => ids.every((id, side) => blobs[side].startsWith(id)))
     .map(({ path }) => path);

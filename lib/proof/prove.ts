@@ -8,24 +8,24 @@ import type { Findings } from "../series/checks.ts";
 import { GIT, type Grant, may } from "../system/sandbox.ts";
 import { type Scratch, scratchGrants } from "../system/scratch.ts";
 import { applyAll, type Failure } from "./apply.ts";
-import { declaredBase, findFooting, type Footing, inOrder } from "./base.ts";
+import { declaredBase, findFooting, type Footing, inNumberOrder } from "./base.ts";
 import {
-  type Candidate,
-  type Entry,
   examine,
   type Examined,
-  findDamage,
+  findBrokenDiffs,
   ignoresSpace,
   isAsAsked,
   isProse,
+  type PatchToProve,
   remarks,
+  type TitledPatch,
   withinReach,
 } from "./examine.ts";
 import { INDENT_DIFF, MEND_DIFF } from "./hints.ts";
 import { travelsWell } from "./message.ts";
-import { type Commit, Workshop } from "./workshop.ts";
+import { type CommitParts, Workshop } from "./workshop.ts";
 
-export type { Candidate };
+export type { PatchToProve };
 
 export interface ProofOptions {
   /** Whether to apply even a series that is all untouched, for the sake of the summary. */
@@ -103,12 +103,12 @@ async function tryOn(
 }
 
 async function prove(
-  candidates: readonly Candidate[],
+  candidates: readonly PatchToProve[],
   openWorkshop: (idLength: number) => Workshop,
   thorough: boolean,
 ): Promise<Proof> {
-  const all = inOrder(
-    candidates.map((one): Entry => ({ ...one, ...parseSubject(decodedSubject(one.patch)) }))
+  const all = inNumberOrder(
+    candidates.map((one): TitledPatch => ({ ...one, ...parseSubject(decodedSubject(one.patch)) }))
       .filter(({ number }) => number !== 0),
   );
   const entries = withinReach(all);
@@ -120,16 +120,17 @@ async function prove(
     .filter((id): id is string => id !== undefined && /[^0]/.test(id));
   const workshop = openWorkshop(ids[0]?.length ?? 0);
   const commits = await workshop.readCommits(ids);
-  const commitOf = ({ patch }: Entry): Commit | undefined => commits.get(patch.commit ?? "");
-  const isPlain = (entry: Entry): boolean =>
+  const commitOf = ({ patch }: TitledPatch): CommitParts | undefined =>
+    commits.get(patch.commit ?? "");
+  const isPlain = (entry: TitledPatch): boolean =>
     entry.untouched && !!commitOf(entry) && travelsWell(commitOf(entry)!.message);
   if (!thorough && entries.every(isPlain)) return passed(AS_MADE);
 
-  const steps = inOrder(
+  const steps = inNumberOrder(
     entries.map((entry) => examine(entry, commitOf(entry))).filter((step) => !isProse(step)),
   );
   if (steps.length === 0) return passed("no diff to check");
-  const damage = await findDamage(workshop, steps);
+  const damage = await findBrokenDiffs(workshop, steps);
   if (damage.length > 0) return refusal(damage, "does not apply");
   const proof = !thorough && steps.every(isAsAsked)
     ? passed(AS_MADE)
@@ -144,7 +145,7 @@ async function prove(
 
 /** Applies the series on its base as git am would, and touches nothing of the user's. */
 export async function proveSeries(
-  candidates: readonly Candidate[],
+  candidates: readonly PatchToProve[],
   { hasGit, repository }: Pick<Surroundings, "hasGit" | "repository">,
   scratch: Scratch,
   { thorough = false, force, signal }: ProofOptions = {},

@@ -8,9 +8,9 @@ import { git } from "../git/git.ts";
 import { readObjects } from "../git/objects.ts";
 import { toBytes } from "../mail/text.ts";
 import type { RunResult } from "../system/process.ts";
-import type { Change } from "./file_names.ts";
+import type { ChangedPath } from "./file_names.ts";
 
-export interface Commit {
+export interface CommitParts {
   tree: string;
   parents: string[];
   message: string;
@@ -22,7 +22,7 @@ const MANY_PATHS = 500;
 /** The object folder that borrows nothing. */
 const OWN = "own";
 
-function parseCommit(text: string): Commit {
+function parseCommit(text: string): CommitParts {
   const end = text.indexOf("\n\n");
   const head = end < 0 ? text : text.slice(0, end);
   const ids = Array.from(head.matchAll(/^(?:tree|parent) (\w+)$/gm), ([, id]) => id);
@@ -75,12 +75,12 @@ export class Workshop {
     return readObjects(names, (args, input) => this.git(args, input));
   }
 
-  async readCommits(ids: readonly string[]): Promise<Map<string, Commit>> {
+  async readCommits(ids: readonly string[]): Promise<Map<string, CommitParts>> {
     const texts = await this.read(ids.map((id) => `${id}^{commit}`));
     return new Map(texts.entries().map(([name, text]) => [name.split("^")[0], parseCommit(text)]));
   }
 
-  async changesOf(commit: string): Promise<Change[]> {
+  async changesOf(commit: string): Promise<ChangedPath[]> {
     const { text } = await this.git(["diff-tree", "-r", "-z", "--root", "--no-commit-id", commit]);
     const entries = text.matchAll(/:\d+ \d+ (\w+) (\w+) \w+\0([^\0]+)\0/g);
     return Array.from(entries, ([, before, after, path]) => ({ path, blobs: [before, after] }));

@@ -76,7 +76,7 @@ function trailerCategory(name: string): SuppressCategory {
 }
 
 /** What one entry of a patch stands for, with git's log line for it. */
-export interface Finding {
+export interface FoundRecipients {
   recipients: Recipient[];
   note?: string;
 }
@@ -94,8 +94,8 @@ export function findRecipients(
   patch: Pick<ParsedPatch, "headers" | "legacyCc" | "trailers">,
   commands: { to?: CommandOutput; cc?: CommandOutput },
   { sender, suppressed, expand }: RecipientRules,
-): Finding[] {
-  const found: Finding[] = [];
+): FoundRecipients[] {
+  const found: FoundRecipients[] = [];
   const isSelf = (entry: string): boolean =>
     [parseMailbox, parseAuthor].some((parse) => isSameMailbox(parse(entry), sender));
   // The sender answers to `self` alone, wherever their name stands.

@@ -4,9 +4,9 @@ import { causeOf, PatchpostError } from "../errors.ts";
 import type { Checkout } from "../git/checkout.ts";
 import type { Config } from "../git/config.ts";
 import { branchesHolding, type Commit, listCommits, shortName } from "../git/history.ts";
-import { readCommits } from "../git/reword.ts";
+import { readCommitObjects } from "../git/reword.ts";
 import { splitAddresses } from "../mail/address.ts";
-import { digestOf } from "./change_id.ts";
+import { shortDigest } from "./change_id.ts";
 import { topCommits } from "./choose.ts";
 import { isMainBranch } from "./local_work.ts";
 import { B4_MARKER, isChangeId } from "./series_lines.ts";
@@ -76,7 +76,7 @@ function parse(cover: string, tracking: string, where: string): B4Branch {
         const id = wordsOf(ids).findLast((one) => !/[\s<>]/.test(one));
         return id && /^v\d+$/.test(name) ? [[Number(name.slice(1)), `<${id}>`]] : [];
       }),
-      digest: digestOf(`${prefix}\n${cover}`),
+      digest: shortDigest(`${prefix}\n${cover}`),
     };
   } catch (error) {
     const message = `cannot read what b4 keeps in ${where}: ${causeOf(error)}`;
@@ -114,7 +114,7 @@ export async function readB4Branch(
     ? -1
     : top.findIndex(({ committer, parents }) => committer !== user || parents.length > 1);
   const line = end < 0 ? top : top.slice(0, end);
-  const objects = await readCommits(line.map(({ id }) => id));
+  const objects = await readCommitObjects(line.map(({ id }) => id));
   const at = objects.findIndex(({ message }) => message.includes(`\n${B4_MARKER}\n`));
   if (at < 0 || !await isOwnCover(line[at], checkout, config)) return undefined;
   const { message, id } = objects[at];

@@ -1,10 +1,10 @@
 // Whether patches still say what they said when they were sent.
 
 import type { Commit } from "../git/history.ts";
-import { readCommits } from "../git/reword.ts";
+import { readCommitObjects } from "../git/reword.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
-import { authorOf } from "./earlier.ts";
+import { authorOf } from "./sent_version.ts";
 import { hasSameDiff, type Likeness, likenessesOf, pairUp } from "./likeness.ts";
 import { commitsOf, likenessesOfMails, mailsOf, parseMail } from "./mails.ts";
 import { aboveDashes } from "./typed.ts";
@@ -20,7 +20,7 @@ export function messageOfPatch(patch: ParsedPatch): string {
 }
 
 async function messagesOf(commits: readonly Commit[]): Promise<Map<string | undefined, string>> {
-  const objects = await readCommits(commits.map(({ id }) => id));
+  const objects = await readCommitObjects(commits.map(({ id }) => id));
   return new Map(commits.map(({ id, author }, at) => {
     const [, body = ""] = /\n\s*\n([^]*)/.exec(objects[at].message.trim()) ?? [];
     return [id, `${author} ${flat(body)}`];

@@ -1,11 +1,11 @@
 // Which of the recorded series are those of the branch, and which of them the user means.
 
 import { PatchpostError } from "../errors.ts";
-import { type Checkout, nameOf } from "../git/checkout.ts";
+import { type Checkout, checkoutName } from "../git/checkout.ts";
 import { type Commit, listCommits } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { demand, reading } from "../system/sandbox.ts";
-import { withCommits } from "./earlier.ts";
+import { withCommits } from "./sent_version.ts";
 import { NAME_ITS_PEOPLE, NAME_THE_SERIES, SEND_FIRST } from "./hints.ts";
 import { type History, historyOf, isToList, isToPeople } from "./history.ts";
 import { bestMatch, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
@@ -116,7 +116,7 @@ export async function openSeries(
 }
 
 export function nothingSent(checkout: Checkout): PatchpostError {
-  const message = `no series has been sent from ${nameOf(checkout)}`;
+  const message = `no series has been sent from ${checkoutName(checkout)}`;
   return new PatchpostError("input", message, SEND_FIRST);
 }
 

@@ -4,7 +4,7 @@
 
 import type { Checkout } from "../git/checkout.ts";
 import { type Commit, committerAddress, listCommits } from "../git/history.ts";
-import type { Earlier } from "./earlier.ts";
+import type { SentVersion } from "./sent_version.ts";
 import { squashHint } from "./hints.ts";
 import { findHolders, type Holder, isPushedCopy } from "./holders.ts";
 import { bestMatch, isSameWork, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
@@ -34,7 +34,7 @@ function quoted({ subject }: Commit): string {
 }
 
 /** What is upstream's beyond doubt. The branch that is tracked may only be where it is pushed. */
-function knownUpstream({ branch, ref }: Checkout, { base, baseRef }: Earlier): string[] {
+function knownUpstream({ branch, ref }: Checkout, { base, baseRef }: SentVersion): string[] {
   const isOther = baseRef && baseRef !== ref && !isPushedCopy(baseRef, branch);
   return [...base ? [base] : [], ...isOther ? [baseRef] : []];
 }
@@ -64,7 +64,7 @@ function firstArrival(
 /** The user's commits that lay round the series and were not sent. */
 async function leftAround(
   { ref }: Checkout,
-  { base, tip, head }: Earlier,
+  { base, tip, head }: SentVersion,
   own: ReadonlySet<string>,
 ): Promise<Likeness[]> {
   // Those under it matter only once they are rewritten, since `base` holds them until then.
@@ -78,7 +78,7 @@ async function leftAround(
 function doubtAbout(
   series: readonly Commit[],
   added: readonly Commit[],
-  earlier: Earlier,
+  earlier: SentVersion,
   own: ReadonlySet<string>,
 ): string | undefined {
   const foreign = added.find(({ author }) => !own.has(author) && !earlier.authors.includes(author));
@@ -97,7 +97,7 @@ async function hintToSquash(fixup: Commit, lowest: Commit): Promise<string> {
 /** `others` are the patches of the branch's other series. */
 export async function findSeries(
   checkout: Checkout,
-  earlier: Earlier,
+  earlier: SentVersion,
   others: readonly Likeness[] = [],
 ): Promise<Found> {
   const [upstream, user] = [knownUpstream(checkout, earlier), await committerAddress()];

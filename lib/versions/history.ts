@@ -120,7 +120,7 @@ function mustPrecede(earlier: Posting, later: Posting): boolean {
 }
 
 /** By date, but where two are close, one from outside comes after what it builds on. */
-export function inOrder(postings: readonly Posting[]): Posting[] {
+export function inDateOrder(postings: readonly Posting[]): Posting[] {
   const times = new Map(postings.map((posting) => {
     const time = Date.parse(posting.date);
     const before = postings.filter((one) =>
@@ -144,7 +144,7 @@ function historyAlong(track: Track, postings: readonly Posting[], rivals: Versio
 
 /** `postings` are one at least. `to` are addresses by which the user has said whom they mean. */
 export function historyOf(postings: readonly Posting[], to: readonly string[] = []): History {
-  const ordered = inOrder(postings);
+  const ordered = inDateOrder(postings);
   const leaders = leadersOf(tracksOf(ordered), to);
   const main = leaders.findLast(({ latest }) => isToList(latest.addressed)) ??
     leaders[leaders.length - 1];
@@ -162,7 +162,7 @@ export interface Placing {
 
 /** What `next` would be, if it went after `postings`. */
 export function placeNext(postings: readonly Posting[], next: Posting): Placing {
-  const ordered = inOrder(postings);
+  const ordered = inDateOrder(postings);
   const track = trackFor(tracksOf(ordered), next);
   if (!track) return { role: "version" };
   const { role } = addPosting(track.versions, next);

@@ -1,7 +1,7 @@
 // The commits that mails from outside were made from, where this clone has them.
 
 import { listCommits, readReflog } from "../git/history.ts";
-import { readCommits } from "../git/reword.ts";
+import { readCommitObjects } from "../git/reword.ts";
 import { readAll } from "../mail/bytes.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
@@ -37,7 +37,7 @@ export async function withLocalCommits(postings: readonly Posting[]): Promise<Po
     .filter(({ subject }) => titles.has(plainTitle(subject))).slice(0, MAX_CANDIDATES);
   const [likenesses, objects] = await Promise.all([
     likenessesOf(commits),
-    readCommits(commits.map(({ id }) => id)),
+    readCommitObjects(commits.map(({ id }) => id)),
   ]);
   const byTitle = Map.groupBy(commits.keys(), (at) => likenesses[at].title);
   const commitOf = (mail: PostedMail): string | undefined => {

@@ -1,7 +1,7 @@
 // Where on the branch each of its series is now, and which of them has a next version.
 
 import { PatchpostError } from "../errors.ts";
-import { type Checkout, nameOf } from "../git/checkout.ts";
+import { type Checkout, checkoutName } from "../git/checkout.ts";
 import { type Commit, resolveCommit } from "../git/history.ts";
 import { changesSince } from "./changes.ts";
 import {
@@ -12,7 +12,7 @@ import {
   takesIn,
   wentToList,
 } from "./choose.ts";
-import { asEarlier } from "./earlier.ts";
+import { asSentVersion } from "./sent_version.ts";
 import { findSeries, type Found } from "./find.ts";
 import { NAME_THE_RANGE } from "./hints.ts";
 import { isToPeople } from "./history.ts";
@@ -40,7 +40,7 @@ export function notSure(checkout: Checkout, { history, found }: Located): Patchp
   return new PatchpostError(
     "input",
     [
-      `cannot tell what on ${nameOf(checkout)} follows v${history.latest.number}: ${doubt}`,
+      `cannot tell what on ${checkoutName(checkout)} follows v${history.latest.number}: ${doubt}`,
       ...lines.length > 0 ? ["Nothing was sent. These commits were found:", ...lines] : [],
     ].join("\n"),
     hint,
@@ -75,7 +75,7 @@ export async function locate(
   const { record, history: { latest, versions } } = series;
   const others = all.filter((one) => one.record.name !== record.name && !isPreview(one, series))
     .flatMap(({ history }) => mailsOf(presentPatches(history.latest))).map(likenessOfMail);
-  const found = await findSeries(checkout, await asEarlier(latest, versions), others);
+  const found = await findSeries(checkout, await asSentVersion(latest, versions), others);
   return { ...series, found: await withStackingDoubt(found, record.branch, checkout) };
 }
 

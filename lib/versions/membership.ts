@@ -7,7 +7,7 @@ import { likenessOfMail, mailsOf } from "./mails.ts";
 import { labelOf, patchesOf, type Posting, titleOf } from "./posting.ts";
 import { fitsInto, isNumberedPart, presentPatches, type Version } from "./version.ts";
 
-export interface Candidate {
+export interface CandidateSeries {
   postings: readonly Posting[];
   changeId?: string;
   /** Whether the posting comes from the branch on which the series was last seen. */
@@ -25,7 +25,11 @@ function hasSameCover({ cover }: Version, { mails: [first] }: Posting): boolean 
 }
 
 /** 0 if `next` is not of the series. Otherwise it grows with the number of patches that they share. */
-export function affinity(series: Candidate, next: Posting, patches: readonly Likeness[]): number {
+export function affinity(
+  series: CandidateSeries,
+  next: Posting,
+  patches: readonly Likeness[],
+): number {
   const changeIds = [series.changeId, ...series.postings.map(({ changeId }) => changeId)];
   if (next.changeId && changeIds.includes(next.changeId)) return Infinity;
   const { latest, rivals } = historyOf(series.postings, next.to);
@@ -68,7 +72,7 @@ export function affinity(series: Candidate, next: Posting, patches: readonly Lik
 }
 
 /** The one of `candidates` that `next` is of. Of two that fit as well, it is the first. */
-export function seriesOfPosting<C extends Candidate>(
+export function seriesOfPosting<C extends CandidateSeries>(
   candidates: readonly C[],
   next: Posting,
   patches: readonly Likeness[],

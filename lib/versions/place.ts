@@ -6,7 +6,7 @@ import type { Repository } from "../git/repository.ts";
 import { type Anchor, anchor } from "./anchor.ts";
 import { asSentSeries, openSeries, recordsOfBranch, type SentSeries } from "./choose.ts";
 import type { Making, Outgoing } from "./describe.ts";
-import { asEarlier, type Earlier } from "./earlier.ts";
+import { asSentVersion, type SentVersion } from "./sent_version.ts";
 import { historyOf, placeNext } from "./history.ts";
 import { bestMatch, type Likeness, likenessesOf, likenessOfPatch, plainTitle } from "./likeness.ts";
 import { seriesOfPosting } from "./membership.ts";
@@ -106,7 +106,7 @@ function lacking(earlier: readonly Likeness[], patches: readonly Likeness[]): Li
 
 async function notUpstream(
   patches: readonly Likeness[],
-  earlier: Earlier,
+  earlier: SentVersion,
   refs: string[],
 ): Promise<Likeness[]> {
   const fates = await findFates(patches, earlier.authors, refs, earlier);
@@ -122,7 +122,7 @@ async function placeIn(
 ): Promise<Placed | undefined> {
   const { record: { postings }, checkout } = chosen;
   const { latest, versions } = placeNext(postings, posting).history ?? historyOf(postings);
-  const earlier = await asEarlier(latest, versions);
+  const earlier = await asSentVersion(latest, versions);
   const { base, baseRef = earlier.baseRef, publicRef = earlier.publicRef } = posting;
   const refs = await upstreamRefs({ baseRef, publicRef }, checkout);
   const authors = anchored.commits.map(({ author }) => author);

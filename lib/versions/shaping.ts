@@ -3,7 +3,7 @@
 import { type Config, parseBoolean } from "../git/config.ts";
 import { FORMAT_PATCH_TAKES_NEXT } from "../git/format_patch_options.ts";
 import { gitAnswer } from "../git/git.ts";
-import { readCommits } from "../git/reword.ts";
+import { readCommitObjects } from "../git/reword.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { readSeriesLines } from "./series_lines.ts";
 import { aboveDashes, belowDashes, NOTES_BLOCK } from "./typed.ts";
@@ -78,7 +78,7 @@ export async function inferOptions(
   }
   const signatures = (text: string): number => text.match(/^Signed-off-by: /gm)?.length ?? 0;
   const inPatch = signatures(aboveDashes(patches[0]));
-  const [commit] = await readCommits(inPatch > 0 ? [commits[0]] : []);
+  const [commit] = await readCommitObjects(inPatch > 0 ? [commits[0]] : []);
   if (commit && signatures(commit.message) < inPatch) options.add("--signoff");
   return [...options];
 }

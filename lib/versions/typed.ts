@@ -14,7 +14,7 @@ import { SERIES_LINES } from "./series_lines.ts";
 import { showsNotes } from "./shaping.ts";
 
 /** What stood below one patch's "---". */
-export interface Remark {
+export interface PatchNote {
   commit?: string;
   /** The patch's subject, without its brackets. */
   title: string;
@@ -27,7 +27,7 @@ export interface Typed {
   cover?: { subject?: string; text: string; headers: string[] };
   /** Without a cover: the change notes, which go below the "---" of whichever patch is first. */
   notes?: string;
-  remarks?: Remark[];
+  remarks?: PatchNote[];
   /** Lines that were written into git's list of commits or its diffstat, which are made anew. */
   scribbles?: string[];
 }

@@ -14,7 +14,7 @@ export interface Fate {
 }
 
 /** Where patches were made. `since` bounds the search where `base` is not known. */
-export interface Origin extends Pick<Posting, "base" | "baseRef" | "publicRef"> {
+export interface PatchOrigin extends Pick<Posting, "base" | "baseRef" | "publicRef"> {
   since?: string;
 }
 
@@ -39,7 +39,7 @@ async function isOwnCopy(tracked: string, branch: string): Promise<boolean> {
 }
 
 /** The refs in which patches from a checkout are expected to land. */
-export async function upstreamRefs(origin: Origin, checkout: Checkout): Promise<string[]> {
+export async function upstreamRefs(origin: PatchOrigin, checkout: Checkout): Promise<string[]> {
   const refs = new Map<string | undefined, Ref>((await listRefs()).map((ref) => [ref.name, ref]));
   // A tag does not move, so nothing lands in it.
   const moving = (names: readonly (string | undefined)[]): string[] =>
@@ -98,7 +98,7 @@ export async function findFates(
   patches: readonly Likeness[],
   authors: readonly string[],
   refs: readonly string[],
-  { base, since }: Origin,
+  { base, since }: PatchOrigin,
 ): Promise<(Fate | undefined)[]> {
   if (patches.length === 0 || refs.length === 0) return patches.map(() => undefined);
   const oldest = !base && since && Math.floor(Date.parse(since) / 1000) - DAY_SECONDS;

@@ -14,7 +14,7 @@ import { readBytes } from "../mail/read.ts";
 import { toBytes, toText } from "../mail/text.ts";
 import type { Settings, Values } from "../settings/settings.ts";
 import { demand } from "../system/sandbox.ts";
-import { digestOf } from "../versions/change_id.ts";
+import { shortDigest } from "../versions/change_id.ts";
 import type { Warning } from "../versions/compare.ts";
 import { inEveryHeader } from "../versions/describe.ts";
 import { addressesIn } from "../versions/posting.ts";
@@ -29,7 +29,7 @@ import { parseOptions, readingOf } from "./read/input.ts";
 import { pathExists } from "./read/operands.ts";
 import { replyToAnswer } from "./reply_to_answer.ts";
 import { sendSelection } from "./send.ts";
-import { isCcCleared } from "./sources/following.ts";
+import { isCcCleared } from "./sources/carried.ts";
 import { ANSWER_FOLDER } from "./state.ts";
 import type { Session } from "./user.ts";
 
@@ -130,7 +130,10 @@ export async function answer(
     return await send(memoryBytes(toBytes(draft.head + text.replace(/[^\n]$/, "$&\n"))));
   }
 
-  const path = join(makeEditsFolder(repository, ANSWER_FOLDER + digestOf(messageId)), "answer.eml");
+  const path = join(
+    makeEditsFolder(repository, ANSWER_FOLDER + shortDigest(messageId)),
+    "answer.eml",
+  );
   try {
     const state = await write(path, draft, session);
     if (state === "none") return void user.tell({ type: "no answer" });

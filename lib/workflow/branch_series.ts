@@ -3,7 +3,7 @@
 import type { Followed } from "../archive/follow.ts";
 import type { Previous, PreviousName } from "../archive/previous.ts";
 import type { Self } from "../archive/self.ts";
-import { archiveOf, parseLink, type Source } from "../archive/source.ts";
+import { archiveOf, parseLink, type ThreadSource } from "../archive/source.ts";
 import { PatchpostError, type Warn } from "../errors.ts";
 import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
 import { type Commit, committerAddress, resolveCommit } from "../git/history.ts";
@@ -42,7 +42,7 @@ import {
 import { recordUnfinished } from "./half_sent.ts";
 import { LIST_THE_SERIES } from "./hints.ts";
 import { pathExists } from "./read/operands.ts";
-import { namedNow } from "./sources/following.ts";
+import { namedNow } from "./sources/carried.ts";
 
 /** What such a command has, in the library too. */
 export interface Inquiry {
@@ -118,7 +118,7 @@ async function withPrevious(
   checkout: Checkout,
   to: readonly string[],
 ): Promise<SentSeries> {
-  const { recordedAs } = await import("../archive/join.ts");
+  const { recordedAs } = await import("../archive/add_to_series.ts");
   const records = allRecords(repository, checkout);
   const own = await recordsOfBranch(records, checkout.branch);
   const sent = (await asSentSeries(records)).map(({ record }) => record);
@@ -211,7 +211,7 @@ export async function followSeries(
   inquiry: Inquiry,
   repository: Repository,
   series: readonly SentSeries[],
-  source: Source,
+  source: ThreadSource,
 ): Promise<Followed> {
   const { settings, warn, signal } = inquiry;
   const [{ follow }, { warnOfSubfolders }, self] = await Promise.all([

@@ -23,7 +23,7 @@ import type { Version } from "../versions/version.ts";
 import { type BranchSeries, branchSeries } from "./branch_series.ts";
 import { EDITOR_GRANTS, makeEditsFolder } from "./edit/edits.ts";
 import { DRAFT_WITH_RANGE } from "./hints.ts";
-import { namedNow } from "./sources/following.ts";
+import { namedNow } from "./sources/carried.ts";
 import { isB4Newer } from "./sources/from_b4.ts";
 import { type TextSources, textToCarry } from "./sources/next_version.ts";
 import { newRunId } from "./state.ts";

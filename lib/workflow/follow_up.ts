@@ -6,7 +6,7 @@ import type { Followed } from "../archive/follow.ts";
 import { warnOfSubfolders } from "../archive/mailbox.ts";
 import type { Offer } from "../archive/offers.ts";
 import { choicesOf, isFrom } from "../archive/plan.ts";
-import { noSource, type Source } from "../archive/source.ts";
+import { noSource, type ThreadSource } from "../archive/source.ts";
 import { readStatus, type SeriesStatus, statusOf } from "../archive/status.ts";
 import { PatchpostError } from "../errors.ts";
 import { currentCheckout } from "../git/checkout.ts";
@@ -30,17 +30,17 @@ import { type JournalName, nameJournal } from "./deliver/unfinished.ts";
 import { journalOf } from "./half_sent.ts";
 import { patchworkStates } from "./patchwork.ts";
 
-export interface Report extends SeriesStatus {
+export interface StatusReport extends SeriesStatus {
   version: Version;
-  source: Source;
+  source: ThreadSource;
   /** The journal that holds the rest of a half-sent series. */
   journal?: JournalName;
 }
 
 export async function rehearsalStatus(
   { surroundings, signal, warn }: Inquiry,
-  source: Source | undefined,
-): Promise<Report> {
+  source: ThreadSource | undefined,
+): Promise<StatusReport> {
   if (!source) throw noSource(true);
   const postings = readRecord(demandRepository(surroundings, "a status"), REHEARSAL)?.postings;
   if (!postings?.[0]) {
@@ -56,8 +56,8 @@ export async function rehearsalStatus(
 async function followBranch(
   inquiry: Inquiry,
   purpose: string,
-  given: Source | undefined,
-): Promise<BranchSeries & { source: Source; followed: Followed }> {
+  given: ThreadSource | undefined,
+): Promise<BranchSeries & { source: ThreadSource; followed: Followed }> {
   if (!given && !inquiry.settings.get("previous")) throw noSource(false);
   const branch = await branchSeries(inquiry, purpose);
   const source = given ?? branch.previous?.source;
@@ -71,7 +71,10 @@ async function followBranch(
   return { ...branch, source, followed };
 }
 
-export async function branchStatus(inquiry: Inquiry, given: Source | undefined): Promise<Report> {
+export async function branchStatus(
+  inquiry: Inquiry,
+  given: ThreadSource | undefined,
+): Promise<StatusReport> {
   const { repository, checkout, source, followed } = await followBranch(inquiry, "a status", given);
   const [{ record, history }] = followed.all;
   const folder = journalOf(record, repository)?.folder;
@@ -93,8 +96,8 @@ export async function branchStatus(inquiry: Inquiry, given: Source | undefined):
 
 export async function branchReplies(
   inquiry: Inquiry,
-  given: Source | undefined,
-): Promise<BranchSeries & { source: Source; replies: ReplyText[] }> {
+  given: ThreadSource | undefined,
+): Promise<BranchSeries & { source: ThreadSource; replies: ReplyText[] }> {
   const { followed, ...branch } = await followBranch(inquiry, "reading replies", given);
   return { ...branch, replies: conversationOf(followed, branch.source) };
 }
@@ -114,7 +117,7 @@ export function rememberNumbers(
 /** The tags that the commits lack, with what the user has chosen so far, in this run or before. */
 export async function branchTags(
   inquiry: Inquiry,
-  given: Source | undefined,
+  given: ThreadSource | undefined,
 ): Promise<{ collection: Collection; choices: Map<Offer, boolean> }> {
   const { settings, surroundings, warn } = inquiry;
   const repository = demandRepository(surroundings, "collecting tags");

@@ -5,7 +5,7 @@ import type { Followed } from "../archive/follow.ts";
 import type { PatchworkState } from "../archive/patchwork.ts";
 import { additionsOf, choicesOf } from "../archive/plan.ts";
 import { isOpen } from "../archive/replies.ts";
-import type { Source } from "../archive/source.ts";
+import type { ThreadSource } from "../archive/source.ts";
 import { fatesOf } from "../archive/status.ts";
 import { entriesFor } from "../archive/thread.ts";
 import { checkoutOf } from "../git/checkout.ts";
@@ -127,7 +127,7 @@ function rank(summary: SeriesSummary): number {
 /** Those that need the user come first, and within each kind the latest. */
 export async function overview(
   inquiry: Inquiry,
-  source: Source | undefined,
+  source: ThreadSource | undefined,
 ): Promise<SeriesSummary[]> {
   const repository = demandRepository(inquiry.surroundings, "listing series");
   recordUnfinished(repository, inquiry.warn);

@@ -2,8 +2,8 @@
 
 import { MESSAGE_ID } from "../archive/answer_text.ts";
 import { findMail } from "../archive/find_mail.ts";
-import { addressOf, type Letter } from "../archive/letter.ts";
-import { namedSource, noSource, parseLink, type Source } from "../archive/source.ts";
+import { type Letter, lowerCaseAddress } from "../archive/letter.ts";
+import { namedSource, noSource, parseLink, type ThreadSource } from "../archive/source.ts";
 import { ownWriterOf } from "../archive/writer.ts";
 import { PatchpostError } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
@@ -15,7 +15,7 @@ import { LIST_THE_REPLIES, NAME_THE_BRANCH } from "./hints.ts";
 
 interface Wanted {
   messageId: string;
-  source: Source;
+  source: ThreadSource;
   /** As it was shown beside its number. */
   from?: string;
 }
@@ -23,7 +23,7 @@ interface Wanted {
 /** A number means the reply that the user last saw beside it, whatever has come since. */
 async function numbered(
   number: number,
-  source: Source | undefined,
+  source: ThreadSource | undefined,
   inquiry: Inquiry,
   repository: Repository,
 ): Promise<Wanted> {
@@ -74,7 +74,7 @@ function chooseCopy(copies: readonly Letter[], { messageId, from }: Wanted): Let
     [writerIn(one), one.from].some((who) => displayMailbox(who) === from)
   );
   const fitting = shown.length > 0 ? shown : copies;
-  const writers = new Set(fitting.map((one) => addressOf(writerIn(one))));
+  const writers = new Set(fitting.map((one) => lowerCaseAddress(writerIn(one))));
   if (writers.size > 1) {
     const message = `${[...writers].join(" and ")} have each sent a mail with the id ${messageId}`;
     throw new PatchpostError("input", message, LIST_THE_REPLIES);

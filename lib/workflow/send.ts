@@ -4,7 +4,7 @@ import { withOwnServerConfig } from "../account/own_server.ts";
 import type { Ledger } from "../delivery/ledger.ts";
 import { askCharset, askRecipients } from "./address.ts";
 import { approve } from "./check/approve.ts";
-import { Proposal } from "./check/proposal.ts";
+import { CheckedSeries } from "./check/checked_series.ts";
 import { standardsOf } from "./check/standards.ts";
 import { confirmationOf } from "./deliver/confirm.ts";
 import { dispatch } from "./deliver/dispatch.ts";
@@ -67,7 +67,7 @@ export async function sendSelection(
     lint,
     signer,
   };
-  const proposal = await Proposal.of(series, standards, edits);
+  const proposal = await CheckedSeries.of(series, standards, edits);
   if (!await approve(proposal, unread, request, destination, user)) return;
   const confirmation = confirmationOf(request, proposal, series.hasIntroduction, user);
 

@@ -14,7 +14,7 @@ import {
   wentAside,
   wentToList,
 } from "../versions/choose.ts";
-import { asEarlier } from "../versions/earlier.ts";
+import { asSentVersion } from "../versions/sent_version.ts";
 import { placeNext } from "../versions/history.ts";
 import type { Placed } from "../versions/place.ts";
 import {
@@ -71,7 +71,7 @@ async function isOver(dependency: Dependency, placed: Placed, stack?: Stack): Pr
     return !!last?.prerequisites && stack?.commits.length === 0;
   }
   if (stack?.versions.has(dependency)) return false;
-  const earlier = await asEarlier(dependency.history.latest);
+  const earlier = await asSentVersion(dependency.history.latest);
   const refs = await upstreamRefs(earlier, placed.checkout);
   return (await findFates(earlier.patches, earlier.authors, refs, earlier)).every(isApplied);
 }

@@ -9,7 +9,7 @@ import type { Problem } from "../series/checks.ts";
 import type { Scratch } from "../system/scratch.ts";
 import type { SmtpOptions } from "../transport/smtp/options.ts";
 import type { Envelope, Receipt } from "../transport/transport.ts";
-import type { Proposal } from "./check/proposal.ts";
+import type { CheckedSeries } from "./check/checked_series.ts";
 import type { Destination } from "./deliver/destination.ts";
 import type { JournalName } from "./deliver/unfinished.ts";
 
@@ -46,7 +46,7 @@ export interface Questions {
   goOn(): Promise<boolean>;
   editAgain(problems: readonly Problem[]): Promise<boolean>;
   /** Whether to send the series as it is when this returns. */
-  review(proposal: Proposal, destination: Destination): Promise<boolean>;
+  review(proposal: CheckedSeries, destination: Destination): Promise<boolean>;
   /** Gives nothing if an answer is needed and there is none. */
   confirm(
     header: () => string,
@@ -74,7 +74,7 @@ export type RunEvent =
   /** How far the project's checkers have come. */
   | { type: "checking"; done: number; total: number }
   /** What a review would have shown. */
-  | { type: "proposed"; proposal: Proposal; destination: Destination }
+  | { type: "proposed"; proposal: CheckedSeries; destination: Destination }
   | { type: "no introduction" }
   /** Nothing was written in answer to a reply. */
   | { type: "no answer" }

@@ -3,14 +3,14 @@
 import { createInterface } from "node:readline";
 import process from "node:process";
 import { systemRoots } from "../../lib/account/system_roots.ts";
-import { createSmtpTransport } from "../../lib/transport/smtp/mod.ts";
+import { smtpTransport } from "../../lib/transport/smtp/mod.ts";
 import { claimRootStore } from "../../lib/transport/tls/root_store.ts";
 
 if (Deno.args[0] === "command") claimRootStore();
 for await (const line of createInterface({ input: process.stdin })) {
   const { system, ...options } = JSON.parse(line);
   let stack = "";
-  const transport = createSmtpTransport({
+  const transport = smtpTransport({
     ...{ user: "ann", password: "secret", timeout: 10, ...options },
     ...system && { trust: await systemRoots() },
     onStage: (stage, detail) =>

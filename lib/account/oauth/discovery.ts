@@ -5,7 +5,7 @@ import { PatchpostError } from "../../errors.ts";
 import { secureUrl } from "./endpoints.ts";
 import { OAuthError } from "./error.ts";
 import { type Provider, providerOfHost, PROVIDERS } from "./providers.ts";
-import { attempt, type Network, requestOptions } from "./requests.ts";
+import { askProvider, type Network, requestOptions } from "./requests.ts";
 import { ANY_TENANT, isTenantOf } from "./tenant.ts";
 import type { Registration } from "./vault.ts";
 
@@ -52,7 +52,7 @@ function discover(issuer: string, network: Network): Promise<oauth.Authorization
   const url = secureUrl(issuer, issuer);
   const options = requestOptions(issuer, network);
   const hint = "Check patchpost.oauthIssuer. It must be just as the provider gives it.";
-  return attempt({ what: "discovery", issuer, secrets: [], hint }, async () => {
+  return askProvider({ what: "discovery", issuer, secrets: [], hint }, async () => {
     let response = await oauth.discoveryRequest(url, options);
     if (!response.ok) {
       response = await oauth.discoveryRequest(url, { ...options, algorithm: "oauth2" });

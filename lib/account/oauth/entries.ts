@@ -24,7 +24,7 @@ export interface SignIn extends Registration {
   refreshToken: string;
 }
 
-export interface Contents {
+export interface SlotContents {
   owner: string;
   /** The higher is the newer. Format 1 counts as 0. */
   serial: number;
@@ -38,7 +38,7 @@ async function checksum(text: string): Promise<string> {
   return new Uint8Array(digest, 0, 16).toHex();
 }
 
-function parse(query: string): Contents | undefined {
+function parse(query: string): SlotContents | undefined {
   const { format: _, owner, serial, erases, ...fields } = Object.fromEntries(
     new URLSearchParams(query),
   );
@@ -62,12 +62,12 @@ export function isFiller(entry: string): boolean {
   return entry.startsWith("format=2&unused=");
 }
 
-export function openFormat1(entry = ""): Contents | undefined {
+export function openFormat1(entry = ""): SlotContents | undefined {
   return new URLSearchParams(entry).get("format") === "1" ? parse(entry) : undefined;
 }
 
-export async function cut(
-  { signIn, serial, ...rest }: Contents,
+export async function splitIntoEntries(
+  { signIn, serial, ...rest }: SlotContents,
   length = DATA_LENGTH,
 ): Promise<string[]> {
   const fields = Object.entries({ serial: String(serial), ...rest, ...signIn });
@@ -84,7 +84,9 @@ export function countParts(first = ""): number {
 }
 
 /** Gives nothing if a part is missing, cut short or from another sign-in. */
-export async function join([first = "", ...later]: string[]): Promise<Contents | undefined> {
+export async function joinEntries(
+  [first = "", ...later]: string[],
+): Promise<SlotContents | undefined> {
   const [, , sum, start = ""] = FIRST_PART.exec(first) ?? [];
   const query = start + later.map((part) => part.slice(LATER_PART.length)).join("");
   return await checksum(query) === sum ? parse(query) : undefined;

@@ -7,7 +7,7 @@ import { describeAccount, type MailAccount } from "./client.ts";
 import { OAuthError } from "./error.ts";
 import { SIGN_IN_AGAIN } from "./hints.ts";
 import { exclusively } from "./lock.ts";
-import { attempt, type Network, partiesOf, requestOptions } from "./requests.ts";
+import { askProvider, type Network, partiesOf, requestOptions } from "./requests.ts";
 import { readSignIn, type SignIn, writeSignIn } from "./vault.ts";
 
 export interface Renewing extends Network {
@@ -23,7 +23,7 @@ function refresh(
   const { issuer, refreshToken, clientSecret } = signIn;
   const what = `the renewal of the token for ${describeAccount(account)}`;
   const secrets = [refreshToken, clientSecret];
-  return attempt({ what, issuer, secrets, hint: SIGN_IN_AGAIN }, async () => {
+  return askProvider({ what, issuer, secrets, hint: SIGN_IN_AGAIN }, async () => {
     const [server, client, authentication] = partiesOf(signIn);
     // Not interruptible: the answer may hold the only refresh token that still works.
     const options = requestOptions(issuer, { proxy });

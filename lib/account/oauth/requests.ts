@@ -68,7 +68,7 @@ export function partiesOf(
   ];
 }
 
-export interface Attempt {
+export interface ProviderRequest {
   /** What was asked for, as in "the sign-in". */
   what: string;
   issuer: string;
@@ -78,8 +78,8 @@ export interface Attempt {
 }
 
 /** Turns the library's errors into ours. A provider's words stay short, and on one line. */
-export async function attempt<T>(
-  { what, issuer, secrets, hint }: Attempt,
+export async function askProvider<T>(
+  { what, issuer, secrets, hint }: ProviderRequest,
   work: () => Promise<T>,
 ): Promise<T> {
   const { host } = new URL(issuer);

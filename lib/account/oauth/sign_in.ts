@@ -11,7 +11,7 @@ import { OAuthError } from "./error.ts";
 import { exclusively } from "./lock.ts";
 import { providerOfHost } from "./providers.ts";
 import { tokenSource } from "./renewal.ts";
-import { attempt, type Network, partiesOf, requestOptions } from "./requests.ts";
+import { askProvider, type Network, partiesOf, requestOptions } from "./requests.ts";
 import { isTenantOf } from "./tenant.ts";
 import { demandHelper, helpersOf } from "./trial.ts";
 import { eraseSignIn, readSignIn, type SignIn, writeSignIn } from "./vault.ts";
@@ -43,7 +43,7 @@ async function revoke(stored: SignIn, network: Network, warn: Warn): Promise<voi
   const { issuer, refreshToken, clientSecret } = stored;
   try {
     const secrets = [refreshToken, clientSecret];
-    await attempt({ what: "the revocation", issuer, secrets }, async () => {
+    await askProvider({ what: "the revocation", issuer, secrets }, async () => {
       const options = requestOptions(issuer, network);
       const response = await oauth.revocationRequest(...partiesOf(stored), refreshToken, options);
       await oauth.processRevocationResponse(response);
@@ -70,7 +70,7 @@ async function replaceSignIn(
   const application = await findApplication({ ...client, clientSecret }, account, network);
   const { server, registration } = application;
   const hint = "Unless you refused it yourself, check the client's id, its secret and the scope.";
-  const { refresh_token: refreshToken } = await attempt(
+  const { refresh_token: refreshToken } = await askProvider(
     { what: "the sign-in", issuer: server.issuer, secrets: [clientSecret], hint },
     () =>
       usesDevice(!!server.device_authorization_endpoint)

@@ -1,6 +1,6 @@
 // Where an account's sign-in lies. There are two slots, so that a new one never overwrites the old.
 
-import { type Contents, countParts, isFiller, join, openFormat1 } from "./entries.ts";
+import { countParts, isFiller, joinEntries, openFormat1, type SlotContents } from "./entries.ts";
 import type { Helper } from "./helper.ts";
 
 export const SLOTS = ["a", "b"] as const;
@@ -9,18 +9,18 @@ export const SLOTS = ["a", "b"] as const;
 export type Entries = ReadonlyMap<string, string>;
 
 /** A slot, or the place of format 1. */
-export interface Place {
+export interface Slot {
   slot?: string;
   /** The names that may be in use, from the first part on. */
   names: string[];
   entries: Entries;
   /** Absent unless the entries make a whole sign-in. */
-  contents?: Contents;
+  contents?: SlotContents;
 }
 
-export interface Survey {
-  places: Place[];
-  current?: Place;
+export interface StoredSignIns {
+  places: Slot[];
+  current?: Slot;
   /** The helper gave one entry for two names, so a write under any name may replace it. */
   ignoresNames: boolean;
 }
@@ -33,7 +33,7 @@ export function trialName(owner: string): string {
   return `${owner} #trial`;
 }
 
-async function readSlot(helper: Helper, owner: string, slot: string): Promise<Place> {
+async function readSlot(helper: Helper, owner: string, slot: string): Promise<Slot> {
   const first = await helper.get(partName(owner, slot, 0));
   const length = first ? countParts(first) || 1 : 0;
   const names = Array.from({ length }, (_, index) => partName(owner, slot, index));
@@ -43,35 +43,35 @@ async function readSlot(helper: Helper, owner: string, slot: string): Promise<Pl
     if (!entry) break;
     entries.set(name, entry);
   }
-  return { slot, names, entries, contents: await join([...entries.values()]) };
+  return { slot, names, entries, contents: await joinEntries([...entries.values()]) };
 }
 
-export async function readSlots(helper: Helper, owner: string): Promise<Place[]> {
-  const places: Place[] = [];
+export async function readSlots(helper: Helper, owner: string): Promise<Slot[]> {
+  const places: Slot[] = [];
   // One at a time, since a locked keyring asks its user at each call.
   for (const slot of SLOTS) places.push(await readSlot(helper, owner, slot));
   return places;
 }
 
-export async function readFormat1(helper: Helper, owner: string): Promise<Place> {
+export async function readFormat1(helper: Helper, owner: string): Promise<Slot> {
   const entry = await helper.get(owner);
   const entries = new Map(entry ? [[owner, entry]] : []);
   return { names: [...entries.keys()], entries, contents: openFormat1(entry) };
 }
 
-export function newest(places: Place[], owner: string): Place | undefined {
-  const serial = ({ contents }: Place): number => contents?.serial ?? 0;
+export function newest(places: Slot[], owner: string): Slot | undefined {
+  const serial = ({ contents }: Slot): number => contents?.serial ?? 0;
   // A helper may give the same answer whatever it is asked.
   return places.filter(({ contents }) => contents?.owner === owner)
     .sort((one, other) => serial(other) - serial(one))[0];
 }
 
 /** Whether there is anything to remove. */
-export function isUsed({ entries }: Place): boolean {
+export function isUsed({ entries }: Slot): boolean {
   return ![...entries.values()].every(isFiller);
 }
 
-export async function survey(helper: Helper, owner: string): Promise<Survey> {
+export async function readStoredSignIns(helper: Helper, owner: string): Promise<StoredSignIns> {
   const places = [...await readSlots(helper, owner), await readFormat1(helper, owner)];
   for (const { contents } of places) {
     helper.hide(contents?.signIn.refreshToken, contents?.signIn.clientSecret);

@@ -5,7 +5,7 @@ import { describeAccount, type MailAccount } from "./client.ts";
 import { filler, LONGEST_PART } from "./entries.ts";
 import { Helper } from "./helper.ts";
 import { findWhatIsErased, remove } from "./removal.ts";
-import { survey, trialName } from "./slots.ts";
+import { readStoredSignIns, trialName } from "./slots.ts";
 
 /** The helpers that git asks about a sign-in. */
 export function helpersOf(config: Config): string[] {
@@ -15,7 +15,7 @@ export function helpersOf(config: Config): string[] {
   return values.slice(values.lastIndexOf("") + 1);
 }
 
-export interface Findings {
+export interface HelperTraits {
   /** It gave back an entry of the length that was tried. */
   works: boolean;
   ignoresNames: boolean;
@@ -26,8 +26,8 @@ export async function tryHelper(
   helper: Helper,
   owner: string,
   length: number,
-): Promise<Findings> {
-  const { current, ignoresNames } = await survey(helper, owner);
+): Promise<HelperTraits> {
+  const { current, ignoresNames } = await readStoredSignIns(helper, owner);
   // It has just given an entry back, which the trial would replace.
   if (ignoresNames) return { works: true, ignoresNames };
   const kept = current?.entries ?? new Map();

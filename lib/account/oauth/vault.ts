@@ -1,7 +1,13 @@
 // A sign-in, as git's credential helpers keep it. One that works stays until the next is read back.
 
 import { describeAccount, type MailAccount } from "./client.ts";
-import { type Contents, cut, LONGEST_PART, MAX_PARTS, type SignIn } from "./entries.ts";
+import {
+  LONGEST_PART,
+  MAX_PARTS,
+  type SignIn,
+  type SlotContents,
+  splitIntoEntries,
+} from "./entries.ts";
 import { Helper, HOST } from "./helper.ts";
 import { SIGN_OUT_FIRST } from "./hints.ts";
 import { findWhatIsErased, remove } from "./removal.ts";
@@ -12,9 +18,9 @@ import {
   partName,
   readFormat1,
   readSlots,
+  readStoredSignIns,
   SLOTS,
-  type Survey,
-  survey,
+  type StoredSignIns,
   trialName,
 } from "./slots.ts";
 import { tryHelper } from "./trial.ts";
@@ -39,10 +45,14 @@ export async function readSignIn(account: MailAccount): Promise<SignIn | undefin
 }
 
 /** Fills the slot that is free, and only then removes the rest. */
-async function writeBeside(helper: Helper, found: Survey, contents: Contents): Promise<boolean> {
+async function writeBeside(
+  helper: Helper,
+  found: StoredSignIns,
+  contents: SlotContents,
+): Promise<boolean> {
   const { owner, erases } = contents;
   const slot = SLOTS[found.current?.slot === SLOTS[0] ? 1 : 0];
-  const parts = await cut(contents);
+  const parts = await splitIntoEntries(contents);
   if (parts.length > MAX_PARTS) return false;
   const kept: Entries = found.current?.entries ?? new Map();
   const used = found.places.filter(isUsed);
@@ -62,18 +72,22 @@ async function writeBeside(helper: Helper, found: Survey, contents: Contents): P
   return true;
 }
 
-function holdsAnother({ places }: Survey, owner: string): boolean {
+function holdsAnother({ places }: StoredSignIns, owner: string): boolean {
   return places.some(({ contents }) => contents && contents.owner !== owner);
 }
 
 /** For a helper with one entry a host. The sign-in goes whole, so that one write replaces the old. */
-async function writeOver(helper: Helper, found: Survey, contents: Contents): Promise<boolean> {
+async function writeOver(
+  helper: Helper,
+  found: StoredSignIns,
+  contents: SlotContents,
+): Promise<boolean> {
   const { owner } = contents;
   if (holdsAnother(found, owner)) {
     throw helper.failure("git's credential helper ignores user names, and holds another sign-in");
   }
   const name = partName(owner, SLOTS[0], 0);
-  const [entry] = await cut(contents, Infinity);
+  const [entry] = await splitIntoEntries(contents, Infinity);
   const [old] = found.current?.entries.values() ?? [];
   // It might cut a longer one short.
   if (old && entry.length > Math.max(LONGEST_PART, old.length + GROWTH)) return false;
@@ -88,13 +102,13 @@ async function writeOver(helper: Helper, found: Survey, contents: Contents): Pro
 }
 
 async function write(helper: Helper, owner: string, signIn: SignIn): Promise<boolean> {
-  let found = await survey(helper, owner);
+  let found = await readStoredSignIns(helper, owner);
   let erases = found.current?.contents?.erases;
   if (!found.current) {
     // A locked helper finds nothing too, so that is believed only of one that is seen to answer.
     const trial = await tryHelper(helper, owner, 0);
     if (!trial.works) return false;
-    found = await survey(helper, owner);
+    found = await readStoredSignIns(helper, owner);
     found.ignoresNames ||= trial.ignoresNames;
     erases = trial.erases;
   }
@@ -127,7 +141,7 @@ async function namesInSlot(helper: Helper, owner: string, slot: string): Promise
 /** Also what is left of sign-ins that are no longer whole. */
 export async function eraseSignIn(account: MailAccount): Promise<void> {
   const [helper, owner] = [new Helper(), describeAccount(account)];
-  const found = await survey(helper, owner);
+  const found = await readStoredSignIns(helper, owner);
   if (found.ignoresNames && holdsAnother(found, owner)) return;
   const names: string[] = [];
   for (const name of [owner, trialName(owner)]) if (await helper.get(name)) names.push(name);

@@ -6,11 +6,11 @@ import type { PatchpostError } from "../../errors.ts";
 import { absolute } from "../../system/paths.ts";
 import { quoteForShell } from "../../system/process.ts";
 import { contextOf, HalfSentError, OutdatedError } from "../../workflow/deliver/journals.ts";
-import { pathOf } from "../../workflow/deliver/origins.ts";
+import { pathOf } from "../../workflow/deliver/source_times.ts";
 import {
   describeProgress,
   type JournalName,
-  titleOf,
+  journalTitle,
   type Unfinished,
   WhichJournalError,
 } from "../../workflow/deliver/unfinished.ts";
@@ -23,7 +23,7 @@ export function selector({ id, isObvious }: JournalName): string {
 
 export function summaryLine({ id, view, damage }: Unfinished): string {
   return view
-    ? `${id}  ${formatTime(view.created)}  ${describeProgress(view)}\n    ${titleOf(view)}`
+    ? `${id}  ${formatTime(view.created)}  ${describeProgress(view)}\n    ${journalTitle(view)}`
     : `${id}  ${damage}`;
 }
 

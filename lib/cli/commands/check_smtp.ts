@@ -5,7 +5,7 @@ import { withOwnServerConfig } from "../../account/own_server.ts";
 import { PatchpostError } from "../../errors.ts";
 import { describeKey } from "../../git/credential.ts";
 import { parseMailbox } from "../../mail/address.ts";
-import { createSmtpTransport } from "../../transport/smtp/mod.ts";
+import { smtpTransport } from "../../transport/smtp/mod.ts";
 import { encryptionOf, logsIn, portOf, type SmtpOptions } from "../../transport/smtp/options.ts";
 import { DeliveryError } from "../../transport/transport.ts";
 import { type Context, watching } from "../context.ts";
@@ -74,7 +74,7 @@ export async function tryConnection(
     password: showingToken(options.password, (ok, detail) => show("token", ok, detail)),
     onStage: (stage, detail) => show(stage, true, detail),
   };
-  const transport = createSmtpTransport(shown);
+  const transport = smtpTransport(shown);
   try {
     if (logsIn(options)) return void await transport.open(interrupts.signal);
     const { tryWithoutLogin } = await import("../../transport/smtp/stranger.ts");

@@ -9,8 +9,8 @@ import { contextOf } from "../../workflow/deliver/journals.ts";
 import {
   chooseUnfinished,
   describeProgress,
+  journalTitle,
   listUnfinished,
-  titleOf,
 } from "../../workflow/deliver/unfinished.ts";
 import { recordUnfinished } from "../../workflow/half_sent.ts";
 import { resume } from "../../workflow/resume.ts";
@@ -26,7 +26,7 @@ export function list({ surroundings, output }: Context): void {
     const { id, view, damage } = one;
     const counts = view && {
       created: view.created,
-      subject: titleOf(view),
+      subject: journalTitle(view),
       total: view.ledger.messages.length,
       sent: view.ledger.indicesIn("sent").length,
       inDoubt: view.ledger.indicesIn("in-doubt").length,
@@ -46,7 +46,7 @@ export function discard({ settings, surroundings, output }: Context, line: Comma
   if (settings.get("dry-run")) return output.tell(`Would discard ${id}.`);
   if (surroundings.repository) recordUnfinished(surroundings.repository, output.warn);
   Journal.discard(folder);
-  const what = view ? `${titleOf(view)} (${describeProgress(view)})` : id;
+  const what = view ? `${journalTitle(view)} (${describeProgress(view)})` : id;
   output.record({ type: "discarded", id }, `Discarded ${what}\n`);
   const edits = view && contextOf(view).drafts;
   if (edits) output.tell(`Your edits are kept in ${quoteForShell(edits)}`);

@@ -29,7 +29,7 @@ function cellsOf(series: SeriesSummary): string[] {
     .map(oneLine);
 }
 
-export async function listSeries(context: Context): Promise<void> {
+export async function listSeriesCommand(context: Context): Promise<void> {
   const { settings, output } = context;
   const source = await namedSource(settings);
   if (source) output.status(`Reading ${describeSource(source)}…`);

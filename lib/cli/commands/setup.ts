@@ -20,7 +20,7 @@ import { deliveryDetails, problemsOf } from "../report.ts";
 import { tryConnection } from "./check_smtp.ts";
 import { enrol } from "./register.ts";
 import { signInTo } from "./login.ts";
-import { answer, type Answers, askServer, firstAnswers } from "./setup_questions.ts";
+import { askServer, askSetting, firstAnswers, type SetupAnswers } from "./setup_questions.ts";
 
 /** Given beside --setup, these are needed to reach the server, and so are saved with the rest. */
 const SAVED_FLAGS: readonly Name[] = [
@@ -37,7 +37,7 @@ const CONFLICTS: readonly Name[] = [
 ];
 
 /** The old config plays no part in a trial, so its password goes nowhere new. */
-function trialOf(context: Context, flags: CommandLine["flags"], answers: Answers): Context {
+function trialOf(context: Context, flags: CommandLine["flags"], answers: SetupAnswers): Context {
   const values = new Map<Name, Value>([
     ...flags,
     ["smtp-proxy", context.settings.get("smtp-proxy") ?? ""],
@@ -52,7 +52,7 @@ async function workingAnswers(
   context: Context,
   commandLine: CommandLine,
   address: string,
-): Promise<Answers> {
+): Promise<SetupAnswers> {
   const { output, prompter, report } = context;
   const flags = new Map(commandLine.flags);
   let { password } = context;
@@ -107,7 +107,7 @@ function keyOf(name: Name, identity: string | undefined): string {
   return identity ? identityKey(key, identity) : key;
 }
 
-async function warnOfLeftovers(context: Context, answers: Answers): Promise<void> {
+async function warnOfLeftovers(context: Context, answers: SetupAnswers): Promise<void> {
   const { output, settings: before } = context;
   const config = await Config.read();
   const now = new Settings(new Map([["identity", before.get("identity") ?? ""]]), config);
@@ -133,7 +133,7 @@ export async function setup(context: Context, commandLine: CommandLine): Promise
   demandGit(surroundings, "--setup");
   if (!prompter.canAsk) throw new PatchpostError("usage", "--setup needs a terminal");
   const known = parseMailbox(settings.get("from") ?? config.get("user.email") ?? "");
-  const address = await answer(prompter, "Your email address", {
+  const address = await askSetting(prompter, "Your email address", {
     fallback: known.address || undefined,
     valid: { test: (text) => text.includes("@") && isValidAddress(text) },
   });

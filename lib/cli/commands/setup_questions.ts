@@ -2,18 +2,18 @@
 
 import { refuseRedirection } from "../../account/oauth/client_settings.ts";
 import { type Provider, providerOfHost } from "../../account/oauth/providers.ts";
-import { type Proposal, propose, type Resolver } from "../../account/providers.ts";
+import { type Resolver, type ServerSuggestion, suggestServer } from "../../account/providers.ts";
 import { parsePort, splitHost } from "../../account/route.ts";
 import { PatchpostError } from "../../errors.ts";
 import type { Settings } from "../../settings/settings.ts";
 import type { Name } from "../../settings/table.ts";
 import { demand } from "../../system/sandbox.ts";
-import { endpoint } from "../../transport/smtp/options.ts";
+import { hostAndPort } from "../../transport/smtp/options.ts";
 import type { Context } from "../context.ts";
 import { wrap } from "../layout.ts";
 import type { Prompter, Question } from "../prompt.ts";
 
-export type Answers = Map<Name, string>;
+export type SetupAnswers = Map<Name, string>;
 
 const OAUTH_KEYS = [
   "oauth-client-id",
@@ -31,7 +31,7 @@ const SERVER = {
   },
 };
 
-export async function answer(
+export async function askSetting(
   prompter: Prompter,
   label: string,
   question: Question,
@@ -59,14 +59,17 @@ function resolverOf({ settings, interrupts }: Context): Resolver {
     );
   }
   const nameServer = host ? { ipAddr: host, port: parsePort(port, "--dns-server") } : undefined;
-  if (nameServer) demand("--dns-server", ["net", endpoint(host, nameServer.port)]);
+  if (nameServer) demand("--dns-server", ["net", hostAndPort(host, nameServer.port)]);
   const signal = (): AbortSignal => AbortSignal.any([interrupts.signal, AbortSignal.timeout(5000)]);
   // Whatever the reason for no answer, the user is asked instead.
   return ((name, type) =>
     Deno.resolveDns(name, type, { nameServer, signal: signal() }).catch(() => [])) as Resolver;
 }
 
-function answersFor({ host, port, encryption, auth }: Proposal, user: string): Answers {
+function answersFor(
+  { host, port, encryption, auth }: ServerSuggestion,
+  user: string,
+): SetupAnswers {
   return new Map<Name, string>([
     ["smtp-server", host.includes(":") ? `[${host}]` : host],
     ["smtp-server-port", String(port)],
@@ -81,7 +84,7 @@ function providerOf(server = ""): Provider | undefined {
 }
 
 /** The OAuth client in config, unless it is set up for a provider other than `provider`. */
-function configuredClient(settings: Settings, provider?: Provider): Answers {
+function configuredClient(settings: Settings, provider?: Provider): SetupAnswers {
   const before = providerOf(settings.get("smtp-server"));
   const fits = provider === before || (!before && !settings.get("oauth-issuer"));
   return new Map(
@@ -91,7 +94,7 @@ function configuredClient(settings: Settings, provider?: Provider): Answers {
 }
 
 /** Adds an OAuth client to the answers, where the server may take one and the user wants it. */
-async function offerOAuth(context: Context, answers: Answers): Promise<Answers> {
+async function offerOAuth(context: Context, answers: SetupAnswers): Promise<SetupAnswers> {
   const { settings, prompter } = context;
   const provider = providerOf(answers.get("smtp-server"));
   if (!answers.get("smtp-user") || !(provider || settings.get("oauth-issuer"))) return answers;
@@ -108,26 +111,27 @@ async function offerOAuth(context: Context, answers: Answers): Promise<Answers> 
     say(context, "That needs a client of your own. docs/login.md says how to get one.");
   }
   const valid = /^\S+$/;
-  client.set("oauth-client-id", await answer(prompter, "Client id", { fallback, valid }));
+  client.set("oauth-client-id", await askSetting(prompter, "Client id", { fallback, valid }));
   const isSameClient = client.get("oauth-client-id") === fallback;
   if (provider?.needsSecret && !(isSameClient && client.get("oauth-client-secret"))) {
-    client.set("oauth-client-secret", await answer(prompter, "Client secret", { valid }));
+    client.set("oauth-client-secret", await askSetting(prompter, "Client secret", { valid }));
   }
   return new Map([...answers, ...client]);
 }
 
 export async function askServer(
   context: Context,
-  earlier: Answers,
+  earlier: SetupAnswers,
   address: string,
-): Promise<Answers> {
+): Promise<SetupAnswers> {
   const { prompter } = context;
   const ask = (
     label: string,
     name: Name,
     valid: Question["valid"],
     usual?: string,
-  ): Promise<string> => answer(prompter, label, { fallback: earlier.get(name) ?? usual, valid });
+  ): Promise<string> =>
+    askSetting(prompter, label, { fallback: earlier.get(name) ?? usual, valid });
   say(
     context,
     "If you have no mail server, or it alters patches, answer 'web' for kernel.org's web " +
@@ -140,7 +144,7 @@ export async function askServer(
   const { host, port: given } = splitHost(server);
   const port = Number(given ?? await ask("Port", "smtp-server-port", PORT, "587"));
   const isSamePort = earlier.get("smtp-server-port") === String(port);
-  const encryption = await answer(prompter, "Encryption (tls, ssl or none)", {
+  const encryption = await askSetting(prompter, "Encryption (tls, ssl or none)", {
     fallback: isSamePort ? earlier.get("smtp-encryption") : port === 465 ? "ssl" : "tls",
     valid: /^(tls|ssl|none)$/,
   });
@@ -149,11 +153,11 @@ export async function askServer(
   return await offerOAuth(context, answers);
 }
 
-export async function firstAnswers(context: Context, address: string): Promise<Answers> {
+export async function firstAnswers(context: Context, address: string): Promise<SetupAnswers> {
   const { settings } = context;
   const url = settings.source("endpoint") === "flag" && settings.get("endpoint");
   if (url) return new Map([["endpoint", url]]);
-  const proposal = await propose(address, resolverOf(context));
+  const proposal = await suggestServer(address, resolverOf(context));
   if (!proposal) {
     say(context, "No settings are known for that address. Your provider's help pages have them.");
     return await askServer(context, new Map(), address);

@@ -9,7 +9,7 @@ import { shortName } from "../../git/history.ts";
 import { formatTime } from "../../time.ts";
 import { labelOf } from "../../versions/posting.ts";
 import { presentPatches } from "../../versions/version.ts";
-import { branchStatus, rehearsalStatus, type Report } from "../../workflow/follow_up.ts";
+import { branchStatus, rehearsalStatus, type StatusReport } from "../../workflow/follow_up.ts";
 import { selector } from "../advice/journals.ts";
 import type { Context } from "../context.ts";
 import { EXIT_CODES } from "../exit_codes.ts";
@@ -78,7 +78,7 @@ function stateOf({ delivery, unsent }: MailStatus): string {
   return unsent ? "unsent" : delivery;
 }
 
-function summary({ mails, others }: Report): string {
+function summary({ mails, others }: StatusReport): string {
   const counts = [...Object.keys(STYLES), "unsent"].flatMap((state) => {
     const { length } = mails.filter((mail) => stateOf(mail) === state);
     return length > 0 ? `${length} ${state}` : [];
@@ -103,7 +103,7 @@ function headingOf({ posting, kind }: OtherPosting): string {
   return `${what}, sent ${formatTime(posting.date)}`;
 }
 
-function printReport(output: Output, report: Report, isRehearsal: boolean): void {
+function printReport(output: Output, report: StatusReport, isRehearsal: boolean): void {
   const { version: { number, postings }, source, mails, upstream, others } = report;
   const times = postings.map((posting, at) =>
     `${at === 0 ? "sent" : labelOf(posting).isResend ? "resent" : "and"} ${
@@ -132,7 +132,7 @@ function printReport(output: Output, report: Report, isRehearsal: boolean): void
   output.print(`\n${summary(report)}\n`);
 }
 
-function recordReport(output: Output, { version, mails, others }: Report): void {
+function recordReport(output: Output, { version, mails, others }: StatusReport): void {
   for (const mail of mails) output.record({ type: "status", version: version.number, ...mail });
   for (const { posting, kind = "other series", mails } of others) {
     const about = { version: labelOf(posting).number, kind, date: posting.date };
@@ -140,7 +140,7 @@ function recordReport(output: Output, { version, mails, others }: Report): void 
   }
 }
 
-function warnOfTrouble(output: Output, { version, source, mails, journal }: Report): void {
+function warnOfTrouble(output: Output, { version, source, mails, journal }: StatusReport): void {
   const gone = mails.filter(({ unsent }) => !unsent);
   if (gone.every(({ delivery }) => delivery === "missing")) {
     const answer = "url" in source ? "answers 404 (not found) for" : "does not hold";

@@ -1,7 +1,7 @@
 // --list-versions and --edit-cover.
 
 import { namedSource } from "../../archive/source.ts";
-import { nameOf } from "../../git/checkout.ts";
+import { checkoutName } from "../../git/checkout.ts";
 import { patchIds } from "../../git/patch_ids.ts";
 import { parseSubject } from "../../mail/subject.ts";
 import { formatTime } from "../../time.ts";
@@ -43,7 +43,9 @@ export async function listVersions(context: Context, { operands }: CommandLine):
   const { settings, output } = context;
   const inquiry = { ...context, warn: output.warn, branch: operands[0]?.text };
   const { repository, checkout, all: own } = await branchSeries(inquiry, "--list-versions");
-  if (own.length === 0) return output.tell(`No series has been sent from ${nameOf(checkout)}.`);
+  if (own.length === 0) {
+    return output.tell(`No series has been sent from ${checkoutName(checkout)}.`);
+  }
   // An archive that is only configured is not asked.
   const isNamed = settings.source("archive") === "flag" || settings.source("mailbox") === "flag";
   const source = isNamed ? await namedSource(settings) : undefined;

@@ -2,7 +2,7 @@
 
 import { Ledger } from "../../delivery/ledger.ts";
 import { bindings } from "../../delivery/plan.ts";
-import type { Finding } from "../../lint/finding.ts";
+import type { LintFinding } from "../../lint/finding.ts";
 import { displayMailbox, parseMailbox } from "../../mail/address.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
 import { parseSubject } from "../../mail/subject.ts";
@@ -38,7 +38,7 @@ export interface Overview {
   difference?: Difference;
   problems: readonly string[];
   warnings: readonly string[];
-  findings: readonly Finding[];
+  findings: readonly LintFinding[];
 }
 
 /** The columns are laid out for this width, and grow beyond it only as far as their text needs. */

@@ -1,7 +1,7 @@
 // Prints the review screen for a series as it now stands.
 
-import { encryptionOf, endpoint, portOf } from "../../transport/smtp/options.ts";
-import type { Proposal } from "../../workflow/check/proposal.ts";
+import { encryptionOf, hostAndPort, portOf } from "../../transport/smtp/options.ts";
+import type { CheckedSeries } from "../../workflow/check/checked_series.ts";
 import type { Destination } from "../../workflow/deliver/destination.ts";
 import type { Output } from "../output.ts";
 import { renderScreen } from "./screen.ts";
@@ -14,13 +14,13 @@ function describeDestination({ mode, route, folder, imapFolder }: Destination): 
   if (route.kind === "endpoint") return route.url + note;
   const { options } = route;
   const security = { starttls: "STARTTLS", implicit: "TLS", none: "no encryption" };
-  return `${endpoint(options.host, portOf(options))}, ${security[encryptionOf(options)]}` +
+  return `${hostAndPort(options.host, portOf(options))}, ${security[encryptionOf(options)]}` +
     (options.user ? `, as ${options.user}` : "") + note;
 }
 
 export function showScreen(
   output: Output,
-  proposal: Proposal,
+  proposal: CheckedSeries,
   destination: Destination,
   showsAll = false,
 ): void {

@@ -4,7 +4,7 @@ import { PatchpostError, type Warn } from "../../errors.ts";
 import { MEND_PATTERNS } from "./hints.ts";
 import { type Regex, skipped } from "./patterns.ts";
 import { search } from "./regex/search.ts";
-import type { Entry } from "./sections.ts";
+import type { SectionEntry } from "./sections.ts";
 
 /** Work in step with the text is free. */
 const STEPS_PER_CHARACTER = 100;
@@ -14,7 +14,7 @@ const SPARE_STEPS = 2e6;
 const TOTAL_SPARE_STEPS = 25 * SPARE_STEPS;
 
 export class Budget {
-  readonly #abandoned = new Set<Entry>();
+  readonly #abandoned = new Set<SectionEntry>();
   readonly #warn: Warn;
   #spare = TOTAL_SPARE_STEPS;
 

@@ -25,7 +25,7 @@ function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf("/") + 1);
 }
 
-export class Matcher {
+export class SectionMatcher {
   /** By the folder that a pattern starts with, and with their places in the files. */
   readonly #paths: Map<string, [order: number, PathPattern][]>;
   readonly #keywords: Keyword[];

@@ -8,12 +8,12 @@ import { demand } from "../../system/sandbox.ts";
 import { AddressBook } from "./address_book.ts";
 import type { Conf } from "./conf.ts";
 import type { Dialect, Match } from "./dialects/dialect.ts";
-import { Matcher } from "./matcher.ts";
-import { peopleInYaml, peopleOf, type Person } from "./people.ts";
+import { SectionMatcher } from "./matcher.ts";
+import { peopleInYaml, peopleOfSection, type Person } from "./people.ts";
 import { readRules, type Rules } from "./rules.ts";
 import type { Section } from "./sections.ts";
 import { readSignatures } from "./signers.ts";
-import { surveyPatch } from "./survey.ts";
+import { readPatchFacts } from "./patch_facts.ts";
 import { leavesTree, Tree, treeGrants } from "../../project/tree.ts";
 import { readChanges, truePaths } from "./true_paths.ts";
 
@@ -24,7 +24,7 @@ export class Maintainers {
   readonly #dialect: Dialect;
   readonly #fileName: string;
   readonly #conf: Conf;
-  readonly #matcher: Matcher;
+  readonly #matcher: SectionMatcher;
   readonly #addressBook: AddressBook;
   readonly #warn: Warn;
   /** A series is addressed again after each edit. */
@@ -41,7 +41,7 @@ export class Maintainers {
     this.#dialect = dialect;
     this.#fileName = fileName;
     this.#conf = conf;
-    this.#matcher = new Matcher(sections, dialect, tree, warn);
+    this.#matcher = new SectionMatcher(sections, dialect, tree, warn);
     this.#addressBook = new AddressBook(tree, conf);
     this.#warn = warn;
   }
@@ -116,7 +116,7 @@ export class Maintainers {
     changed?: readonly string[],
   ): { patch: ParsedPatch; people: Person[]; fixes: string[] } {
     const byText = new Map<Section, string>();
-    const survey = surveyPatch(patch, (lines, isDiff) => {
+    const survey = readPatchFacts(patch, (lines, isDiff) => {
       for (const [section, cause] of this.#matchesIn(lines, isDiff)) byText.set(section, cause);
     });
     const inTree = (written: readonly string[]): string[] =>
@@ -134,7 +134,9 @@ export class Maintainers {
       if (!causes.has(section)) causes.set(section, cause);
     }
     const people = [
-      ...[...causes].flatMap((match) => peopleOf(match, this.#dialect, this.#conf, this.#warn)),
+      ...[...causes].flatMap((match) =>
+        peopleOfSection(match, this.#dialect, this.#conf, this.#warn)
+      ),
       ...paths.filter((path) => this.#conf.yaml && path.endsWith(".yaml"))
         .flatMap((path) => peopleInYaml(path, this.#tree.lines(path) ?? [])),
     ];

@@ -3,13 +3,13 @@
 import { causeOf, type Warn } from "../../errors.ts";
 import { needlesOf } from "./regex/needles.ts";
 import { type Node, parseRegex } from "./regex/syntax.ts";
-import type { Entry, Section } from "./sections.ts";
+import type { Section, SectionEntry } from "./sections.ts";
 
 /** Linux's longest pattern has under 200 characters. */
 const MAX_PATTERN_LENGTH = 1000;
 
 export interface Regex {
-  entry: Entry;
+  entry: SectionEntry;
   node: Node;
   needles: string[];
 }
@@ -40,7 +40,7 @@ export interface Keyword {
   inDiff: Regex;
 }
 
-export function skipped({ place, tag, value }: Entry, cause: string): string {
+export function skipped({ place, tag, value }: SectionEntry, cause: string): string {
   const shown = value.length > 80 ? `${value.slice(0, 80)}…` : value;
   const effect = tag === "X" ? "too many people may be mailed" : "people may be missed";
   return `${place}: "${tag}: ${shown}" is skipped, so ${effect}: ${cause}`;
@@ -50,12 +50,16 @@ export function countSlashes(path: string): number {
   return path.split("/").length - 1;
 }
 
-function compile(entry: Entry, pattern: string, isExtended: boolean): Regex {
+function compile(entry: SectionEntry, pattern: string, isExtended: boolean): Regex {
   const node = parseRegex(pattern, isExtended);
   return { entry, node, needles: needlesOf(node) };
 }
 
-function files(entry: Entry, section: Section, { perl, ...wildcard }: Wildcard): PathPattern {
+function files(
+  entry: SectionEntry,
+  section: Section,
+  { perl, ...wildcard }: Wildcard,
+): PathPattern {
   const { tag, value } = entry;
   return {
     ...wildcard,
@@ -66,12 +70,12 @@ function files(entry: Entry, section: Section, { perl, ...wildcard }: Wildcard):
   };
 }
 
-function name(entry: Entry, section: Section): PathPattern {
+function name(entry: SectionEntry, section: Section): PathPattern {
   const regex = compile(entry, entry.value, true);
   return { section, isExclusion: false, prefix: "", regex, depth: 0 };
 }
 
-function keyword(entry: Entry, section: Section): Keyword {
+function keyword(entry: SectionEntry, section: Section): Keyword {
   return {
     section,
     inMessage: compile(entry, entry.value, true),

@@ -10,7 +10,7 @@ import {
 } from "../../mail/address.ts";
 import type { Conf } from "./conf.ts";
 import type { Dialect, Match } from "./dialects/dialect.ts";
-import type { Entry } from "./sections.ts";
+import type { SectionEntry } from "./sections.ts";
 
 export interface Person {
   field: "to" | "cc";
@@ -29,14 +29,14 @@ export function mailboxesIn(text: string): Mailbox[] {
     .map(({ name, address }) => makeMailbox(name, address));
 }
 
-function isWanted({ tag, value }: Entry, conf: Conf): boolean {
+function isWanted({ tag, value }: SectionEntry, conf: Conf): boolean {
   if (tag !== "L") return (tag === "M" && conf.m) || (tag === "R" && conf.r);
   const remark = value.replace(/^\S*/, "");
   if (remark.includes("subscribers-only")) return conf.s;
   return conf.l && (conf.moderated || !remark.includes("moderated"));
 }
 
-export function peopleOf(
+export function peopleOfSection(
   [section, cause]: Match,
   dialect: Dialect,
   conf: Conf,

@@ -1,5 +1,5 @@
 /** A line such as `F: drivers/net/`. */
-export interface Entry {
+export interface SectionEntry {
   tag: string;
   /** The letter in the file, if the dialect uses another than Linux. */
   writtenTag?: string;
@@ -12,7 +12,7 @@ export interface Section {
   title: string;
   /** The file and line of the title. */
   place: string;
-  entries: Entry[];
+  entries: SectionEntry[];
 }
 
 export interface SectionFile {

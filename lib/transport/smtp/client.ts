@@ -17,7 +17,7 @@ import { Keyring } from "./keyring.ts";
 import { logIn } from "./login.ts";
 import { openConnection } from "./open.ts";
 import { logsIn, type SmtpOptions } from "./options.ts";
-import { isPositive, refused, type Reply } from "./reply.ts";
+import { isPositive, refused, type SmtpReply } from "./reply.ts";
 import { finishEnvelope, probeRecipients, type Replies, startEnvelope } from "./transaction.ts";
 
 /** After an interrupt, how long the reply to a final dot is still worth waiting for. */
@@ -185,7 +185,7 @@ export class SmtpClient implements Required<Transport> {
   }
 
   /** Sends the message and its final dot, and gives the server's acceptance. */
-  async #transmit(connection: Connection, mail: Mail, attempt: Attempt): Promise<Reply> {
+  async #transmit(connection: Connection, mail: Mail, attempt: Attempt): Promise<SmtpReply> {
     const { signal, next } = attempt;
     const unsent = await this.#writeBulk(connection, mail, signal);
     throwIfAborted(signal);

@@ -4,11 +4,11 @@ import { toBytes } from "../../mail/text.ts";
 import { type Channel, shut } from "../tls/channel.ts";
 import { DeliveryError } from "../transport.ts";
 import { type SmtpOptions, type Wait, waitLimit } from "./options.ts";
-import { isPositive, parseReply, refused, type Reply, ReplySplitter } from "./reply.ts";
+import { isPositive, parseReply, refused, ReplySplitter, type SmtpReply } from "./reply.ts";
 import { TimeoutError, Watchdog } from "./watchdog.ts";
 
 /** The reply to a command that has been queued. It is undefined if the connection ends first. */
-export type Queued = Promise<Reply | undefined>;
+export type Queued = Promise<SmtpReply | undefined>;
 
 const CLOSED = "the server closed the connection";
 
@@ -32,14 +32,14 @@ export class Connection {
   readonly #splitter = new ReplySplitter();
   readonly #watchdog = new Watchdog();
   readonly #secrets: string[] = [];
-  readonly #expected: ((reply: Reply | undefined) => void)[] = [];
+  readonly #expected: ((reply: SmtpReply | undefined) => void)[] = [];
   readonly #reading: Promise<void>;
   readonly #unsent: Bytes[] = [];
   #written: Promise<void> = Promise.resolve();
   #stopWriting?: () => void;
   #isLeaving = false;
   /** Why it ended: an error, or a reply that nothing had asked for. */
-  #loss?: Error | Reply;
+  #loss?: Error | SmtpReply;
 
   constructor(channel: Channel, options: SmtpOptions, isEncrypted: boolean) {
     this.#channel = channel;
@@ -111,13 +111,13 @@ export class Connection {
   }
 
   /** Waits for the reply to a queued command. */
-  async reply(queued: Queued, stage: string, wait: Wait, signal?: AbortSignal): Promise<Reply> {
+  async reply(queued: Queued, stage: string, wait: Wait, signal?: AbortSignal): Promise<SmtpReply> {
     const reply = await this.#within(queued, wait, signal);
     if (!reply) throw this.failure(stage);
     return reply;
   }
 
-  ask(line: string, stage: string, signal?: AbortSignal): Promise<Reply> {
+  ask(line: string, stage: string, signal?: AbortSignal): Promise<SmtpReply> {
     return this.reply(this.command(line), stage, "reply", signal);
   }
 
@@ -172,7 +172,7 @@ export class Connection {
   }
 
   /** Drops the connection. The server discards a message that has not had its final dot. */
-  destroy(loss: Error | Reply = new Error(CLOSED)): void {
+  destroy(loss: Error | SmtpReply = new Error(CLOSED)): void {
     if (this.#loss) return;
     this.#loss = loss;
     shut(this.#channel);

@@ -4,7 +4,7 @@ import { causeOf, PatchpostError } from "../../errors.ts";
 import { type Channel, type Secured, shut, UntrustedError } from "../tls/channel.ts";
 import type { Policy } from "../tls/policy.ts";
 import { Connection, ConnectionLost } from "./connection.ts";
-import { encryptionOf, endpoint, portOf, type SmtpOptions, waitLimit } from "./options.ts";
+import { encryptionOf, hostAndPort, portOf, type SmtpOptions, waitLimit } from "./options.ts";
 import { isPositive, parseExtensions, refused } from "./reply.ts";
 import { openSocket, openTlsSocket } from "./socket.ts";
 import { Watchdog } from "./watchdog.ts";
@@ -44,7 +44,7 @@ class Handshake {
         : await openSocket(options, this.#signal);
       const local = socket.localAddr.hostname;
       this.#clientName = options.clientName ?? `[${local.includes(":") ? "IPv6:" : ""}${local}]`;
-      options.onStage?.("connect", endpoint(options.host, portOf(options)));
+      options.onStage?.("connect", hostAndPort(options.host, portOf(options)));
       if (!isImplicit) {
         const plain = await this.#hello(await this.#greeted(socket, false));
         if (!security) return plain;

@@ -1,7 +1,7 @@
 // The likely cause and the fix for the failures that people meet when they first set up SMTP.
 
 import { encryptionOf, logsIn, portOf, type SmtpOptions } from "./options.ts";
-import { refusesSender, type Reply } from "./reply.ts";
+import { refusesSender, type SmtpReply } from "./reply.ts";
 
 export const WANTS_IMPLICIT_TLS = "A port that starts with TLS, as 465 does, sends no greeting " +
   "in plain text. Use implicit TLS there, or STARTTLS on port 587.";
@@ -94,7 +94,7 @@ export function noMechanismHint(offered: readonly string[], options: SmtpOptions
   return encryptionOf(options) === "none" ? LOGIN_NEEDS_TLS : NO_LOGIN;
 }
 
-export function loginHint(reply: Reply, mechanism: string, { host }: SmtpOptions): string {
+export function loginHint(reply: SmtpReply, mechanism: string, { host }: SmtpOptions): string {
   if (mechanism === "EXTERNAL") return CHECK_CLIENT_CERTIFICATE;
   if (/^GS[S2]/.test(mechanism)) return GET_A_TICKET;
   if (/OAUTH/.test(mechanism)) return TOKEN_REFUSED;
@@ -110,7 +110,7 @@ export function loginHint(reply: Reply, mechanism: string, { host }: SmtpOptions
 }
 
 /** For a refused MAIL, RCPT or message. */
-export function envelopeHint(reply: Reply, options: SmtpOptions): string | undefined {
+export function envelopeHint(reply: SmtpReply, options: SmtpOptions): string | undefined {
   if (/STARTTLS/i.test(reply.text)) return USE_STARTTLS;
   const wantsLogin = reply.code === 530 || /authenticat|relay|not logged in/i.test(reply.text);
   if (wantsLogin && !logsIn(options)) return WANTS_LOGIN;

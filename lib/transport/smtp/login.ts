@@ -12,7 +12,7 @@ import {
   USUAL_MECHANISMS,
 } from "./mechanisms.ts";
 import { type Credential, needsSecret, type SmtpOptions } from "./options.ts";
-import { isPositive, refused, refusesMechanism, refusesSecret, type Reply } from "./reply.ts";
+import { isPositive, refused, refusesMechanism, refusesSecret, type SmtpReply } from "./reply.ts";
 
 /** RFC 5321 4.5.3.1.4, without the line end. */
 const MAX_COMMAND_BYTES = 510;
@@ -40,7 +40,7 @@ function usableMechanisms(connection: Connection, options: SmtpOptions): string[
   );
 }
 
-function decodeChallenge({ text }: Reply): Uint8Array {
+function decodeChallenge({ text }: SmtpReply): Uint8Array {
   try {
     return Uint8Array.fromBase64(text.slice(4));
   } catch {
@@ -138,9 +138,9 @@ class Login {
   async #converse(
     mechanism: string,
     exchange: Exchange,
-  ): Promise<{ reply: Reply; isAnswered: boolean }> {
+  ): Promise<{ reply: SmtpReply; isAnswered: boolean }> {
     const connection = this.#connection;
-    const ask = (line: string): Promise<Reply> => connection.ask(line, "AUTH", this.#signal);
+    const ask = (line: string): Promise<SmtpReply> => connection.ask(line, "AUTH", this.#signal);
     const encode = (bytes: Uint8Array): string => connection.conceal(bytes.toBase64());
     const command = `AUTH ${mechanism}`;
     const atOnce = exchange.initial && `${command} ${encode(exchange.initial) || "="}`;

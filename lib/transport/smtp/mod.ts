@@ -10,7 +10,7 @@ export function loadSmtp(): Promise<typeof import("./client.ts")> {
 }
 
 /** Makes a transport that sends over one SMTP connection, and makes a new one when it must. */
-export function createSmtpTransport(options: SmtpOptions): Required<Transport> {
+export function smtpTransport(options: SmtpOptions): Required<Transport> {
   for (const key of ["host", "user", "clientName"] as const) singleLine(options[key] ?? "", key);
   let client: Promise<SmtpClient> | undefined;
   const loaded = (): Promise<SmtpClient> =>

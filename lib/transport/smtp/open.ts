@@ -9,7 +9,7 @@ import {
   WANTS_IMPLICIT_TLS,
   WANTS_STARTTLS,
 } from "./hints.ts";
-import { encryptionOf, endpoint, portOf, type SmtpOptions } from "./options.ts";
+import { encryptionOf, hostAndPort, portOf, type SmtpOptions } from "./options.ts";
 import { openSecure } from "./secure.ts";
 import { TimeoutError } from "./watchdog.ts";
 
@@ -52,7 +52,9 @@ function explain(error: unknown, options: SmtpOptions): unknown {
   const [, cause, hint] = TLS_FAILURES.find(([words]) => words.test(text)) ?? [];
   if (cause) {
     const detail = MISMATCH.test(text) ? "its key does not go with it" : text;
-    const message = `TLS failed: ${endpoint(options.host, portOf(options))} ${cause} (${detail})`;
+    const message = `TLS failed: ${
+      hostAndPort(options.host, portOf(options))
+    } ${cause} (${detail})`;
     return new DeliveryError("permanent", message, { stage: "TLS", hint, retry: false });
   }
   // Some servers turn down every cipher by hanging up.

@@ -57,7 +57,7 @@ export function portOf({ port, encryption }: SmtpOptions): number {
 }
 
 /** "host:port", with brackets round an IPv6 address. */
-export function endpoint(host: string, port: number): string {
+export function hostAndPort(host: string, port: number): string {
   return `${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
@@ -99,7 +99,7 @@ export function waitLimit({ timeout }: SmtpOptions, wait: Wait): number {
     : timeout ?? WAITS[wait];
 }
 
-export function proxyEndpoint(proxy: string): { host: string; port: number; url: URL } {
+export function proxyAddress(proxy: string): { host: string; port: number; url: URL } {
   const url = new URL(proxy);
   const port = Number(url.port) || (url.protocol === "http:" ? 80 : 1080);
   // Only in a URL of http is a name beyond ASCII turned into punycode.

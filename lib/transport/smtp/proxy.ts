@@ -2,8 +2,8 @@
 // reads no byte beyond the proxy's answer.
 
 import { toBytes } from "../../mail/text.ts";
-import { addressOf } from "../tls/names.ts";
-import { endpoint } from "./options.ts";
+import { ipAddressOf } from "../tls/names.ts";
+import { hostAndPort } from "./options.ts";
 
 const MAX_HTTP_HEAD_BYTES = 16 * 1024;
 /** RFC 1928 6. */
@@ -40,7 +40,7 @@ function loginOf({ username, password }: URL): Uint8Array[] {
 
 /** RFC 9110 9.3.6. */
 async function http(socket: Deno.Conn, proxy: URL, host: string, port: number): Promise<void> {
-  const target = endpoint(host, port);
+  const target = hostAndPort(host, port);
   const [user, password] = loginOf(proxy);
   const basic = Uint8Array.of(...user, 58, ...password).toBase64();
   const login = user.length + password.length > 0 ? `Proxy-Authorization: Basic ${basic}\r\n` : "";
@@ -73,7 +73,7 @@ async function socks(socket: Deno.Conn, proxy: URL, host: string, port: number):
     (method === 2 && (await ask([1, ...loginOf(proxy).flatMap(counted)], 2))[1] === 0);
   if (!isAdmitted) throw new Error("the proxy refused the login");
 
-  const address = Uint8Array.fromHex(addressOf(host) ?? "");
+  const address = Uint8Array.fromHex(ipAddressOf(host) ?? "");
   const target = address.length > 0
     ? [address.length === 4 ? 1 : 4, ...address]
     : [3, ...counted(toBytes(host))];

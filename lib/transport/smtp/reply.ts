@@ -3,7 +3,7 @@ import { concat } from "../../mail/bytes.ts";
 import { recode, toText } from "../../mail/text.ts";
 import { type DeliveryDetails, DeliveryError } from "../transport.ts";
 
-export interface Reply {
+export interface SmtpReply {
   /** 0 if the server did not speak SMTP. */
   code: number;
   text: string;
@@ -13,7 +13,7 @@ export interface Reply {
  * The last line's code counts, as in git. Filters such as postscreen begin with "220-" or "250-"
  * and only then decide, so the earlier lines are given that code too.
  */
-export function parseReply(text: string): Reply {
+export function parseReply(text: string): SmtpReply {
   const code = /^[2-5]\d\d/.exec(text.slice(text.lastIndexOf("\n") + 1))?.[0];
   return { code: Number(code ?? 0), text: code ? text.replace(/^\d{3}(?=-)/gm, code) : text };
 }
@@ -50,12 +50,12 @@ export class ReplySplitter {
   }
 }
 
-export function isPositive({ code }: Reply): boolean {
+export function isPositive({ code }: SmtpReply): boolean {
   return code >= 200 && code < 300;
 }
 
 /** On one line and of bounded length, for an error message. */
-export function summarize({ text }: Reply): string {
+export function summarize({ text }: SmtpReply): string {
   const line = recode(text).replace(/\n\d{3}[ -](\d\.\d+\.\d+ )?|\n/g, " ").replace(
     /^(\d{3})-/,
     "$1 ",
@@ -64,7 +64,7 @@ export function summarize({ text }: Reply): string {
 }
 
 /** Only a 5xx is final. */
-export function refused(stage: string, reply: Reply, details?: DeliveryDetails): DeliveryError {
+export function refused(stage: string, reply: SmtpReply, details?: DeliveryDetails): DeliveryError {
   return new DeliveryError(
     reply.code >= 500 ? "permanent" : "temporary",
     `${stage} failed: the server said: ${summarize(reply)}`,
@@ -73,26 +73,26 @@ export function refused(stage: string, reply: Reply, details?: DeliveryDetails):
 }
 
 /** A reply's own words, without the addresses that it quotes. */
-function wording({ text }: Reply): string {
+function wording({ text }: SmtpReply): string {
   return text.replace(/\S*@\S*/g, "");
 }
 
 /** Whether a reply to RCPT may mean "too many recipients" (RFC 5321 4.5.3.1.10). */
-export function limitsRecipients({ text }: Reply): boolean {
+export function limitsRecipients({ text }: SmtpReply): boolean {
   // The enhanced codes x.1 to x.3 are about an address, a mailbox and the server's disk.
   return /^[45]\d\d[ -]([45]\.5\.3|.*too many recipients)/im.test(text) ||
     (/^[45]52/.test(text) && !/^\d{3}[ -][45]\.[123]\./m.test(text));
 }
 
 /** Postfix and Exim say only at RCPT what they have against the sender. */
-export function refusesSender(reply: Reply): boolean {
+export function refusesSender(reply: SmtpReply): boolean {
   const text = wording(reply);
   return !/recipient address rejected/i.test(text) &&
     /^\d{3}[ -]\d\.1\.[78] |\bsender\b|\bfrom address|SendAs/im.test(text);
 }
 
 /** Whether a reply to RCPT is about the address, and for good. */
-export function refusesAddress(reply: Reply): boolean {
+export function refusesAddress(reply: SmtpReply): boolean {
   // 503 and 530 are about the session.
   return reply.code >= 500 && reply.code !== 503 && reply.code !== 530 &&
     !limitsRecipients(reply) && !refusesSender(reply) &&
@@ -100,13 +100,13 @@ export function refusesAddress(reply: Reply): boolean {
 }
 
 /** Whether a reply to AUTH says that the secret is wrong. Exchange's 5.7.139 is about policy. */
-export function refusesSecret({ code, text }: Reply): boolean {
+export function refusesSecret({ code, text }: SmtpReply): boolean {
   return (code === 535 && !/5\.7\.139.*(disabled|policy|locked|criteria)/is.test(text)) ||
     (code === 534 && /application-specific password/i.test(text));
 }
 
 /** Whether it says that the mechanism cannot be used (RFC 4954 4, 6). Postfix says so with 535. */
-export function refusesMechanism(reply: Reply): boolean {
+export function refusesMechanism(reply: SmtpReply): boolean {
   if (reply.code === 535) return /mechanism|encryption needed/i.test(reply.text);
   return [500, 501, 502, 504, 534, 538].includes(reply.code) && !refusesSecret(reply);
 }

@@ -10,7 +10,7 @@ import { DeliveryError } from "../transport.ts";
 import { type Connection, ConnectionLost } from "./connection.ts";
 import { type Security, shakeHands } from "./handshake.ts";
 import { certificateHint, PIN_CHANGED, unsupportedHint, UNVERIFIABLE } from "./hints.ts";
-import { encryptionOf, endpoint, portOf, type SmtpOptions } from "./options.ts";
+import { encryptionOf, hostAndPort, portOf, type SmtpOptions } from "./options.ts";
 
 const SECOND_LOOK_SECONDS = 10;
 
@@ -92,7 +92,7 @@ async function afterRefusal(
 }
 
 function word({ kind, message, fingerprint }: UntrustedError, options: SmtpOptions): DeliveryError {
-  const server = endpoint(options.host, portOf(options));
+  const server = hostAndPort(options.host, portOf(options));
   const [verdict, hint] = {
     "untrusted": [`is not trusted: ${message}`, certificateHint(message, fingerprint)],
     "unsupported": [`cannot be checked by patchpost: ${message}`, unsupportedHint(fingerprint)],

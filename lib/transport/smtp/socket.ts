@@ -3,7 +3,7 @@ import { shut } from "../tls/channel.ts";
 import { DeliveryError } from "../transport.ts";
 import { ConnectionLost } from "./connection.ts";
 import { connectHint } from "./hints.ts";
-import { endpoint, portOf, proxyEndpoint, type SmtpOptions, waitLimit } from "./options.ts";
+import { hostAndPort, portOf, proxyAddress, type SmtpOptions, waitLimit } from "./options.ts";
 import { Watchdog } from "./watchdog.ts";
 
 function connectFailure(error: unknown, options: SmtpOptions): unknown {
@@ -20,7 +20,7 @@ function connectFailure(error: unknown, options: SmtpOptions): unknown {
   const via = proxy ? ` through the proxy ${new URL(proxy).host}` : "";
   return new DeliveryError(
     "temporary",
-    `connect to ${endpoint(host, portOf(options))}${via} failed: ${cause}`,
+    `connect to ${hostAndPort(host, portOf(options))}${via} failed: ${cause}`,
     { stage: "connect", hint: connectHint(isLookup, options) },
   );
 }
@@ -44,7 +44,7 @@ async function dial<T extends Deno.Conn>(
 /** Opens the TCP connection, directly or through a proxy. */
 export function openSocket(options: SmtpOptions, signal?: AbortSignal): Promise<Deno.TcpConn> {
   const target = { host: options.host, port: portOf(options) };
-  const proxy = options.proxy ? proxyEndpoint(options.proxy) : undefined;
+  const proxy = options.proxy ? proxyAddress(options.proxy) : undefined;
   const { host: hostname, port } = proxy ?? target;
   return dial(options, async (giveUp) => {
     const socket = await Deno.connect({ hostname, port, signal: giveUp });

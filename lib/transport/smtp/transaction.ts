@@ -9,7 +9,7 @@ import {
   refused,
   refusesAddress,
   refusesSender,
-  type Reply,
+  type SmtpReply,
   summarize,
 } from "./reply.ts";
 
@@ -46,7 +46,7 @@ export function startEnvelope(connection: Connection, envelope: Envelope): Repli
 interface Failure {
   index: number;
   address: string;
-  reply: Reply;
+  reply: SmtpReply;
 }
 
 function recipientFailure(
@@ -113,7 +113,7 @@ export async function probeRecipients(
       const to = addresses.slice(at, at + group);
       const commands = envelopeCommands(connection, { from, to, size: 0, eightBit: false });
       const replies = issue(connection, [...commands, "RSET"]);
-      const reply = (index: number): Promise<Reply> =>
+      const reply = (index: number): Promise<SmtpReply> =>
         connection.reply(replies(index), "probe", "reply", signal);
       const sender = await reply(0);
       if (!isPositive(sender)) throw refused("MAIL", sender);

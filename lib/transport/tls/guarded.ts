@@ -10,7 +10,7 @@ import { type Channel, type Secured, shut, UntrustedError } from "./channel.ts";
 import { tryParsing } from "./der.ts";
 import { type Fault, unsupported } from "./fault.ts";
 import { isBeyondDeno } from "./limits.ts";
-import { addressOf } from "./names.ts";
+import { ipAddressOf } from "./names.ts";
 import { verifyPath } from "./path.ts";
 import { toPem } from "./pem.ts";
 import type { Policy } from "./policy.ts";
@@ -113,7 +113,7 @@ export async function startGuarded(plain: Deno.Conn, policy: Policy): Promise<Se
   const socket = connect({
     ...client,
     socket: toDuplex(plain),
-    servername: addressOf(host) ? undefined : host,
+    servername: ipAddressOf(host) ? undefined : host,
     ca: (trust ? trust.roots : []).map(({ der }) => toPem(der)),
     rejectUnauthorized: false,
     checkServerIdentity: () => undefined,

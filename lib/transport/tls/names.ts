@@ -54,7 +54,7 @@ function serverNames(certificate: Certificate): Name[] {
 }
 
 /** The bytes of an IP address in hex, or undefined for a host name. */
-export function addressOf(host: string): string | undefined {
+export function ipAddressOf(host: string): string | undefined {
   if (/^\d+(\.\d+){3}$/.test(host)) return Uint8Array.from(host.split("."), Number).toHex();
   const halves = URL.parse(`http://[${host}]`)?.hostname.slice(1, -1).split("::")
     .map((half) => half.split(":").map((group) => group && group.padStart(4, "0")).join(""));
@@ -63,7 +63,7 @@ export function addressOf(host: string): string | undefined {
 
 /** Gives the test of whether a certificate is for `host`. It throws for malformed names. */
 export function namesHost(host: string): (certificate: Certificate) => boolean {
-  const address = addressOf(host);
+  const address = ipAddressOf(host);
   const name = host.toLowerCase().replace(/\.$/, "");
   // A wildcard stands for one whole label, and never directly below a top-level domain.
   const wildcard = name.replace(/^[^.]+(?=\.[^.]+\.)/, "*");

@@ -3,7 +3,7 @@ import type { Destination } from "../deliver/destination.ts";
 import { isFinal } from "../mode.ts";
 import type { Request } from "../request.ts";
 import type { User } from "../user.ts";
-import type { Proposal } from "./proposal.ts";
+import type { CheckedSeries } from "./checked_series.ts";
 
 /** A script that names its own range may feed answers, but only to the questions that git asks. */
 function asksAboutHistory({ review, isFollowUp, confirm }: Request, user: User): boolean {
@@ -15,7 +15,7 @@ function asksAboutHistory({ review, isFollowUp, confirm }: Request, user: User):
  * not be read.
  */
 export async function approve(
-  proposal: Proposal,
+  proposal: CheckedSeries,
   unread: readonly Problem[],
   request: Request,
   destination: Destination,

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { Repository } from "../../git/repository.ts";
 import { checkPatches } from "../../lint/built_in.ts";
 import { type Checker, checkerGrants, runCheckers } from "../../lint/checkers.ts";
-import type { Finding } from "../../lint/finding.ts";
+import type { LintFinding } from "../../lint/finding.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { projectFolder } from "../../project/answers.ts";
 import { commandWords, digestOfFiles } from "../../project/command.ts";
@@ -18,8 +18,8 @@ import type { Look } from "./look.ts";
 
 export interface Linter {
   /** It gives the last findings again while the mails are the same. */
-  inMails(mails: readonly ParsedPatch[]): Promise<Finding[]>;
-  inHistory(look: Look): Finding[];
+  inMails(mails: readonly ParsedPatch[]): Promise<LintFinding[]>;
+  inHistory(look: Look): LintFinding[];
 }
 
 const DAY = 24 * 3600_000;
@@ -76,7 +76,7 @@ export async function openLinter(session: Session, opened?: Project): Promise<Li
     signal,
     onProgress: (done: number, total: number) => user.tell({ type: "checking", done, total }),
   };
-  let last: { mails: readonly ParsedPatch[]; findings: Finding[] } | undefined;
+  let last: { mails: readonly ParsedPatch[]; findings: LintFinding[] } | undefined;
   const inMails: Linter["inMails"] = async (mails) => {
     if (last?.mails.every((mail, at) => mail === mails[at])) return last.findings;
     const found = await Promise.all([
@@ -90,7 +90,7 @@ export async function openLinter(session: Session, opened?: Project): Promise<Li
 }
 
 /** Reviewers in other time zones have not seen the last version yet. */
-function tooSoon({ difference, posting }: Look): Finding[] {
+function tooSoon({ difference, posting }: Look): LintFinding[] {
   if (!difference || !posting || labelOf(posting).number <= difference.version) return [];
   if (Date.now() - Date.parse(difference.date) >= DAY) return [];
   const text = `v${difference.version} went ${describeAge(difference.date)}, and most lists ask ` +

@@ -5,7 +5,7 @@ import type { Ledger } from "../../delivery/ledger.ts";
 import { PatchpostError } from "../../errors.ts";
 import type { PreparedMessage } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
-import type { Proposal } from "../check/proposal.ts";
+import type { CheckedSeries } from "../check/checked_series.ts";
 import { NEEDS_ANSWERS } from "../hints.ts";
 import { isFinal } from "../mode.ts";
 import type { Request } from "../request.ts";
@@ -37,7 +37,7 @@ function unanswered(): PatchpostError {
 /** A rehearsal needs none, and a review has asked about every mail at once. */
 export function confirmationOf(
   { mode, review, confirm }: Request,
-  proposal: Proposal,
+  proposal: CheckedSeries,
   hasIntroduction: boolean,
   user: User,
 ): Confirmation | undefined {
@@ -47,13 +47,18 @@ export function confirmationOf(
 
 export class Confirmation {
   readonly #policy: ConfirmPolicy;
-  readonly #proposal: Proposal;
+  readonly #proposal: CheckedSeries;
   readonly #hasIntroduction: boolean;
   readonly #user: User;
   #sendsAll = false;
 
   /** Fails at once if any mail will need an answer that nobody can give. */
-  constructor(policy: ConfirmPolicy, proposal: Proposal, hasIntroduction: boolean, user: User) {
+  constructor(
+    policy: ConfirmPolicy,
+    proposal: CheckedSeries,
+    hasIntroduction: boolean,
+    user: User,
+  ) {
     this.#policy = policy;
     this.#proposal = proposal;
     this.#hasIntroduction = hasIntroduction;

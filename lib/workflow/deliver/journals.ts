@@ -8,13 +8,13 @@ import type { PreparedMessage, PreparedSeries } from "../../series/message.ts";
 import { type OldVersion, postingOf } from "../../versions/migrate.ts";
 import type { PendingPosting } from "../../versions/save.ts";
 import { RESUME_OR_DISCARD } from "../hints.ts";
-import { changeTime, pathOf } from "./origins.ts";
+import { changeTime, pathOf } from "./source_times.ts";
 import {
   describeProgress,
   type JournalName,
+  journalTitle,
   listUnfinished,
   nameJournal,
-  titleOf,
   type Unfinished,
 } from "./unfinished.ts";
 
@@ -58,7 +58,7 @@ export class HalfSentError extends PatchpostError {
     super(
       "input",
       view
-        ? `this series is already partly sent (${describeProgress(view)}): ${titleOf(view)}`
+        ? `this series is already partly sent (${describeProgress(view)}): ${journalTitle(view)}`
         : `this series may be partly sent: ${damage}`,
       RESUME_OR_DISCARD,
     );

@@ -2,7 +2,7 @@
 
 import type { JournalView } from "../../delivery/journal.ts";
 import { PatchpostError } from "../../errors.ts";
-import { checkoutOf, nameOf } from "../../git/checkout.ts";
+import { checkoutName, checkoutOf } from "../../git/checkout.ts";
 import { gitAnswer } from "../../git/git.ts";
 import { splitAddresses } from "../../mail/address.ts";
 import { readAll } from "../../mail/bytes.ts";
@@ -13,7 +13,7 @@ import { patchKey } from "../../series/prepare.ts";
 import { openBytes } from "../patch_file.ts";
 import type { Session } from "../user.ts";
 import { contextOf, OutdatedError, pendingOf } from "./journals.ts";
-import { changeTime, pathOf } from "./origins.ts";
+import { changeTime, pathOf } from "./source_times.ts";
 
 function isMadeFrom(message: PreparedMessage, patch: ParsedPatch): boolean {
   if (patchKey(patch) !== message.key || patch.body.size > message.body.size) return false;
@@ -74,7 +74,9 @@ async function rewrittenCommit(view: JournalView, { user }: Session): Promise<st
   const rewritten = missing.find((index) => dates.has(lost.get(commitOf(index))!));
   const commit = `the commit of ${ledger.messages[rewritten ?? missing[0]].name}`;
   if (rewritten !== undefined) return commit;
-  user.warn(`${nameOf(checkout)} no longer holds ${commit}; the mails go as they were prepared`);
+  user.warn(
+    `${checkoutName(checkout)} no longer holds ${commit}; the mails go as they were prepared`,
+  );
 }
 
 /** A script's retry is meant to finish the series as it began, so only a person is stopped. */

@@ -77,6 +77,6 @@ export function describeProgress({ ledger }: JournalView): string {
     (doubt > 0 ? `, ${doubt} in doubt` : "");
 }
 
-export function titleOf({ ledger }: JournalView): string {
+export function journalTitle({ ledger }: JournalView): string {
   return decodeWords(ledger.messages[0].subject).replace(/[\t\n]/g, " ");
 }

@@ -1,4 +1,4 @@
-import { judgeAudience } from "../check/judge.ts";
+import { checkAudience } from "../check/run_checks.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { Editing } from "../request.ts";
 import type { User } from "../user.ts";
@@ -15,7 +15,7 @@ export async function editSeries(
 ): Promise<void> {
   const annotated = [...annotate ? series.files : unasked];
   if (!introduction && annotated.length === 0) return;
-  await judgeAudience(series.audience, user.ask);
+  await checkAudience(series.audience, user.ask);
   if (introduction) await compose(series, edits, introduction, annotated, user);
   else await edits.edit(series, annotated);
 }

@@ -26,7 +26,7 @@ import type { Session } from "../user.ts";
 import { SEND_EMPTY_COMMIT } from "./hints.ts";
 import { asksForLess, configAsksForLess, warnOfLeftOut } from "./left_out.ts";
 import { isStdin, type Operands } from "./operands.ts";
-import { autosavedFile, backupSuffix, type Origin, originsOf } from "./origins.ts";
+import { autosavedFile, backupSuffix, type SourceFile, sourceFilesOf } from "./source_files.ts";
 import { cutOffPatches } from "./shallow.ts";
 
 export interface Input {
@@ -59,7 +59,7 @@ export function inputGrants({ paths, formatPatch }: Operands): Grant[] {
 }
 
 async function readSource(
-  { path, size, within }: Origin,
+  { path, size, within }: SourceFile,
   options: ParseOptions,
 ): Promise<PatchFile[]> {
   if (size === undefined) {
@@ -146,13 +146,16 @@ function byNumber(files: PatchFile[]): PatchFile[] {
 }
 
 /** A backup that the user asked for is a copy on purpose. */
-function withoutBackups(files: readonly PatchFile[], origins: readonly Origin[]): ParsedPatch[] {
+function withoutBackups(
+  files: readonly PatchFile[],
+  origins: readonly SourceFile[],
+): ParsedPatch[] {
   const wanted = new Set(origins.filter(({ isWanted }) => isWanted).map(({ path }) => path));
   return files.map(({ patch }) => patch).filter(({ name }) => !wanted.has(name));
 }
 
 /** A shell's `*` names leftovers too, and two operands may stand for the same patches. */
-function compareOperands({ user }: Reading, origins: readonly Origin[], input: Input): void {
+function compareOperands({ user }: Reading, origins: readonly SourceFile[], input: Input): void {
   const patches = withoutBackups(input.files, origins);
   const { problems, warnings } = repeats(patches);
   const known = new Set(input.problems.map(({ message }) => message));
@@ -164,7 +167,11 @@ function compareOperands({ user }: Reading, origins: readonly Origin[], input: I
 }
 
 /** Reads what one operand stands for into `input`. */
-async function readOrigins(how: Reading, origins: readonly Origin[], input: Input): Promise<void> {
+async function readOrigins(
+  how: Reading,
+  origins: readonly SourceFile[],
+  input: Input,
+): Promise<void> {
   const options = parseOptions(how);
   const files: PatchFile[] = [];
   for (const origin of origins) {
@@ -187,11 +194,11 @@ async function readOrigins(how: Reading, origins: readonly Origin[], input: Inpu
 /** Leaves out what editors leave behind, unless the user wants it. */
 async function withoutLeftovers(
   { user, lenient }: Reading,
-  origins: readonly Origin[],
+  origins: readonly SourceFile[],
   problems: Problem[],
-): Promise<Origin[]> {
+): Promise<SourceFile[]> {
   const paths = new Set(origins.map(({ path }) => normalize(path)));
-  const kept: Origin[] = [];
+  const kept: SourceFile[] = [];
   for (const origin of origins) {
     const { path } = origin;
     const original = autosavedFile(path);
@@ -209,7 +216,9 @@ async function withoutLeftovers(
 
 export async function readInput(how: Reading, operands: Operands): Promise<Input> {
   const input: Input = { files: [], problems: [] };
-  const found = operands.paths.flatMap((path) => originsOf(path, input.problems, how.user.warn));
+  const found = operands.paths.flatMap((path) =>
+    sourceFilesOf(path, input.problems, how.user.warn)
+  );
   if (found.length > MAX_MESSAGES) throw tooMany(operands.paths[0]);
   const origins = await withoutLeftovers(how, found, input.problems);
   for (const group of Map.groupBy(origins, (origin) => origin.within ?? origin).values()) {

@@ -1,14 +1,14 @@
 import type { Followed } from "../../archive/follow.ts";
-import { namedSource, type Source } from "../../archive/source.ts";
+import { namedSource, type ThreadSource } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
 import type { SentSeries } from "../../versions/choose.ts";
 import { type BranchSeries, followSeries } from "../branch_series.ts";
 import type { Session } from "../user.ts";
-import { peopleOf } from "./following.ts";
+import { carriedRecipients } from "./carried.ts";
 
 export interface CaughtUp extends SentSeries {
   /** What an archive or a mailbox has of the series. */
-  replies?: Pick<Followed, "threads"> & { source: Source };
+  replies?: Pick<Followed, "threads"> & { source: ThreadSource };
 }
 
 /** Adds the replies, and what was sent from elsewhere. An archive that cannot be read stops nothing. */
@@ -17,7 +17,7 @@ export async function catchUp(
   { repository, previous }: BranchSeries,
   session: Session,
 ): Promise<CaughtUp> {
-  const { settings } = peopleOf(series.history, session.settings);
+  const { settings } = carriedRecipients(series.history, session.settings);
   const { warn } = session.user;
   const source = await namedSource(settings) ?? previous?.source;
   if (!source) return series;

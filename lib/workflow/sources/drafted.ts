@@ -26,7 +26,7 @@ import { generate, readingOf, readInput } from "../read/input.ts";
 import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
-import { lastOwn, peopleOf } from "./following.ts";
+import { carriedRecipients, lastOwn } from "./carried.ts";
 import { fillMails, WITH_COVER } from "./next_version.ts";
 import type { Selection } from "./selection.ts";
 
@@ -62,7 +62,7 @@ export async function fromDraftFolder(
   const formatPatch = sent && lastOwn(sent.history)?.formatPatch;
   return {
     ...plain,
-    ...sent && peopleOf(sent.history, plain.settings),
+    ...sent && carriedRecipients(sent.history, plain.settings),
     input,
     making: { formatPatch, revisions: [], follows: stored.draft?.after },
     series: { record: sent?.record ?? stored, checkout },

@@ -14,7 +14,7 @@ import { ownCommits } from "./own_commits.ts";
 import type { Selection } from "./selection.ts";
 import { rangeOf, type Work } from "./work.ts";
 
-export interface Earlier {
+export interface EarlierSeries {
   /** The same work, as it was shown to someone on the side. */
   preview?: SentSeries;
   /** Series whose patches the branch holds, and that this one neither follows nor lies on. */
@@ -42,7 +42,7 @@ function baseIn(args: readonly string[]): string | undefined {
 
 export async function firstVersion(
   work: Work,
-  { preview, excepted }: Earlier,
+  { preview, excepted }: EarlierSeries,
   session: Session,
 ): Promise<Selection> {
   const { repository, checkout, operands, b4 } = work;

@@ -18,7 +18,7 @@ import {
   BLURB_PLACEHOLDER,
   generationOf,
   isCover,
-  type Remark,
+  type PatchNote,
   type Typed,
 } from "../../versions/typed.ts";
 import type { Version } from "../../versions/version.ts";
@@ -87,9 +87,9 @@ export function textToCarry(
 
 /** The remarks, by the index of the file that its patch has become, or -1. */
 async function placeRemarks(
-  remarks: readonly Remark[],
+  remarks: readonly PatchNote[],
   files: readonly PatchFile[],
-): Promise<Map<number, Remark[]>> {
+): Promise<Map<number, PatchNote[]>> {
   if (remarks.length === 0) return new Map();
   const diffs = await diffsOf(remarks.flatMap(({ commit }) => commit ?? []));
   const now = files.map(({ patch }) => isCover(patch) ? new Likeness("") : likenessOfPatch(patch));

@@ -1,7 +1,7 @@
 // The branch's own commits. Where it is not clear which those are, the user is asked, once.
 
 import { PatchpostError } from "../../errors.ts";
-import { type Checkout, nameOf } from "../../git/checkout.ts";
+import { type Checkout, checkoutName } from "../../git/checkout.ts";
 import { isAncestor, resolveCommit, shortName, startingRef } from "../../git/history.ts";
 import { answersGrants, changeAnswers, readAnswers } from "../../project/answers.ts";
 import { may } from "../../system/sandbox.ts";
@@ -27,7 +27,7 @@ function demandSeries(own: OwnCommits, checkout: Checkout): OwnCommits {
   const merge = own.commits.find(({ parents }) => parents.length > 1);
   if (merge) {
     const message = `${
-      nameOf(checkout)
+      checkoutName(checkout)
     } has the merge "${merge.subject}", which no patch can carry`;
     throw new PatchpostError("input", message, "Rebase the branch onto what it has merged.");
   }
@@ -35,7 +35,7 @@ function demandSeries(own: OwnCommits, checkout: Checkout): OwnCommits {
   const holder = own.start ? shortName(own.start) : "upstream";
   throw new PatchpostError(
     "input",
-    `${nameOf(checkout)} has no commit that ${holder} lacks`,
+    `${checkoutName(checkout)} has no commit that ${holder} lacks`,
     `Commit your work first.\n${NAME_THE_BASE}`,
   );
 }
@@ -48,7 +48,7 @@ export async function askBase(
 ): Promise<OwnCommits> {
   const { commits, start, doubt } = found;
   const problem = [
-    `cannot tell where the series on ${nameOf(checkout)} starts: ${doubt}`,
+    `cannot tell where the series on ${checkoutName(checkout)} starts: ${doubt}`,
     ...commits.length > 0 ? ["These commits were found:", ...listOfCommits(commits)] : [],
   ].join("\n");
   const suggested = start ? shortName(start) : commits[0]?.parents[0]?.slice(0, 12);
@@ -57,7 +57,7 @@ export async function askBase(
     if (!answer) break;
     const own = await since(answer, checkout);
     if (own) return demandSeries(own, checkout);
-    note = `'${answer}' is no branch, tag or commit near the top of ${nameOf(checkout)}`;
+    note = `'${answer}' is no branch, tag or commit near the top of ${checkoutName(checkout)}`;
   }
   throw new PatchpostError("input", problem, NAME_THE_BASE);
 }

@@ -1,7 +1,7 @@
 // The version that a reroll follows, and the commits that follow it.
 
 import { PatchpostError } from "../../errors.ts";
-import { type Checkout, nameOf } from "../../git/checkout.ts";
+import { type Checkout, checkoutName } from "../../git/checkout.ts";
 import type { Commit } from "../../git/history.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { describeAge } from "../../time.ts";
@@ -17,7 +17,7 @@ import { refuseUnfinished } from "../half_sent.ts";
 import { BRING_THE_CHANGES, REROLL_ALONE } from "../hints.ts";
 import type { Session } from "../user.ts";
 import { catchUp, type CaughtUp } from "./catch_up.ts";
-import { namedNow } from "./following.ts";
+import { namedNow } from "./carried.ts";
 import { rangeOf, type Work } from "./work.ts";
 
 export interface Predecessor
@@ -62,7 +62,7 @@ async function refuseStale({ history, found }: Located, checkout: Checkout): Pro
   const lacking = sinceLatest.find((title) => !sinceKnown.includes(title));
   if (lacking === undefined) return;
   const sent = `v${latest.number} was sent from elsewhere ${describeAge(dateOf(latest))}`;
-  const message = `${sent}, and ${nameOf(checkout)} lacks its change to "${lacking}"`;
+  const message = `${sent}, and ${checkoutName(checkout)} lacks its change to "${lacking}"`;
   throw new PatchpostError("input", message, BRING_THE_CHANGES);
 }
 

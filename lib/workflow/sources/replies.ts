@@ -7,7 +7,7 @@ import type { Recipient } from "../../series/message.ts";
 import { toRecipient } from "../../series/recipients.ts";
 import { readMarks } from "../../versions/marks.ts";
 import type { Session } from "../user.ts";
-import { isCcCleared } from "./following.ts";
+import { isCcCleared } from "./carried.ts";
 import type { Predecessor } from "./predecessor.ts";
 
 /** Gives those to copy, and the link or id under which the last version was found. */

@@ -1,7 +1,7 @@
 // The next version of the branch's series: to the same people, with the same text.
 
 import { PatchpostError } from "../../errors.ts";
-import { nameOf } from "../../git/checkout.ts";
+import { checkoutName } from "../../git/checkout.ts";
 import { decodedSubject } from "../../mail/patch.ts";
 import { parseSubject } from "../../mail/subject.ts";
 import type { Settings } from "../../settings/settings.ts";
@@ -9,7 +9,7 @@ import { nextBaseCommit } from "../../versions/base.ts";
 import { changesSince } from "../../versions/changes.ts";
 import { nothingSent } from "../../versions/choose.ts";
 import type { Warning } from "../../versions/compare.ts";
-import { originOf } from "../../versions/earlier.ts";
+import { originOf } from "../../versions/sent_version.ts";
 import { withChangeNotes, withLink, withOldNumbers } from "../../versions/fill.ts";
 import { COMMIT_OR_RESEND } from "../../versions/hints.ts";
 import { mailsOf, parseMail, remakePatches } from "../../versions/mails.ts";
@@ -23,7 +23,7 @@ import { SHOW_THE_RANGE } from "../hints.ts";
 import { generate, readingOf } from "../read/input.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
-import { isOverridden, lastOwn, namedNow, peopleOf } from "./following.ts";
+import { carriedRecipients, isOverridden, lastOwn, namedNow } from "./carried.ts";
 import { fromB4, isB4Newer, peopleOfB4 } from "./from_b4.ts";
 import { fillMails, textToCarry, WITH_COVER, WITHOUT_COVER } from "./next_version.ts";
 import { chooseSeries, findPredecessor, type Predecessor } from "./predecessor.ts";
@@ -138,7 +138,7 @@ export async function nextVersion(
   const record = { ...predecessor.record, branch: checkout.branch || predecessor.record.branch };
   const last = history.latest;
   const named = isB4Newer(b4, last.whole.b4Digest) ? peopleOfB4(b4) : {};
-  const { settings, dropped } = peopleOf(history, given.settings, named);
+  const { settings, dropped } = carriedRecipients(history, given.settings, named);
   const session = { ...given, settings };
   const { scratch, signal, user } = session;
 
@@ -196,6 +196,8 @@ export async function reroll(session: Session, operands: Operands): Promise<Sele
   const selection = await nextVersion(predecessor, session, { omitsBase: !!work.b4 });
   if (selection) return fromB4(selection, work, session.user.warn);
   const { number } = predecessor.history.latest;
-  const message = `no change on ${nameOf(work.checkout)} since v${number}, so nothing was sent`;
+  const message = `no change on ${
+    checkoutName(work.checkout)
+  } since v${number}, so nothing was sent`;
   throw new PatchpostError("input", message, COMMIT_OR_RESEND);
 }

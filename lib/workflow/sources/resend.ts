@@ -27,7 +27,7 @@ import { generate, parseOptions, type Reading, readingOf } from "../read/input.t
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
 import { catchUp } from "./catch_up.ts";
-import { isOverridden, namedNow, peopleOf } from "./following.ts";
+import { carriedRecipients, isOverridden, namedNow } from "./carried.ts";
 import { WITH_COVER } from "./next_version.ts";
 import type { Selection } from "./selection.ts";
 
@@ -159,7 +159,7 @@ export async function resend(
   refuseRivals(history);
   const sent = chooseVersion(history, session.settings.get("resend") ?? "");
   const isKept = presentMails(sent).every(({ posting }) => posting.mailFile);
-  const { settings, dropped } = peopleOf(
+  const { settings, dropped } = carriedRecipients(
     { ...history, latest: sent },
     session.settings,
     isKept ? DONE : {},

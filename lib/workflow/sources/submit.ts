@@ -1,7 +1,7 @@
 // A branch, sent as its project wants it. This only chooses the version and the defaults.
 
 import { PatchpostError } from "../../errors.ts";
-import { currentCheckout, nameOf } from "../../git/checkout.ts";
+import { checkoutName, currentCheckout } from "../../git/checkout.ts";
 import { type Config, parseBoolean } from "../../git/config.ts";
 import { type Commit, resolveCommit } from "../../git/history.ts";
 import { looksLikeList } from "../../mail/lists.ts";
@@ -31,7 +31,7 @@ import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
 import { firstVersion } from "./first_version.ts";
-import { namedNow } from "./following.ts";
+import { namedNow } from "./carried.ts";
 import { fromB4, isB4Newer } from "./from_b4.ts";
 import { askBase } from "./own_commits.ts";
 import { chooseSeries, findPredecessor, type Predecessor } from "./predecessor.ts";
@@ -131,7 +131,7 @@ async function submitNext(
     const { number: version, addressed: { to } } = latest;
     const isNamed = namedNow(session.settings, FIELDS).length > 0;
     const hint = home ? START_AT_V1 : isNamed ? RESEND_TO_OTHERS : undefined;
-    const branch = nameOf(work.checkout);
+    const branch = checkoutName(work.checkout);
     user.tell({ type: "unchanged", branch, version, date: dateOf(latest), to, hint });
     return undefined;
   }
@@ -171,7 +171,7 @@ async function submitFirst(
   );
   const [last] = earlier ? [] : work.all;
   if (last?.record.branch === work.checkout.branch && !work.isRangeNamed) {
-    const gone = `no patch of ${titleOfSeries(last)} is left on ${nameOf(work.checkout)}`;
+    const gone = `no patch of ${titleOfSeries(last)} is left on ${checkoutName(work.checkout)}`;
     session.user.warn(`${gone}, so this is a new series`, REROLL_THE_RANGE);
   }
   return { ...selection, warnings: preview ? [aboutPreview(preview)] : [] };

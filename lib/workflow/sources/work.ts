@@ -1,7 +1,7 @@
 // What a reroll or a submission starts from: the branch, its series, and any commits that are certain.
 
 import { PatchpostError } from "../../errors.ts";
-import { nameOf } from "../../git/checkout.ts";
+import { checkoutName } from "../../git/checkout.ts";
 import type { Commit } from "../../git/history.ts";
 import { isRevisionRange } from "../../git/repository.ts";
 import { demandRepository } from "../../git/surroundings.ts";
@@ -39,7 +39,7 @@ function withoutCoverCommit(commits: readonly Commit[], { b4, checkout }: Branch
   }
   const patches = commits.filter((_, index) => index !== at);
   if (patches.length > 0) return patches;
-  throw new PatchpostError("input", `${nameOf(checkout)} has b4's cover, and no patch yet`);
+  throw new PatchpostError("input", `${checkoutName(checkout)} has b4's cover, and no patch yet`);
 }
 
 async function emptyRange({ revisions }: Operands): Promise<PatchpostError> {

@@ -4,7 +4,7 @@ import type { Warn } from "../../../errors.ts";
 import type { Tree } from "../../../project/tree.ts";
 import type { Conf } from "../conf.ts";
 import type { Wildcard } from "../patterns.ts";
-import type { Entry, Section, SectionFile } from "../sections.ts";
+import type { Section, SectionEntry, SectionFile } from "../sections.ts";
 
 /** A section, and the path or keyword that led to it. */
 export type Match = readonly [section: Section, cause: string];
@@ -20,7 +20,7 @@ export interface Dialect {
   /** The sections that get a patch to these paths. */
   choose(paths: readonly string[], sectionsOf: SectionsOf): Match[];
   /** Where the address of an `M:`, `R:` or `L:` line goes. */
-  fieldOf(entry: Entry): "to" | "cc";
+  fieldOf(entry: SectionEntry): "to" | "cc";
   /** Whether a file counts only if lines of it change, so not for its name, mode or binary data. */
   needsChangedLines?: boolean;
   /** The file whose people want to hear of this line of a diff. */

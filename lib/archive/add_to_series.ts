@@ -2,10 +2,10 @@
 
 import { parseSubject, placeOf } from "../mail/subject.ts";
 import { likenessOfMail } from "../versions/mails.ts";
-import { type Candidate, seriesOfPosting } from "../versions/membership.ts";
+import { type CandidateSeries, seriesOfPosting } from "../versions/membership.ts";
 import { labelOf, patchesOf, type Posting, titleOf } from "../versions/posting.ts";
 
-export interface Growing extends Candidate {
+export interface Growing extends CandidateSeries {
   postings: Posting[];
 }
 
@@ -35,7 +35,7 @@ export function recordedAs(recorded: readonly Posting[], found: Posting): Postin
  * Adds each of `found`, which come oldest first, to the one of `series` that it is of, and gives
  * the rest. With `startsSeries`, each of those is added to `series` as a new one.
  */
-export function join(
+export function addToSeries(
   series: Growing[],
   found: readonly Posting[],
   startsSeries = false,

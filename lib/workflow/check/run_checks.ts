@@ -1,7 +1,7 @@
 // All that can be known to be wrong before a connection is made. A new check joins `inspect`.
 
 import { warnOfHazards } from "../../archive/cautions.ts";
-import type { Finding } from "../../lint/finding.ts";
+import type { LintFinding } from "../../lint/finding.ts";
 import type { Audience } from "../../people/audience.ts";
 import { prefixWarnings } from "../../proof/prefixes.ts";
 import type { Proof } from "../../proof/prove.ts";
@@ -18,16 +18,16 @@ import { runHooks } from "./hooks.ts";
 import type { Look } from "./look.ts";
 import type { Standards } from "./standards.ts";
 
-export interface Verdict extends Findings {
+export interface CheckResult extends Findings {
   prepared: PreparedSeries;
   look: Look;
   proof?: Proof;
   /** What the linter has found, which is in neither `problems` nor `warnings`. */
-  findings: Finding[];
+  findings: LintFinding[];
 }
 
 /** The checks that need no other program. */
-async function inspect(series: WorkingSeries, standards: Standards): Promise<Verdict> {
+async function inspect(series: WorkingSeries, standards: Standards): Promise<CheckResult> {
   await askCharset(series, standards.ask);
   let prepared = await series.prepare();
   const everyone = prepared.messages.flatMap(({ recipients }) => recipients);
@@ -55,7 +55,10 @@ async function inspect(series: WorkingSeries, standards: Standards): Promise<Ver
   return standards.usesEndpoint ? await forEndpoint(verdict, standards) : verdict;
 }
 
-async function forEndpoint(verdict: Verdict, { signer, force }: Standards): Promise<Verdict> {
+async function forEndpoint(
+  verdict: CheckResult,
+  { signer, force }: Standards,
+): Promise<CheckResult> {
   const { endpointFindings, fitForEndpoint } = await import("../../delivery/endpoint_rules.ts");
   const messages = verdict.prepared.messages.map(fitForEndpoint);
   const { problems, warnings } = endpointFindings(messages, signer?.identity ?? "", !!force);
@@ -67,13 +70,13 @@ async function forEndpoint(verdict: Verdict, { signer, force }: Standards): Prom
   };
 }
 
-async function inspectAndLook(series: WorkingSeries, standards: Standards): Promise<Verdict> {
+async function inspectAndLook(series: WorkingSeries, standards: Standards): Promise<CheckResult> {
   const verdict = await inspect(series, standards);
   return { ...verdict, look: await standards.look(series, verdict.prepared) };
 }
 
 /** git tries the patches, and the linter reads them, while the mails are made. */
-async function inspectAndProve(series: WorkingSeries, standards: Standards): Promise<Verdict> {
+async function inspectAndProve(series: WorkingSeries, standards: Standards): Promise<CheckResult> {
   const proving = standards.prove?.(series.files);
   const linting = standards.lint?.inMails(series.files.map(({ patch }) => patch));
   const [inspection] = await Promise.allSettled([
@@ -97,11 +100,11 @@ async function inspectAndProve(series: WorkingSeries, standards: Standards): Pro
  * Prepares the series and judges it. Hooks run only if the checks pass, and with `only` on those
  * patches alone. Since a hook may rewrite a patch, the checks then run again.
  */
-export async function judge(
+export async function runChecks(
   series: WorkingSeries,
   standards: Standards,
   only?: readonly PatchFile[],
-): Promise<Verdict> {
+): Promise<CheckResult> {
   await series.updateFirstMail();
   if (standards.hooks && only?.length !== 0) {
     const verdict = await inspect(series, standards);
@@ -115,7 +118,7 @@ export async function judge(
 }
 
 /** The addresses that are known before an editor opens, so that a slip in one costs no typing. */
-export async function judgeAudience(audience: Audience, ask: Questions): Promise<void> {
+export async function checkAudience(audience: Audience, ask: Questions): Promise<void> {
   const given = (): Recipient[] => {
     const { recipients, rewrite } = audience.addressing();
     return recipients.flatMap((recipient) => rewrite!(recipient) ?? []);

@@ -13,7 +13,7 @@ const MAX_LINE_LENGTH = 8192;
 /** Keeps memory flat for a patch of any size. */
 const BATCH_LENGTH = 64 * 1024;
 
-export interface Survey {
+export interface PatchFacts {
   /** Sorted, so that the order of the diff does not decide between two addresses of one person. */
   paths: string[];
   /** Those of `paths` whose diff has a hunk. */
@@ -47,10 +47,10 @@ function pathsOf(files: readonly FileDiff[]): string[] {
 }
 
 /** `search` gets the lines that may hold keywords, a batch at a time, each with its line feed. */
-export function surveyPatch(
+export function readPatchFacts(
   patch: ParsedPatch,
   search: (lines: readonly string[], isDiff: boolean) => void,
-): Survey {
+): PatchFacts {
   const fixes = new Set<string>();
   let batch = patch.headers.map(({ name, value }) =>
     `${name}: ${decodeWords(value).slice(0, MAX_LINE_LENGTH)}\n`

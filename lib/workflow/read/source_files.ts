@@ -9,7 +9,7 @@ import type { Problem } from "../../series/checks.ts";
 import { demand } from "../../system/sandbox.ts";
 import { isStdin } from "./operands.ts";
 
-export interface Origin {
+export interface SourceFile {
   path: string;
   /** Absent for a pipe. */
   size?: number;
@@ -26,7 +26,7 @@ function unreadable(path: string, error: unknown): Problem {
     : { message: `cannot read ${path}: ${causeOf(error)}`, hint: "Mend or remove it." };
 }
 
-function inFolder(folder: string, problems: Problem[], warn: Warn): Origin[] {
+function inFolder(folder: string, problems: Problem[], warn: Warn): SourceFile[] {
   const { paths, isMaildir } = listFolder(folder);
   if (paths.length > MAX_MESSAGES) throw tooMany(folder);
   const within = { path: folder, isMaildir };
@@ -50,7 +50,7 @@ function inFolder(folder: string, problems: Problem[], warn: Warn): Origin[] {
 }
 
 /** Adds to `problems` each entry of a folder that cannot be read. */
-export function originsOf(path: string, problems: Problem[], warn: Warn): Origin[] {
+export function sourceFilesOf(path: string, problems: Problem[], warn: Warn): SourceFile[] {
   if (isStdin(path)) return [{ path }];
   demand(`reading ${path}`, ["read", path]);
   return onFile(`read ${path}`, () => {

@@ -23,7 +23,7 @@ export function lastOwn({ versions }: Pick<History, "versions">): Posting | unde
 }
 
 /** The people of the latest version. Those whom the user took off stay off, unless named again. */
-export function peopleOf(
+export function carriedRecipients(
   history: Pick<History, "versions" | "latest">,
   settings: Settings,
   overrides: Posting["options"] = {},

@@ -6,31 +6,40 @@ import { readSeriesLines } from "../../versions/series_lines.ts";
 import type { Edits } from "../edit/edits.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { WorkingSeries } from "../working_series.ts";
-import { judge, type Verdict } from "./judge.ts";
+import { type CheckResult, runChecks } from "./run_checks.ts";
 import type { Standards } from "./standards.ts";
 
 /** A series that waits for approval. Each change to it is judged at once. */
-export class Proposal {
+export class CheckedSeries {
   readonly #series: WorkingSeries;
   readonly #standards: Standards;
   readonly #edits: Edits;
   /** Patches whose last edit could not be read. The verdict is on what they were before. */
   readonly #broken = new Map<PatchFile, Problem>();
-  #verdict: Verdict;
+  #verdict: CheckResult;
   #hasChanged = false;
 
-  private constructor(series: WorkingSeries, standards: Standards, edits: Edits, verdict: Verdict) {
+  private constructor(
+    series: WorkingSeries,
+    standards: Standards,
+    edits: Edits,
+    verdict: CheckResult,
+  ) {
     this.#series = series;
     this.#standards = standards;
     this.#edits = edits;
     this.#verdict = verdict;
   }
 
-  static async of(series: WorkingSeries, standards: Standards, edits: Edits): Promise<Proposal> {
-    return new Proposal(series, standards, edits, await judge(series, standards));
+  static async of(
+    series: WorkingSeries,
+    standards: Standards,
+    edits: Edits,
+  ): Promise<CheckedSeries> {
+    return new CheckedSeries(series, standards, edits, await runChecks(series, standards));
   }
 
-  get verdict(): Verdict {
+  get verdict(): CheckResult {
     return { ...this.#verdict, problems: [...this.#broken.values(), ...this.#verdict.problems] };
   }
 
@@ -137,6 +146,6 @@ export class Proposal {
 
   async #judge(only?: PatchFile[]): Promise<void> {
     this.#hasChanged = only !== undefined;
-    this.#verdict = await judge(this.#series, this.#standards, only);
+    this.#verdict = await runChecks(this.#series, this.#standards, only);
   }
 }

@@ -9,11 +9,11 @@ import type { Likeness } from "./likeness.ts";
 import { commitsOf, likenessesOfMails, mailsOf, parseMail } from "./mails.ts";
 import { patchesOf, type Posting, titleOf } from "./posting.ts";
 import { aboveDashes } from "./typed.ts";
-import type { Origin } from "./upstream.ts";
+import type { PatchOrigin } from "./upstream.ts";
 import { dateOf, isNumberedPart, presentPatches, type Version } from "./version.ts";
 
 /** What finding a version's successor takes. */
-export interface Earlier extends Origin, Pick<Posting, "date" | "tip" | "head"> {
+export interface SentVersion extends PatchOrigin, Pick<Posting, "date" | "tip" | "head"> {
   patches: readonly Likeness[];
   /** Those who wrote or committed its commits. */
   authors: readonly string[];
@@ -27,7 +27,7 @@ export function authorOf(patch: ParsedPatch): string {
 }
 
 /** `versions` are those up to it. A range that names no ref still lands where the last one did. */
-export function originOf(version: Version, versions: readonly Version[] = []): Origin {
+export function originOf(version: Version, versions: readonly Version[] = []): PatchOrigin {
   const { whole, patches } = version;
   const wholes = [...versions, version].map((one) => one.whole);
   return {
@@ -38,7 +38,10 @@ export function originOf(version: Version, versions: readonly Version[] = []): O
   };
 }
 
-export async function asEarlier(version: Version, versions?: readonly Version[]): Promise<Earlier> {
+export async function asSentVersion(
+  version: Version,
+  versions?: readonly Version[],
+): Promise<SentVersion> {
   const mails = mailsOf(presentPatches(version));
   const commits = await commitsOf(mails);
   const ids = new Set<string | undefined>(commits.map(({ id }) => id));

@@ -4,7 +4,7 @@ import type { Checkout } from "../git/checkout.ts";
 import { type Commit, committerAddress, listCommits, listRefs } from "../git/history.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { type SentSeries, takesIn } from "../versions/choose.ts";
-import { originOf } from "../versions/earlier.ts";
+import { originOf } from "../versions/sent_version.ts";
 import { isPublic } from "../versions/holders.ts";
 import { locateAll } from "../versions/locate.ts";
 
@@ -29,7 +29,7 @@ async function unpublished(checkout: Checkout, { history }: SentSeries): Promise
  * Those of the series that are `present` on the branch, oldest first. A branch that is not fit for a
  * reroll, such as one with a fixup or a merge in it, can still take tags, since each goes by its diff.
  */
-export async function ownCommits(
+export async function taggableCommits(
   all: readonly SentSeries[],
   checkout: Checkout,
 ): Promise<{ commits: Commit[]; present: SentSeries[] }> {
