@@ -1,16 +1,16 @@
 import assert from "node:assert/strict";
 import { unwrapSeries } from "../lib/api/series.ts";
-import { warnOfHazards } from "../lib/archive/cautions.ts";
+import { warnOfHazards } from "../lib/archive/hazards.ts";
 import { prepareSeries, readPatches } from "../mod.ts";
 import { patchText, TO, World } from "./support/world.ts";
 
-async function warnings(bodies, journey, from = "ann@example.org") {
+async function warnings(bodies, hazardOptions, from = "ann@example.org") {
   const patches = await Promise.all(
     bodies.map((body, n) => readPatches(new Blob([patchText({ body })]).stream(), `p${n}`)),
   );
   const series = prepareSeries(patches.flat(), { from, to: ["list@example.org"] });
   const given = [];
-  warnOfHazards(unwrapSeries(series).messages, journey, (text) => given.push(text));
+  warnOfHazards(unwrapSeries(series).messages, hazardOptions, (text) => given.push(text));
   return given.join("\n");
 }
 

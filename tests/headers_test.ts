@@ -95,7 +95,7 @@ Deno.test("a Message-ID is taken from what was pasted, and refused with a contro
 });
 
 Deno.test("a saved mail loses the headers of its journey, and keeps its author's", async () => {
-  const journey = [
+  const hazardOptions = [
     ...[
       "Received",
       "Return-Path",
@@ -111,7 +111,7 @@ Deno.test("a saved mail loses the headers of its journey, and keeps its author's
   ];
   const own = "X-stable: review\nMessage-ID: <a@example.org>\nX-Mailer: old\n";
   const mails = await mailsOf(
-    patchText({ headers: journey.map((n) => `${n}: old\n`).join("") + own }),
+    patchText({ headers: hazardOptions.map((n) => `${n}: old\n`).join("") + own }),
   );
   assert.doesNotMatch(mails[0].head, /old/);
   assert.equal(mails[0].header("X-stable"), "review");

@@ -91,7 +91,7 @@ Deno.test("half a line at the end of the log is cut off before the next is writt
   world.write("journal/log", `${whole}{"index":3,"stored":{"name":"${"x".repeat(999)}`);
   await assert.rejects(resumeSeries(folder, taking(1), { inDoubt: "skip" }), /enough/);
   assert.match(world.read("journal/log").slice(whole.length), /^(\{[^\nx]*x[^\nx]*\}\n)+$/);
-  assert.deepEqual(Journal.peek(folder).ledger.indicesIn("unsent"), [4]);
+  assert.deepEqual(Journal.peek(folder).outbox.indicesIn("unsent"), [4]);
 });
 
 Deno.test("a journal whose bodies are cut short sends nothing, whichever message lacks its end", async () => {
@@ -101,7 +101,7 @@ Deno.test("a journal whose bodies are cut short sends nothing, whichever message
   const { size } = Deno.statSync(bodies);
   {
     using journal = Journal.open(folder);
-    journal.ledger.record({ index: 4, replacement: journal.ledger.messages[3] });
+    journal.outbox.record({ index: 4, replacement: journal.outbox.messages[3] });
   }
   for (const length of [Deno.statSync(bodies).size - 1, size - 1]) {
     Deno.truncateSync(bodies, length);

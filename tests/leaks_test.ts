@@ -47,7 +47,7 @@ async function live(seed) {
   world.commit("base", { "src/long": longFile("base") });
   plantInConfig(world, random);
   // With no context the patches show less than a range-diff of their commits does.
-  const shaping = [...chance(0.5) ? ["--cover-letter"] : [], ...chance(0.3) ? ["-U0"] : []];
+  const formatOptions = [...chance(0.5) ? ["--cover-letter"] : [], ...chance(0.3) ? ["-U0"] : []];
   const cut = `sed -i 's/\\*\\*\\* SUBJECT.*/Tea/; s/\\*\\*\\* BLURB.*/Why./; /^SECRET-cut/d' "$@"`;
   const cutsInHook = chance(0.3);
   world.editor(cutsInHook ? cut.replace("; /^SECRET-cut/d", "") : cut);
@@ -71,7 +71,7 @@ async function live(seed) {
       );
     }
     const route = [...smtp(server), "--annotate", "--confirm=never"];
-    let what = version === 1 ? [TO, ...shaping, "main", "--", "src"] : ["--reroll"];
+    let what = version === 1 ? [TO, ...formatOptions, "main", "--", "src"] : ["--reroll"];
     if (version > 1 && chance(0.4)) {
       const footer = pick(["\nLeave: ", `${"_".repeat(30)}\n`, "-- \n"]) +
         "https://example.org/SECRET-footer\n";

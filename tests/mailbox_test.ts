@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
-import { lettersIn, searchMailbox } from "../lib/archive/mailbox.ts";
-import { mayBeOwnPatch } from "../lib/archive/self.ts";
+import { receivedMailsIn, searchMailbox } from "../lib/archive/mailbox.ts";
+import { mayBeOwnPatch } from "../lib/archive/own_identity.ts";
 import { readStatus } from "../lib/archive/status.ts";
 import { memoryBytes } from "../lib/mail/bytes.ts";
 import { splitMailbox } from "../lib/mail/mailbox.ts";
@@ -75,8 +75,8 @@ function search(content, ids = [IDS[0]], self = SELF) {
 
 function everything(content) {
   return reading(content, async (path, warn) => {
-    const letters = await Array.fromAsync(lettersIn(path, { warn }));
-    return { letters, ids: letters.map(({ messageId }) => messageId) };
+    const receivedMails = await Array.fromAsync(receivedMailsIn(path, { warn }));
+    return { receivedMails, ids: receivedMails.map(({ messageId }) => messageId) };
   });
 }
 
@@ -133,7 +133,7 @@ Deno.test("a search finds just those patches that may be the user's", async () =
       subjects.map((Subject, m) => other(`${n}-${m}`, { ...from, Subject }))
     ),
   );
-  const own = (await everything(mbox)).letters.filter((one) => mayBeOwnPatch(one, SELF));
+  const own = (await everything(mbox)).receivedMails.filter((one) => mayBeOwnPatch(one, SELF));
   assert.equal(own.length, 27);
   assert.deepEqual((await search(mbox, [])).ids, own.map(({ messageId }) => messageId));
 });
@@ -197,7 +197,7 @@ Deno.test("mboxrd is cut at every separator, whatever a length says, and at no s
   const overcounted = other(1, { "Content-Length": `At one?\n\n${next}`.length });
   assert.equal((await everything(mboxrd([overcounted]) + next)).ids.length, 2);
   const prose = other(1, {}, "From here on\nNote: no.");
-  const { letters: [{ content }] } = await everything(SEPARATORS.mboxrd + prose);
+  const { receivedMails: [{ content }] } = await everything(SEPARATORS.mboxrd + prose);
   assert.equal(content.size, prose.length);
 });
 
@@ -373,9 +373,9 @@ Deno.test("an archive's export has intact patches and tags that count", async ()
   for (const [before, after] of [["+M: Cy", "+M:  Cy"], ["cy@example.org>", "di@example.org>"]]) {
     assert.equal((await status(pipermail([PATCH.replace(before, after)]))).delivery, "changed");
   }
-  const { letters: [letter] } = await everything(pipermail([PATCH]));
+  const { receivedMails: [received] } = await everything(pipermail([PATCH]));
   assert.match(
-    `${Buffer.concat([...letter.body.chunks()])}`,
+    `${Buffer.concat([...received.body.chunks()])}`,
     /look at example.org.\n\nSigned-off-by: Ann Lee <ann@/,
   );
 });

@@ -5,7 +5,7 @@ import { refusePlainText } from "../lib/account/oauth/client.ts";
 import { deviceFlow } from "../lib/account/oauth/device_flow.ts";
 import { findApplication } from "../lib/account/oauth/discovery.ts";
 import { secureUrl } from "../lib/account/oauth/endpoints.ts";
-import { helpersOf } from "../lib/account/oauth/vault.ts";
+import { helpersOf } from "../lib/account/oauth/stored_sign_in.ts";
 import { Config } from "../lib/git/config.ts";
 import { browse, startAuthorizationServer } from "./support/authorization_server.ts";
 

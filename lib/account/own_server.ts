@@ -100,7 +100,7 @@ export function withOwnServerConfig<A extends Account>(
   run: "first" | "resumed",
   warn?: Warn,
 ): A {
-  const { settings, surroundings: { config } } = account;
+  const { settings, gitContext: { config } } = account;
   const host = hostOf(settings.get("smtp-server"));
   if (!host || settings.get("sendmail-cmd")) return account;
   const unused = WEAKENING.filter((name) => {

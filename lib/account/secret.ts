@@ -3,7 +3,7 @@
 import { throwIfAborted } from "../abort.ts";
 import type { Warn } from "../errors.ts";
 import { type CredentialKey, fillCredential } from "../git/credential.ts";
-import { demandGit, type Surroundings } from "../git/surroundings.ts";
+import { demandGit, type GitContext } from "../git/context.ts";
 import type { Settings } from "../settings/settings.ts";
 import { type Grant, variable } from "../system/sandbox.ts";
 import type { Credential, SmtpOptions } from "../transport/smtp/options.ts";
@@ -17,7 +17,7 @@ const VARIABLE = "PATCHPOST_SMTP_PASS";
 /** All that is known of an account before a connection is made. */
 export interface Account {
   settings: Settings;
-  surroundings: Surroundings;
+  gitContext: GitContext;
   /** From `takePassword`. */
   password?: string;
   /** Told if a rotated OAuth token could not be stored. */
@@ -75,7 +75,7 @@ function oauthSource(
     if (token) return token;
     const password = settings.get("smtp-pass");
     if (password !== undefined) return { password };
-    const { hasStoredPassword } = await import("./oauth/vault.ts");
+    const { hasStoredPassword } = await import("./oauth/stored_sign_in.ts");
     if (await hasStoredPassword(key)) return await fillCredential(key, signal);
     throwIfAborted(signal);
     const instead = `To use a password there, empty ${settings.origin("oauth-client-id")}.`;
@@ -92,7 +92,7 @@ export function passwordSource(
   if (route.options.user === undefined) return undefined;
   const given = givenPassword(account, route);
   if (given) return given.password;
-  demandGit(account.surroundings, `a login without ${VARIABLE} and --allow-env=${VARIABLE}`);
+  demandGit(account.gitContext, `a login without ${VARIABLE} and --allow-env=${VARIABLE}`);
   if (usesOAuth(account.settings, route)) return oauthSource(account, route, signal);
   return () => fillCredential(credentialKey(route), signal);
 }

@@ -21,13 +21,13 @@ import { type Account, passwordSource, secretGrants } from "./secret.ts";
 import { systemRootGrants, usesSystemRoots, usesTls } from "./system_roots.ts";
 import { clientSetting, trustSetting } from "./trust.ts";
 
-export interface Watching {
+export interface ConnectionWatch {
   signal?: AbortSignal;
   /** Gets the SMTP conversation, if the settings ask for it. */
   onTranscript?: SmtpOptions["onTranscript"];
 }
 
-export interface Opening extends Watching {
+export interface TransportOptions extends ConnectionWatch {
   scratch: Scratch;
   /** Where a sendmail command runs. */
   cwd?: string;
@@ -91,7 +91,7 @@ export async function transportGrants(account: Account, route: Route): Promise<G
 export async function smtpOptions(
   account: Account,
   route: SmtpRoute,
-  { signal, onTranscript }: Watching,
+  { signal, onTranscript }: ConnectionWatch,
 ): Promise<SmtpOptions> {
   const { settings } = account;
   if (settings.get("smtp-ssl-client-key") && !settings.get("smtp-ssl-client-cert")) {
@@ -119,7 +119,7 @@ export async function smtpOptions(
 export async function openTransport(
   account: Account,
   route: Route,
-  opening: Opening,
+  opening: TransportOptions,
 ): Promise<Transport> {
   if (route.kind === "smtp") return smtpTransport(await smtpOptions(account, route, opening));
   if (route.kind === "endpoint") {

@@ -1,10 +1,10 @@
 // The command's own way from operands to record, for library users.
 
 import { type MessageReport, reportAll } from "../delivery/events.ts";
-import type { Ledger } from "../delivery/ledger.ts";
+import type { Outbox } from "../delivery/outbox.ts";
 import { PatchpostError } from "../errors.ts";
 import { FORMAT_PATCH_TAKES_NEXT } from "../git/format_patch_options.ts";
-import { readGitContext } from "../git/surroundings.ts";
+import { readGitContext } from "../git/context.ts";
 import type { SuppressCategory } from "../series/recipients.ts";
 import { parseNumber, Settings } from "../settings/settings.ts";
 import { type Name, optionEntries, OPTIONS, type Value } from "../settings/table.ts";
@@ -146,7 +146,7 @@ function nameOfKey(key: string): Name {
 async function run(
   options: RepositoryOptions,
   names: Record<string, Name>,
-  work: (session: Session) => Promise<Ledger | undefined>,
+  work: (session: Session) => Promise<Outbox | undefined>,
 ): Promise<MessageReport[]> {
   const {
     config = {},
@@ -169,13 +169,13 @@ async function run(
   const spell = (name: Name): string =>
     values.get(name)?.label ?? OPTIONS[name].config?.[0] ?? name;
 
-  const surroundings = await readGitContext();
-  const settings = new Settings(flags, surroundings.config, spell);
+  const gitContext = await readGitContext();
+  const settings = new Settings(flags, gitContext.config, spell);
   const user = unattended(onEvent, onWarning);
   using scratch = new Scratch();
-  const ledger = await work({ settings, surroundings, user, warn: user.warn, scratch, signal });
-  // A dry run goes through the motions, and its ledger with it.
-  return (ledger ? reportAll(ledger) : []).map((report) =>
+  const outbox = await work({ settings, gitContext, user, warn: user.warn, scratch, signal });
+  // A dry run goes through the motions, and its outbox with it.
+  return (outbox ? reportAll(outbox) : []).map((report) =>
     options.dryRun && report.state === "sent" ? { ...report, state: "unsent" } : report
   );
 }

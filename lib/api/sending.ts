@@ -4,7 +4,7 @@ import { dropRecipients, settleDoubt } from "../delivery/amend.ts";
 import { deliver } from "../delivery/deliver.ts";
 import { type MessageReport, reportAll, type SendEvent } from "../delivery/events.ts";
 import { Journal } from "../delivery/journal.ts";
-import { Ledger } from "../delivery/ledger.ts";
+import { Outbox } from "../delivery/outbox.ts";
 import type { Transport } from "../transport/transport.ts";
 import { owesMore } from "../workflow/deliver/journals.ts";
 import { demandChoice } from "./choices.ts";
@@ -37,15 +37,15 @@ export interface ResumeOptions extends DeliveryOptions {
 }
 
 async function complete(
-  ledger: Ledger,
+  outbox: Outbox,
   transport: Transport,
   { onEvent, signal, retries, preflight }: DeliveryOptions,
   journal?: Journal,
 ): Promise<MessageReport[]> {
-  await deliver(ledger, transport, { onEvent, signal, retries, preflight, now: () => new Date() });
+  await deliver(outbox, transport, { onEvent, signal, retries, preflight, now: () => new Date() });
   // The command's journal may owe an IMAP copy or a record, which take config. It stays for that.
   if (!journal || !owesMore(journal)) journal?.remove();
-  return reportAll(ledger);
+  return reportAll(outbox);
 }
 
 /**
@@ -61,7 +61,7 @@ export async function sendSeries(
   using journal = options.journal === undefined
     ? undefined
     : Journal.create(options.journal, prepared, new Date());
-  return await complete(journal?.ledger ?? new Ledger(prepared), transport, options, journal);
+  return await complete(journal?.outbox ?? new Outbox(prepared), transport, options, journal);
 }
 
 /**
@@ -75,8 +75,8 @@ export async function resumeSeries(
 ): Promise<MessageReport[]> {
   demandChoice("inDoubt", options.inDoubt, ["skip", "resend"]);
   using journal = Journal.open(folder);
-  const { ledger } = journal;
-  if (options.inDoubt) settleDoubt(ledger, options.inDoubt);
-  dropRecipients(ledger, options.dropRecipients ?? []);
-  return await complete(ledger, transport, options, journal);
+  const { outbox } = journal;
+  if (options.inDoubt) settleDoubt(outbox, options.inDoubt);
+  dropRecipients(outbox, options.dropRecipients ?? []);
+  return await complete(outbox, transport, options, journal);
 }

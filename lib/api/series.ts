@@ -1,7 +1,7 @@
 // Reading and preparing, for library users. The public objects are views: what they stand for stays
 // in here, so that it can change.
 
-import { warnOfHazards } from "../archive/cautions.ts";
+import { warnOfHazards } from "../archive/hazards.ts";
 import { PatchpostError } from "../errors.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { memorySpool } from "../mail/bytes.ts";

@@ -5,7 +5,7 @@ import type { ReplyText } from "../archive/conversation.ts";
 import { noSource, parseArchive, type ThreadSource, twoSources } from "../archive/source.ts";
 import type { MailStatus } from "../archive/status.ts";
 import type { MessageReport } from "../delivery/events.ts";
-import { readGitContext } from "../git/surroundings.ts";
+import { readGitContext } from "../git/context.ts";
 import { spoolAll } from "../mail/bytes.ts";
 import { parseMailbox } from "../mail/address.ts";
 import { parseSubject } from "../mail/subject.ts";
@@ -14,7 +14,7 @@ import { Thread } from "../series/thread.ts";
 import { Settings } from "../settings/settings.ts";
 import type { Name, Value } from "../settings/table.ts";
 import type { Posting } from "../versions/posting.ts";
-import type { Inquiry } from "../workflow/branch_series.ts";
+import type { SeriesQuery } from "../workflow/branch_series.ts";
 import type { SeriesSummary } from "../workflow/overview.ts";
 import { type Series, unwrapSeries } from "./series.ts";
 
@@ -77,14 +77,14 @@ async function inquiryOf(
     & BranchOptions
     & PatchworkOptions,
   flags: [Name, Value][] = [],
-): Promise<Inquiry> {
-  const surroundings = await readGitContext();
+): Promise<SeriesQuery> {
+  const gitContext = await readGitContext();
   const settings = new Settings(
     new Map<Name, Value>([...flags, ["patchwork", patchwork], ["archive-timeout", timeout]]),
-    surroundings.config,
+    gitContext.config,
     (name) => name,
   );
-  return { surroundings, settings, warn: onWarning, signal, branch };
+  return { gitContext, settings, warn: onWarning, signal, branch };
 }
 
 function asPosting(series: Series, reports: readonly MessageReport[]): Posting {
@@ -164,10 +164,10 @@ export async function planTrailers(options: TrailerOptions): Promise<TrailerPlan
     import("../archive/collect.ts"),
   ]);
   const { take = [], leave = [] } = options;
-  const inquiry = await inquiryOf({ ...options, branch: undefined }, [["take", [take].flat()], [
+  const seriesQuery = await inquiryOf({ ...options, branch: undefined }, [["take", [take].flat()], [
     "leave",
     [leave].flat(),
   ]]);
-  const { collection, choices } = await branchTags(inquiry, source);
+  const { collection, choices } = await branchTags(seriesQuery, source);
   return await planCollection(collection, choices);
 }

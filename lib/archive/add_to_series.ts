@@ -5,7 +5,7 @@ import { likenessOfMail } from "../versions/mails.ts";
 import { type CandidateSeries, seriesOfPosting } from "../versions/membership.ts";
 import { labelOf, patchesOf, type Posting, titleOf } from "../versions/posting.ts";
 
-export interface Growing extends CandidateSeries {
+export interface SeriesInProgress extends CandidateSeries {
   postings: Posting[];
 }
 
@@ -36,7 +36,7 @@ export function recordedAs(recorded: readonly Posting[], found: Posting): Postin
  * the rest. With `startsSeries`, each of those is added to `series` as a new one.
  */
 export function addToSeries(
-  series: Growing[],
+  series: SeriesInProgress[],
   found: readonly Posting[],
   startsSeries = false,
 ): Posting[] {

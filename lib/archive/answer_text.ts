@@ -5,7 +5,7 @@ import { MAX_REFERENCES } from "../limits.ts";
 import { displayMailbox, type Mailbox, makeMailbox } from "../mail/address.ts";
 import { encodeText } from "../mail/encoded_words.ts";
 import { formatTime } from "../time.ts";
-import { type Letter, lowerCaseAddress, VIA } from "./letter.ts";
+import { lowerCaseAddress, type ReceivedMail, VIA } from "./received_mail.ts";
 import { endOfText, shownText } from "./remarks.ts";
 import { isSafeToCopy } from "./safe_address.ts";
 import { ownWriterOf } from "./writer.ts";
@@ -38,10 +38,13 @@ function quoted(text: string): string {
 }
 
 /** `own` are the user's addresses, which are not copied. */
-export async function answerTo(letter: Letter, own: readonly string[]): Promise<AnswerText> {
-  const { messageId = "", parents, subject, time, from } = letter;
-  const writer = ownWriterOf(letter) ?? from;
-  const everyone = [writer, ...letter.recipients("to"), ...letter.recipients("cc")];
+export async function answerTo(
+  received: ReceivedMail,
+  own: readonly string[],
+): Promise<AnswerText> {
+  const { messageId = "", parents, subject, time, from } = received;
+  const writer = ownWriterOf(received) ?? from;
+  const everyone = [writer, ...received.recipients("to"), ...received.recipients("cc")];
   const people = Array.from(Map.groupBy(everyone, lowerCaseAddress).values(), ([first]) => first)
     .filter((one) => one.address !== "" && !own.includes(lowerCaseAddress(one)));
   const [to, ...cc] = people.filter((one) => isSafeToCopy(lowerCaseAddress(one))).map(entryOf);
@@ -67,7 +70,7 @@ export async function answerTo(letter: Letter, own: readonly string[]): Promise<
   const who = plain(writer.name.replace(VIA, "") || writer.address).replace(/[\s:]+/g, " ");
   return {
     head: `${headers.join("\n")}\n\n`,
-    body: `${when}${who} wrote:\n${quoted(await shownText(letter))}\n`,
+    body: `${when}${who} wrote:\n${quoted(await shownText(received))}\n`,
     unfit: people.filter((one) => !isSafeToCopy(lowerCaseAddress(one))).map(({ address }) =>
       address
     ),

@@ -6,7 +6,7 @@ import { contentParameter } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { MimePart } from "./parts.ts";
 
-export interface Applied {
+export interface AppliedMail {
   /** The address in a From line at the top of the body, in lower case. */
   author?: string;
   /** All the other text, and the part of it that becomes the commit message. */
@@ -39,7 +39,7 @@ function tidy(lines: readonly string[]): string {
     .replace(/^\n+/, "").trimEnd();
 }
 
-export function applyMail(parts: readonly MimePart[]): Applied {
+export function applyMail(parts: readonly MimePart[]): AppliedMail {
   const { from, rest } = takeInBodyFrom(parts.map((part) => decode(part)).join("\n"));
   const text = rest.split("\n");
   const end = text.findIndex(endsMessage);

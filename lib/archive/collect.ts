@@ -15,8 +15,8 @@ import { mailsOf } from "../versions/mails.ts";
 import { changeMarks, readMarks } from "../versions/marks.ts";
 import { gapsOf, subjectOfGap, type Version } from "../versions/version.ts";
 import { withTrailers } from "./commit_message.ts";
-import type { Followed } from "./follow.ts";
-import { findOffers, type Offer } from "./offers.ts";
+import type { FollowResult } from "./follow.ts";
+import { findOffers, type TagOffer } from "./offers.ts";
 import { taggableCommits } from "./taggable_commits.ts";
 import {
   additionsOf,
@@ -46,7 +46,7 @@ export interface TrailerPlan {
 
 function missingOf(version: Version, threads: Threads): string[] {
   const lost = [version.cover, ...version.patches]
-    .flatMap((carriers) => mergeEntries(entriesFor(threads, mailsOf(carriers))) ?? [])
+    .flatMap((sendings) => mergeEntries(entriesFor(threads, mailsOf(sendings))) ?? [])
     .filter(({ mail, copies }) => copies.length === 0 && !mail.state);
   return [
     ...gapsOf(version).map((at) => subjectOfGap(version, at)),
@@ -60,14 +60,14 @@ export interface Collection {
   checkout: Checkout;
   /** Oldest first. */
   commits: Commit[];
-  offers: Offer[];
+  offers: TagOffer[];
   missing: string[];
 }
 
 export async function findCollection(
   repository: Repository,
   checkout: Checkout,
-  { all, threads }: Pick<Followed, "all" | "threads">,
+  { all, threads }: Pick<FollowResult, "all" | "threads">,
 ): Promise<Collection> {
   const { commits, present } = await taggableCommits(all, checkout);
   const mails = present.flatMap(({ record }) => record.postings).flatMap(({ mails }) => mails);

@@ -1,12 +1,12 @@
 // The replies to a branch's series, in the order in which the user should read them.
 
 import { labelOf } from "../versions/posting.ts";
-import type { Followed } from "./follow.ts";
-import { byTime } from "./letter.ts";
+import type { FollowResult } from "./follow.ts";
+import { byTime } from "./received_mail.ts";
 import type { Remark } from "./remarks.ts";
 import { type FoundReply, isOpen } from "./replies.ts";
 import { messageUrl, type ThreadSource } from "./source.ts";
-import { standingAmong } from "./standing.ts";
+import { standingAmong } from "./retracted_tags.ts";
 import { describeReply, type Reply } from "./status.ts";
 import { repliesFor, type ThreadEntry } from "./thread.ts";
 
@@ -25,22 +25,22 @@ export interface ReplyText extends Reply {
 }
 
 function rank(reply: FoundReply): number {
-  return isOpen(reply) ? 0 : reply.letter.isAutomatic ? 3 : reply.isAnswered ? 2 : 1;
+  return isOpen(reply) ? 0 : reply.received.isAutomatic ? 3 : reply.isAnswered ? 2 : 1;
 }
 
 /** The open questions come first, and within each kind the oldest. */
 export function conversationOf(
-  { threads }: Pick<Followed, "threads">,
+  { threads }: Pick<FollowResult, "threads">,
   source: ThreadSource,
 ): ReplyText[] {
   const owners = new Map<FoundReply, ThreadEntry>(
     threads.values().flatMap((entry) => entry.replies.map((reply) => [reply, entry] as const)),
   );
-  const distinct = new Map(owners.entries().map((pair) => [pair[0].letter, pair]));
+  const distinct = new Map(owners.entries().map((pair) => [pair[0].received, pair]));
   return [...distinct.values()].filter(([{ isSenders }]) => !isSenders)
-    .sort(([a], [b]) => rank(a) - rank(b) || byTime(a.letter, b.letter))
+    .sort(([a], [b]) => rank(a) - rank(b) || byTime(a.received, b.received))
     .map(([reply, entry], at): ReplyText => {
-      const { messageId } = reply.letter;
+      const { messageId } = reply.received;
       return {
         number: at + 1,
         subject: entry.mail.subject,

@@ -11,7 +11,7 @@ import { tooMany } from "../mail/mbox.ts";
 import { byteText } from "../mail/search.ts";
 import { VERSION } from "../version.ts";
 import { CHECK_THE_URL, USE_A_MAILBOX, WAIT_LONGER } from "./hints.ts";
-import { Letter } from "./letter.ts";
+import { ReceivedMail } from "./received_mail.ts";
 import type { Archive } from "./source.ts";
 
 // The sizes are for all the answers of one run. A thread of 1,000 mails unpacks to about 10 MiB.
@@ -42,12 +42,12 @@ export class Downloader {
   }
 
   /** The mails of an mbox. There are none only if the archive says that it has no such thing. */
-  async letters(url: string, method: "GET" | "POST" = "GET"): Promise<Letter[]> {
+  async receivedMails(url: string, method: "GET" | "POST" = "GET"): Promise<ReceivedMail[]> {
     const body = await this.#request(url, method);
     if (!body) return [];
     const mails = await this.#unpack(body);
-    const letters = mails.map((content) => new Letter({ content }));
-    if (letters.some(({ messageId }) => messageId)) return letters;
+    const receivedMails = mails.map((content) => new ReceivedMail({ content }));
+    if (receivedMails.some(({ messageId }) => messageId)) return receivedMails;
     throw mails.length > 0 && /^\W*</.test(byteText(mails[0].slice(0, 256)))
       ? this.#refusal(
         "answered with an HTML page, not with mail: it is no public-inbox, or it refuses programs",

@@ -6,7 +6,7 @@ import type { History } from "../versions/history.ts";
 import { mailsOf } from "../versions/mails.ts";
 import { labelOf } from "../versions/posting.ts";
 import { dateOf } from "../versions/version.ts";
-import { lowerCaseAddress, recipientsOf } from "./letter.ts";
+import { lowerCaseAddress, recipientsOf } from "./received_mail.ts";
 import { findOffers } from "./offers.ts";
 import { additionsOf, choicesOf, type TrailerAddition } from "./plan.ts";
 import { isSafeToCopy } from "./safe_address.ts";
@@ -43,15 +43,15 @@ function peopleToCopy({ latest, postings }: History, threads: Threads): Feedback
   ]);
   const [repliers, added]: Feedback["people"][] = [[], []];
   for (const { posting, replies } of entries) {
-    for (const { letter, writer, isSenders, isPublic, isAside } of replies) {
+    for (const { received, writer, isSenders, isPublic, isAside } of replies) {
       // Someone who wrote to the sender alone has not asked to be named in public.
-      if (!writer || letter.isAutomatic || !isPublic) continue;
-      if (!current.has(posting) && letter.time < Date.parse(dateOf(latest))) continue;
-      if (letter.lists.includes(lowerCaseAddress(writer))) continue;
+      if (!writer || received.isAutomatic || !isPublic) continue;
+      if (!current.has(posting) && received.time < Date.parse(dateOf(latest))) continue;
+      if (received.lists.includes(lowerCaseAddress(writer))) continue;
       if (!isSenders) {
         repliers.push({ mailbox: writer, reason: `replied to v${labelOf(posting).number}` });
       }
-      const others = [...letter.recipients("to"), ...letter.recipients("cc")].filter((one) =>
+      const others = [...received.recipients("to"), ...received.recipients("cc")].filter((one) =>
         !known.has(lowerCaseAddress(one))
       );
       if (isAside || others.length > MAX_ADDED) continue;

@@ -1,5 +1,5 @@
 import { PatchpostError } from "../errors.ts";
-import type { Letter } from "./letter.ts";
+import type { ReceivedMail } from "./received_mail.ts";
 import { type MailboxReading, searchMailbox } from "./mailbox.ts";
 import { PublicInbox } from "./public_inbox.ts";
 import { demandSource, describeSource, type ThreadSource } from "./source.ts";
@@ -9,18 +9,19 @@ export async function findMail(
   source: ThreadSource,
   messageId: string,
   how: MailboxReading,
-): Promise<Letter[]> {
+): Promise<ReceivedMail[]> {
   demandSource(source);
-  let letters: readonly Letter[];
+  let receivedMails: readonly ReceivedMail[];
   if ("mailbox" in source) {
     const nobody = { addresses: [], name: "" };
-    letters = source.letters ?? await searchMailbox(source.mailbox, [messageId], nobody, how);
+    receivedMails = source.receivedMails ??
+      await searchMailbox(source.mailbox, [messageId], nobody, how);
   } else {
     const inbox = new PublicInbox(source, how.signal);
     await inbox.fetchThread(messageId);
-    letters = inbox.letters;
+    receivedMails = inbox.receivedMails;
   }
-  const copies = letters.filter((letter) => letter.messageId === messageId);
+  const copies = receivedMails.filter((received) => received.messageId === messageId);
   if (copies.length > 0) return copies;
   const hint = "A private reply is only in your own mailbox.";
   throw new PatchpostError("input", `${describeSource(source)} has no mail ${messageId}`, hint);

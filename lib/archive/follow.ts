@@ -7,19 +7,19 @@ import { withLocalCommits } from "../versions/local_commits.ts";
 import type { Posting } from "../versions/posting.ts";
 import { dateOf } from "../versions/version.ts";
 import { addToSeries, recordedAs } from "./add_to_series.ts";
-import type { Letter } from "./letter.ts";
+import type { ReceivedMail } from "./received_mail.ts";
 import { type MailboxReading, searchMailbox } from "./mailbox.ts";
 import { PostingMatcher } from "./matcher.ts";
-import { postingsIn } from "./outside.ts";
+import { postingsIn } from "./outside_postings.ts";
 import { PublicInbox } from "./public_inbox.ts";
-import type { Reach } from "./replies.ts";
-import { mayBeOwnPatch, ownLetters, type Self } from "./self.ts";
+import type { ThreadReaders } from "./replies.ts";
+import { mayBeOwnPatch, type OwnIdentity, ownMails } from "./own_identity.ts";
 import { demandSource, type ThreadSource } from "./source.ts";
 import { entriesFor, type Threads, threadsIn } from "./thread.ts";
 
-export interface Following {
+export interface FollowOptions {
   source: ThreadSource;
-  self: Self;
+  self: OwnIdentity;
   /** All that this clone knows it has sent, also of other series and as a rehearsal. */
   recorded: readonly Posting[];
   /** Addresses by which the user has said whom they mean. */
@@ -30,7 +30,7 @@ export interface Following {
   signal?: AbortSignal;
 }
 
-export interface Followed {
+export interface FollowResult {
   /** With any postings that another clone or program has sent. */
   all: SentSeries[];
   /** The user's other patches in those threads. */
@@ -39,29 +39,29 @@ export interface Followed {
 }
 
 interface Reader {
-  letters(): readonly Letter[];
+  receivedMails(): readonly ReceivedMail[];
   /** Gets the threads of further postings too. */
   add(matchers: readonly PostingMatcher[]): Promise<void>;
   /** Gives the user's mails since then, or nothing if the source cannot search. */
-  search(address: string, since: number): Promise<readonly Letter[] | undefined>;
+  search(address: string, since: number): Promise<readonly ReceivedMail[] | undefined>;
 }
 
 async function open(
   source: ThreadSource,
   matchers: readonly PostingMatcher[],
-  self: Self,
+  self: OwnIdentity,
   { warn, signal }: MailboxReading,
 ): Promise<Reader> {
   demandSource(source);
   if ("mailbox" in source) {
-    const letters = source.letters ?? await searchMailbox(
+    const receivedMails = source.receivedMails ?? await searchMailbox(
       source.mailbox,
       matchers.flatMap(({ messageIds }) => messageIds),
       self,
       { warn, signal },
     );
     return {
-      letters: () => letters,
+      receivedMails: () => receivedMails,
       add: () => Promise.resolve(),
       search: () => Promise.resolve([]),
     };
@@ -70,7 +70,7 @@ async function open(
   const add: Reader["add"] = (more) => inbox.fetchPostings(more);
   await add(matchers);
   return {
-    letters: () => inbox.letters,
+    receivedMails: () => inbox.receivedMails,
     add,
     search: (address, since) => inbox.search(address, [since, Date.now()]),
   };
@@ -87,7 +87,7 @@ export async function readThreads(
   const self = { addresses: [sender], name: originals[0]?.from.name ?? "" };
   const reader = await open(source, matchers, self, how);
   return await threadsIn(
-    reader.letters(),
+    reader.receivedMails(),
     matchers,
     () => "url" in source ? "archive" : "recipients",
   );
@@ -96,7 +96,7 @@ export async function readThreads(
 async function postingsFromOutside(
   reader: Reader,
   all: readonly SentSeries[],
-  { source, self, recorded, warn }: Following,
+  { source, self, recorded, warn }: FollowOptions,
 ): Promise<Posting[]> {
   const since = Math.min(...all.map(({ history }) => Date.parse(dateOf(history.latest))));
   const sender = all[0].history.latest.whole.sender ?? self.addresses[0];
@@ -108,18 +108,21 @@ async function postingsFromOutside(
       `the archive ${source.url} cannot be searched, so a version that another clone has sent may be missed`,
     );
   }
-  const letters = [...reader.letters(), ...searched ?? []].filter((one) =>
+  const receivedMails = [...reader.receivedMails(), ...searched ?? []].filter((one) =>
     mayBeOwnPatch(one, self)
   );
   const known = [...recorded, ...all.flatMap(({ record }) => record.postings)];
   const ids = new Set(
     known.flatMap(({ mails }) => mails.flatMap(({ messageId }) => messageId ?? [])),
   );
-  const unknown = letters.filter(({ messageId = "" }) => !ids.has(messageId));
-  return postingsIn(await ownLetters(unknown, self)).filter((one) => !recordedAs(known, one));
+  const unknown = receivedMails.filter(({ messageId = "" }) => !ids.has(messageId));
+  return postingsIn(await ownMails(unknown, self)).filter((one) => !recordedAs(known, one));
 }
 
-function reachIn(all: readonly SentSeries[], source: ThreadSource): (posting: Posting) => Reach {
+function reachIn(
+  all: readonly SentSeries[],
+  source: ThreadSource,
+): (posting: Posting) => ThreadReaders {
   const copies = all.flatMap(({ history }) =>
     history.postings.filter(({ kind }) => kind === "copy")
   );
@@ -131,9 +134,9 @@ function reachIn(all: readonly SentSeries[], source: ThreadSource): (posting: Po
 function inSameThreads(
   others: readonly Posting[],
   postings: readonly Posting[],
-  letters: readonly Letter[],
+  receivedMails: readonly ReceivedMail[],
 ): Posting[] {
-  const parents = new Map(letters.map((letter) => [letter.messageId, letter.parents]));
+  const parents = new Map(receivedMails.map((received) => [received.messageId, received.parents]));
   const idsOf = ({ mails }: Posting): string[] => mails.flatMap(({ messageId }) => messageId ?? []);
   const above = ({ messageId }: Posting): string[] => {
     const found = new Set(parents.get(messageId));
@@ -161,7 +164,7 @@ function markSettled(
   for (const { posting, kind } of postings) {
     for (const { mail, replies } of entriesFor(threads, posting.mails)) {
       for (const reply of replies) {
-        const { messageId, time } = reply.letter;
+        const { messageId, time } = reply.received;
         reply.isAnswered ||= answered.has(messageId);
         reply.isSuperseded = kind !== "copy" && !present.has(mail) &&
           time > Date.parse(posting.date) - SKEW &&
@@ -172,7 +175,10 @@ function markSettled(
 }
 
 /** `given` are one series at least. */
-export async function follow(given: readonly SentSeries[], how: Following): Promise<Followed> {
+export async function follow(
+  given: readonly SentSeries[],
+  how: FollowOptions,
+): Promise<FollowResult> {
   const { source, self, to } = how;
   const known = given.flatMap(({ record }) => record.postings);
   const matchers = await PostingMatcher.of(known);
@@ -184,7 +190,7 @@ export async function follow(given: readonly SentSeries[], how: Following): Prom
   const strays = inSameThreads(
     unjoined,
     growing.flatMap(({ postings }) => postings),
-    reader.letters(),
+    reader.receivedMails(),
   );
   const joined = found.filter((one) => !unjoined.includes(one));
   const added = await withLocalCommits(joined);
@@ -195,9 +201,9 @@ export async function follow(given: readonly SentSeries[], how: Following): Prom
 
   const more = await PostingMatcher.of([...added, ...strays]);
   await reader.add(more);
-  const own = await ownLetters(reader.letters(), self);
+  const own = await ownMails(reader.receivedMails(), self);
   const threads = await threadsIn(
-    reader.letters(),
+    reader.receivedMails(),
     [...matchers, ...more],
     reachIn(all, source),
     new Set(own.keys()),

@@ -6,7 +6,7 @@ import { declaredEncoding, parseHeaders } from "../mail/headers.ts";
 import { boundaryOf, editParts } from "../mail/multipart.ts";
 import { toBytes, toText } from "../mail/text.ts";
 import { decodeBody, encodeBody } from "../mail/transfer_encoding.ts";
-import { Letter, lowerCaseAddress } from "./letter.ts";
+import { lowerCaseAddress, ReceivedMail } from "./received_mail.ts";
 import { partsOf } from "./parts.ts";
 
 const HIDDEN = String.raw`([\w.+=%'-]{1,64})(?: at |\(a\))([\w-]{1,63}(?:\.[\w-]{1,63})+)`;
@@ -30,28 +30,28 @@ export function withAnyAtRestored(text: string): string {
   return text.replace(/(?<=\S)(?: at |\(a\))(?=\S)/g, "@");
 }
 
-function textOf(letter: Letter): string {
-  return partsOf(letter).map(({ content }) => toText(content)).join("\n");
+function textOf(received: ReceivedMail): string {
+  return partsOf(received).map(({ content }) => toText(content)).join("\n");
 }
 
-function hidesSender({ head }: Letter): boolean {
+function hidesSender({ head }: ReceivedMail): boolean {
   const [from = ""] = /^from:.*(?:\r?\n[ \t].*)*/im.exec(head) ?? [];
   return !from.includes("@") && restore(from) !== from;
 }
 
 /** An archive leaves out the way that a mail took, and hides the addresses of all mails alike. */
-function areExported(letters: readonly Letter[]): boolean {
-  if (letters.some(({ head }) => /^(received|return-path|delivered-to):/im.test(head))) {
+function areExported(receivedMails: readonly ReceivedMail[]): boolean {
+  if (receivedMails.some(({ head }) => /^(received|return-path|delivered-to):/im.test(head))) {
     return false;
   }
-  if (letters.every(hidesSender)) return true;
+  if (receivedMails.every(hidesSender)) return true;
   // HyperKitty may leave the headers alone. Then a patch shows it, in its author's own sign-off.
   let isShown = false;
-  for (const letter of letters) {
-    const trailers = textOf(letter).match(TRAILER) ?? [];
+  for (const received of receivedMails) {
+    const trailers = textOf(received).match(TRAILER) ?? [];
     if (trailers.some((line) => /\w@[\w-]+\.\w/.test(line))) return false;
-    const own = `<${lowerCaseAddress(letter.from).replace("@", "(a)")}>`;
-    isShown ||= letter.topic.isPatch &&
+    const own = `<${lowerCaseAddress(received.from).replace("@", "(a)")}>`;
+    isShown ||= received.topic.isPatch &&
       trailers.some((line) => /^signed-off-by:/i.test(line) && line.toLowerCase().includes(own));
   }
   return isShown;
@@ -61,7 +61,7 @@ function withTrailersRestored(content: Bytes): Bytes {
   return memoryBytes(toBytes(toText(readAll(content)).replace(TRAILER, restore)));
 }
 
-function restoredBody({ contentLines, body }: Letter): Bytes {
+function restoredBody({ contentLines, body }: ReceivedMail): Bytes {
   try {
     const headers = parseHeaders(contentLines, "a mail");
     const boundary = boundaryOf(headers);
@@ -83,12 +83,12 @@ function restoredBody({ contentLines, body }: Letter): Bytes {
   }
 }
 
-function restored(letter: Letter): Letter {
-  const { head, commit, mayBeEscaped } = letter;
+function restored(received: ReceivedMail): ReceivedMail {
+  const { head, commit, mayBeEscaped } = received;
   const gap = head.endsWith("\r\n") ? "\r\n" : "\n";
   const plainHead = memoryBytes(toBytes(head.replace(ADDRESS_FIELD, restore) + gap));
-  const content = joinBytes([plainHead, restoredBody(letter)]);
-  return new Letter({ content, commit, mayBeEscaped, isExported: true });
+  const content = joinBytes([plainHead, restoredBody(received)]);
+  return new ReceivedMail({ content, commit, mayBeEscaped, isExported: true });
 }
 
 /**
@@ -96,14 +96,14 @@ function restored(letter: Letter): Letter {
  * A tag that is left without one names nobody, and the user is told so.
  */
 export function withAddressesRestored(
-  letters: readonly Letter[],
+  receivedMails: readonly ReceivedMail[],
   mailbox: string,
   warn: Warn,
-): Letter[] {
-  const isExport = areExported(letters);
-  const plain = letters.map((one) => isExport || one.isExported ? restored(one) : one);
+): ReceivedMail[] {
+  const isExport = areExported(receivedMails);
+  const plain = receivedMails.map((one) => isExport || one.isExported ? restored(one) : one);
   const [tag] = plain.values().filter(({ topic }) => !topic.isPatch)
-    .flatMap((letter) => HIDDEN_TAG.exec(textOf(letter)) ?? []).take(1);
+    .flatMap((received) => HIDDEN_TAG.exec(textOf(received)) ?? []).take(1);
   if (tag) {
     warn(
       `${mailbox} has a tag whose address has lost its "@", so it does not count: ${

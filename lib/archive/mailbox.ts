@@ -5,14 +5,14 @@ import { throwIfAborted } from "../abort.ts";
 import { PatchpostError, type Warn } from "../errors.ts";
 import { MAX_LINE_BYTES, MAX_MESSAGE_BYTES } from "../limits.ts";
 import { type Bytes, fileBytes, memoryBytes, readAll } from "../mail/bytes.ts";
-import { glanceAt, hashOfId } from "../mail/glance.ts";
+import { hashOfId, readQuickHead } from "../mail/quick_head.ts";
 import { entryOf } from "../mail/mailbox.ts";
 import { findAll } from "../mail/search.ts";
 import { Scratch } from "../system/scratch.ts";
 import { withAddressesRestored } from "./hidden_addresses.ts";
-import { Letter } from "./letter.ts";
+import { ReceivedMail } from "./received_mail.ts";
 import { MailIndex, type MailLocation } from "./mail_index.ts";
-import { mayBeOwnPatch, ownPatchFilter, type Self } from "./self.ts";
+import { mayBeOwnPatch, type OwnIdentity, ownPatchFilter } from "./own_identity.ts";
 import type { ThreadSource } from "./source.ts";
 import { type MailboxReading, mailFileName, stat, StoredMails } from "./stored_mails.ts";
 
@@ -51,7 +51,7 @@ function overlong(place: MailLocation): PatchpostError {
 }
 
 /** No mail can quote an answer to itself, so two were joined. */
-function holdsOwnReply({ body, messageId }: Letter): boolean {
+function holdsOwnReply({ body, messageId }: ReceivedMail): boolean {
   return findAll(body, /\nIn-Reply-To:\s{0,9}(<[^<>]{1,900}>)/gi, MAX_LINE_BYTES)
     .some(([, [, id]]) => id === messageId);
 }
@@ -65,13 +65,13 @@ function runTogether({ file, start }: MailLocation): PatchpostError {
 }
 
 /** It is read into memory, since a mail program may move or rewrite the file at any time. */
-function letterAt(place: MailLocation, mails: StoredMails): Letter | undefined {
+function letterAt(place: MailLocation, mails: StoredMails): ReceivedMail | undefined {
   try {
     const bytes = bytesAt(place);
     if (bytes.size > MAX_MESSAGE_BYTES) throw overLimit(place, "over 1 GiB");
-    const letter = new Letter(entryOf(memoryBytes(readAll(bytes))));
-    if (holdsOwnReply(letter)) mails.passOver(runTogether(place));
-    return letter;
+    const received = new ReceivedMail(entryOf(memoryBytes(readAll(bytes))));
+    if (holdsOwnReply(received)) mails.passOver(runTogether(place));
+    return received;
   } catch (error) {
     return void mails.passOver(error);
   }
@@ -84,7 +84,10 @@ function inStoredOrder(a: MailLocation, b: MailLocation): number {
   return first < second ? -1 : 1;
 }
 
-export async function* lettersIn(path: string, how: MailboxReading): AsyncGenerator<Letter> {
+export async function* receivedMailsIn(
+  path: string,
+  how: MailboxReading,
+): AsyncGenerator<ReceivedMail> {
   using scratch = new Scratch();
   const mails = new StoredMails(path, scratch, how);
   const places: MailLocation[] = [];
@@ -92,22 +95,22 @@ export async function* lettersIn(path: string, how: MailboxReading): AsyncGenera
     if (isOverlong) mails.passOver(overlong({ file, start, end }));
     else places.push({ file, start, end });
   });
-  const letters = places.sort(inStoredOrder).flatMap((place) => letterAt(place, mails) ?? []);
-  yield* withAddressesRestored(letters, path, how.warn);
+  const receivedMails = places.sort(inStoredOrder).flatMap((place) => letterAt(place, mails) ?? []);
+  yield* withAddressesRestored(receivedMails, path, how.warn);
 }
 
 function threadsAmong(
-  letters: readonly Letter[],
+  receivedMails: readonly ReceivedMail[],
   messageIds: readonly string[],
-  self: Self,
-): Letter[] {
+  self: OwnIdentity,
+): ReceivedMail[] {
   const ids = new Set<string | undefined>(messageIds);
   const wanted = new Set(
-    letters.filter((one) => ids.has(one.messageId) || mayBeOwnPatch(one, self)),
+    receivedMails.filter((one) => ids.has(one.messageId) || mayBeOwnPatch(one, self)),
   );
-  const children = new Map<string | undefined, Letter[]>();
-  for (const letter of letters) {
-    for (const id of letter.parents) children.getOrInsert(id, []).push(letter);
+  const children = new Map<string | undefined, ReceivedMail[]>();
+  for (const received of receivedMails) {
+    for (const id of received.parents) children.getOrInsert(id, []).push(received);
   }
   for (const { messageId } of wanted) ids.add(messageId);
   for (const id of ids) {
@@ -128,19 +131,19 @@ function namesAny(place: MailLocation, hashes: ReadonlySet<number>): boolean {
 export async function searchMailbox(
   path: string,
   messageIds: readonly string[],
-  self: Self,
+  self: OwnIdentity,
   how: MailboxReading,
-): Promise<Letter[]> {
+): Promise<ReceivedMail[]> {
   using scratch = new Scratch();
   const mails = new StoredMails(path, scratch, how);
   const index = new MailIndex();
   const looksOwn = ownPatchFilter(self);
   const candidates = new Set<number>();
   const unread: MailLocation[] = [];
-  await mails.forEach((file, start, end, glance) => {
-    if (glance.isOverlong) return void unread.push({ file, start, end });
-    const mail = index.add(file, start, end, glance.ids);
-    if (looksOwn(glance)) candidates.add(mail);
+  await mails.forEach((file, start, end, quickHead) => {
+    if (quickHead.isOverlong) return void unread.push({ file, start, end });
+    const mail = index.add(file, start, end, quickHead.ids);
+    if (looksOwn(quickHead)) candidates.add(mail);
   });
 
   // Hashes and glances let a few mails too many through, which `threadsAmong` leaves out.
@@ -151,15 +154,17 @@ export async function searchMailbox(
     for (const mail of index.naming(hash)) candidates.add(mail);
   };
   messageIds.map(hashOfId).forEach(follow);
-  const found: [MailLocation, Letter][] = [];
+  const found: [MailLocation, ReceivedMail][] = [];
   for (const mail of candidates) {
     throwIfAborted(how.signal);
     const place = index.placeOf(mail);
-    const letter = letterAt(place, mails);
-    if (letter) found.push([place, letter]);
-    if (letter?.messageId) follow(glanceAt(letter.content).ownId);
+    const received = letterAt(place, mails);
+    if (received) found.push([place, received]);
+    if (received?.messageId) follow(readQuickHead(received.content).ownId);
   }
   for (const place of unread) if (namesAny(place, hashes)) mails.passOver(overlong(place));
-  const letters = found.sort(([a], [b]) => inStoredOrder(a, b)).map(([, letter]) => letter);
-  return threadsAmong(withAddressesRestored(letters, path, how.warn), messageIds, self);
+  const receivedMails = found.sort(([a], [b]) => inStoredOrder(a, b)).map(([, received]) =>
+    received
+  );
+  return threadsAmong(withAddressesRestored(receivedMails, path, how.warn), messageIds, self);
 }

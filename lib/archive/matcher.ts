@@ -4,8 +4,8 @@ import type { Mailbox } from "../mail/address.ts";
 import { parseSubject, placeOf, type SubjectParts } from "../mail/subject.ts";
 import { parseMail, remakePatches } from "../versions/mails.ts";
 import type { PostedMail, Posting } from "../versions/posting.ts";
-import { inferOptions } from "../versions/shaping.ts";
-import { Letter, lowerCaseAddress, recipientsOf, VIA } from "./letter.ts";
+import { inferOptions } from "../versions/format_options.ts";
+import { lowerCaseAddress, ReceivedMail, recipientsOf, VIA } from "./received_mail.ts";
 import { writerOf } from "./writer.ts";
 
 /** What the ids that patchpost makes for one run have in common. */
@@ -22,7 +22,9 @@ function nameOf(topic: SubjectParts): string {
 }
 
 /** A mail from outside may be a list's damaged copy, so its commit says better what was sent. */
-async function remadeOriginals(postings: readonly Posting[]): Promise<Map<PostedMail, Letter>> {
+async function remadeOriginals(
+  postings: readonly Posting[],
+): Promise<Map<PostedMail, ReceivedMail>> {
   const mails = postings.flatMap(({ mails, isOutside }) =>
     mails.filter(({ commit, bytes, state }) => commit && !state && (isOutside || !bytes))
   );
@@ -35,7 +37,7 @@ async function remadeOriginals(postings: readonly Posting[]): Promise<Map<Posted
   );
   return new Map(mails.flatMap((mail) => {
     const { raw, commit } = patches.get(mail.commit) ?? {};
-    return raw ? [[mail, new Letter({ content: raw, commit })]] : [];
+    return raw ? [[mail, new ReceivedMail({ content: raw, commit })]] : [];
   }));
 }
 
@@ -44,18 +46,19 @@ export class PostingMatcher {
   /** Those that were not skipped. */
   readonly mails: readonly PostedMail[];
   /** Each mail as it was sent, where that is known. */
-  readonly originals: readonly (Letter | undefined)[];
+  readonly originals: readonly (ReceivedMail | undefined)[];
   /** In lower case. */
   readonly sender: string;
   /** The first and the last time that a mail of the series can have in its Date. */
   readonly period: [start: number, end: number];
   readonly #names: Set<string>;
 
-  private constructor(posting: Posting, remade: ReadonlyMap<PostedMail, Letter>) {
+  private constructor(posting: Posting, remade: ReadonlyMap<PostedMail, ReceivedMail>) {
     this.posting = posting;
     this.mails = posting.mails.filter(({ state }) => state !== "skipped");
     this.originals = this.mails.map((mail) =>
-      remade.get(mail) ?? (mail.bytes && parseMail(mail) && new Letter({ content: mail.bytes }))
+      remade.get(mail) ??
+        (mail.bytes && parseMail(mail) && new ReceivedMail({ content: mail.bytes }))
     );
     this.sender = (posting.sender ?? this.originals.find(Boolean)?.from.address ?? "")
       .toLowerCase();
@@ -74,37 +77,39 @@ export class PostingMatcher {
     return this.mails.flatMap(({ messageId, state }) => !state && messageId || []);
   }
 
-  /** Where a list hides a letter's `writer`, its name is all that there is to go by. */
-  isSenders(letter: Letter, writer: Mailbox | undefined): boolean {
+  /** Where a list hides a mail's `writer`, its name is all that there is to go by. */
+  isSenders(received: ReceivedMail, writer: Mailbox | undefined): boolean {
     if (writer) return lowerCaseAddress(writer) === this.sender;
-    const name = letter.from.name.replace(VIA, "");
+    const name = received.from.name.replace(VIA, "");
     return name !== "" && this.originals.some((one) => one?.from.name.replace(VIA, "") === name);
   }
 
-  /** Whether a letter has the subject of one of the mails. */
-  resembles({ topic }: Letter): boolean {
+  /** Whether a mail has the subject of one of the mails. */
+  resembles({ topic }: ReceivedMail): boolean {
     return this.#names.has(nameOf(topic));
   }
 
   /** All that the series went to, and the lists that passed it on. */
-  recipients(letters: readonly Letter[]): Set<string> {
+  recipients(receivedMails: readonly ReceivedMail[]): Set<string> {
     const ids = new Set(this.messageIds);
-    const arrived = letters.filter(({ messageId = "" }) => ids.has(messageId));
+    const arrived = receivedMails.filter(({ messageId = "" }) => ids.has(messageId));
     const sent = recipientsOf(this.originals.filter((original) => original !== undefined));
     const { to, cc } = this.posting;
     const named = new Set([...to, ...cc, ...sent.length > 0 ? sent : recipientsOf(arrived)]);
     // A stranger who reuses an id must not pass off their own address as a list.
-    const own = arrived.filter((letter) => this.#isOurs(letter, named));
+    const own = arrived.filter((received) => this.#isOurs(received, named));
     return named.union(new Set(own.flatMap(({ lists }) => lists)));
   }
 
-  /** For each mail, those of `letters` that are copies of it, however changed. */
-  findCopies(letters: readonly Letter[]): Letter[][] {
-    const recipients = this.recipients(letters);
-    const isOurs = (letter: Letter): boolean => this.#isOurs(letter, recipients);
-    const byId = Map.groupBy(letters, ({ messageId }) => messageId);
-    const postings = letters.filter((letter) => !letter.topic.isReply && !letter.isRehearsal)
-      .filter((letter) => this.resembles(letter) && isOurs(letter));
+  /** For each mail, those of `receivedMails` that are copies of it, however changed. */
+  findCopies(receivedMails: readonly ReceivedMail[]): ReceivedMail[][] {
+    const recipients = this.recipients(receivedMails);
+    const isOurs = (received: ReceivedMail): boolean => this.#isOurs(received, recipients);
+    const byId = Map.groupBy(receivedMails, ({ messageId }) => messageId);
+    const postings = receivedMails.filter((received) =>
+      !received.topic.isReply && !received.isRehearsal
+    )
+      .filter((received) => this.resembles(received) && isOurs(received));
     const byName = Map.groupBy(postings, ({ topic }) => nameOf(topic));
     return this.mails.map((mail, index) => {
       if (mail.state) return [];
@@ -114,8 +119,8 @@ export class PostingMatcher {
     });
   }
 
-  #isOurs(letter: Letter, recipients: ReadonlySet<string>): boolean {
-    const writer = writerOf(letter, recipients);
+  #isOurs(received: ReceivedMail, recipients: ReadonlySet<string>): boolean {
+    const writer = writerOf(received, recipients);
     return !writer || lowerCaseAddress(writer) === this.sender;
   }
 
@@ -129,7 +134,7 @@ export class PostingMatcher {
    * Finds a mail whose id was replaced, or not recorded. A rehearsal has the same sender and
    * subject, and must not pass for it.
    */
-  #standIns(index: number, namesakes: readonly Letter[]): Letter[] {
+  #standIns(index: number, namesakes: readonly ReceivedMail[]): ReceivedMail[] {
     const ownStem = stemOf(this.mails[0].messageId);
     const [start, end] = [this.#startOf(index), this.period[1]];
     const [first] = namesakes.filter(({ messageId, time }) =>
@@ -141,17 +146,17 @@ export class PostingMatcher {
 
 /** Anyone can reuse a Message-ID, so those that share the most with the mail are its copies. */
 function copiesAmong(
-  letters: readonly Letter[],
+  receivedMails: readonly ReceivedMail[],
   { subject }: PostedMail,
-  isOurs: (letter: Letter) => boolean,
-): Letter[] {
+  isOurs: (received: ReceivedMail) => boolean,
+): ReceivedMail[] {
   const { bareTitle: title, isReply } = parseSubject(subject);
-  const likeness = letters.map((letter) => {
-    const { topic } = letter;
+  const likeness = receivedMails.map((received) => {
+    const { topic } = received;
     return topic.isReply && !isReply
       ? 0
-      : Number(isOurs(letter)) + Number(topic.bareTitle === title);
+      : Number(isOurs(received)) + Number(topic.bareTitle === title);
   });
   const best = likeness.reduce((a, b) => Math.max(a, b), 1);
-  return letters.filter((_, index) => likeness[index] === best);
+  return receivedMails.filter((_, index) => likeness[index] === best);
 }

@@ -7,12 +7,12 @@ import { likenessesOfMails } from "../versions/mails.ts";
 import { labelOf, type PostedMail } from "../versions/posting.ts";
 import { tagsIn } from "./commit_message.ts";
 import { isOpen, type OfferedTag } from "./replies.ts";
-import { standingAmong } from "./standing.ts";
+import { standingAmong } from "./retracted_tags.ts";
 import { covers, type Tag } from "./tags.ts";
 import { repliesFor, type ThreadEntry } from "./thread.ts";
 
 /** A tag that a commit lacks. */
-export interface Offer {
+export interface TagOffer {
   tag: OfferedTag;
   /** The patch that it is for, and the subject of the mail that it was given to. */
   mail: PostedMail;
@@ -100,10 +100,10 @@ function reasonFor(
 }
 
 /** One for each tag and commit. That which needs no reason stands for the others. */
-function distinctOffers(offers: readonly Offer[]): Offer[] {
-  const rank = ({ reason, tag, hasChanged }: Offer): number =>
+function distinctOffers(offers: readonly TagOffer[]): TagOffer[] {
+  const rank = ({ reason, tag, hasChanged }: TagOffer): number =>
     reason ? 1 + Number(hasChanged) + 2 * Number(!!tag.isBarred) : 0;
-  const kept = new Map<Offer, Offer>();
+  const kept = new Map<TagOffer, TagOffer>();
   for (const offer of offers.toSorted((a, b) => rank(a) - rank(b))) {
     const first = kept.values().find((one) =>
       (offer.commit ? one.commit === offer.commit : one.mail === offer.mail) &&
@@ -119,7 +119,7 @@ function distinctOffers(offers: readonly Offer[]): Offer[] {
 export async function findOffers(
   entries: readonly ThreadEntry[],
   commits: readonly Commit[],
-): Promise<Offer[]> {
+): Promise<TagOffer[]> {
   const patches = entries.filter(({ mail }) => !mail.isCover);
   if (!patches.flatMap(repliesFor).some(({ tags }) => tags.length > 0)) return [];
   const [targets, sent] = await Promise.all([
@@ -147,7 +147,7 @@ export async function findOffers(
     return repliesFor(entry).flatMap((reply) =>
       standing(reply).filter((tag) => !target?.tags.some((one) => covers(one, tag))).map((
         tag,
-      ): Offer => ({
+      ): TagOffer => ({
         tag,
         mail: entry.mail,
         givenTo: (tag.objection && entry.coverReplies.includes(reply)
@@ -157,7 +157,7 @@ export async function findOffers(
         hasChanged: !isSame,
         saysMore: isOpen(reply),
         reason: reasonFor(tag, entry, isSame, target),
-        marks: [`${reply.letter.messageId} ${tag.line} | ${title}`],
+        marks: [`${reply.received.messageId} ${tag.line} | ${title}`],
       }))
     );
   });

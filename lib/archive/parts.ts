@@ -6,7 +6,7 @@ import { type Header, headerValue, parseHeaders } from "../mail/headers.ts";
 import { boundaryOf, editParts } from "../mail/multipart.ts";
 import { stripAddedCrs } from "../mail/saved_forms.ts";
 import { decodeBody } from "../mail/transfer_encoding.ts";
-import type { Letter } from "./letter.ts";
+import type { ReceivedMail } from "./received_mail.ts";
 
 export interface MimePart {
   headers: readonly Header[];
@@ -37,7 +37,7 @@ function split(headers: readonly Header[], body: Bytes): MimePart[] {
  * Those that hold content, in order. A mail whose structure or encoding is damaged, or beyond the limits, has none. As in
  * git am, a CR at the end of a line of the mail is dropped unless `keepsCrs`.
  */
-export function partsOf({ contentLines, body }: Letter, keepsCrs = false): MimePart[] {
+export function partsOf({ contentLines, body }: ReceivedMail, keepsCrs = false): MimePart[] {
   const lines = keepsCrs || !hasCr(body) ? body : stripAddedCrs(body, memorySpool()).bytes;
   try {
     return split(parseHeaders(contentLines, "a mail"), lines);

@@ -1,7 +1,7 @@
 // Which of the offered tags are added, by the rules and by the user's choice.
 
 import type { Commit } from "../git/history.ts";
-import type { Offer } from "./offers.ts";
+import type { TagOffer } from "./offers.ts";
 
 /** Tags that a commit lacks. */
 export interface TrailerAddition {
@@ -26,32 +26,32 @@ export interface WithheldTag {
 }
 
 /** True for a tag that the user takes, false for one that they leave, and nothing for one put off. */
-export type Choices = ReadonlyMap<Offer, boolean | undefined>;
+export type Choices = ReadonlyMap<TagOffer, boolean | undefined>;
 
 const LEFT = "you have left it";
 
-export function mayBeTaken({ commit, tag }: Offer): boolean {
+export function mayBeTaken({ commit, tag }: TagOffer): boolean {
   return commit !== undefined && !tag.isBarred;
 }
 
 /** An address says nothing of which patches a tag on the cover was meant for. */
-export function mayBeTakenByAddress(offer: Offer): boolean {
+export function mayBeTakenByAddress(offer: TagOffer): boolean {
   return mayBeTaken(offer) && !offer.tag.isForSome;
 }
 
-export function isFrom({ tag }: Offer, address: string): boolean {
+export function isFrom({ tag }: TagOffer, address: string): boolean {
   return tag.address === address || tag.writer === address;
 }
 
 /** `left` are the marks of what was left before. `take` and `leave` are lower-case addresses. */
 export function choicesOf(
-  offers: readonly Offer[],
+  offers: readonly TagOffer[],
   left: readonly string[],
   take: readonly string[] = [],
   leave: readonly string[] = [],
-): Map<Offer, boolean> {
+): Map<TagOffer, boolean> {
   const marks = new Set(left);
-  return new Map(offers.flatMap((offer): [Offer, boolean][] => {
+  return new Map(offers.flatMap((offer): [TagOffer, boolean][] => {
     if (leave.some((address) => isFrom(offer, address))) return [[offer, false]];
     if (mayBeTakenByAddress(offer) && take.some((address) => isFrom(offer, address))) {
       return [[offer, true]];
@@ -60,13 +60,13 @@ export function choicesOf(
   }));
 }
 
-export function isAdded(offer: Offer, choices: Choices): boolean {
+export function isAdded(offer: TagOffer, choices: Choices): boolean {
   return mayBeTaken(offer) && (choices.has(offer) ? !!choices.get(offer) : !offer.reason);
 }
 
 /** In the order of `commits`. */
 export function additionsOf(
-  offers: readonly Offer[],
+  offers: readonly TagOffer[],
   choices: Choices,
   commits: readonly Commit[],
 ): TrailerAddition[] {
@@ -84,7 +84,7 @@ export function additionsOf(
   });
 }
 
-export function withheldOf(offers: readonly Offer[], choices: Choices): WithheldTag[] {
+export function withheldOf(offers: readonly TagOffer[], choices: Choices): WithheldTag[] {
   const all = offers.filter((offer) => !isAdded(offer, choices)).map((offer): WithheldTag => ({
     subject: offer.givenTo,
     tag: offer.tag.line,

@@ -11,12 +11,12 @@ import { likenessOfMail, mailsOf } from "../versions/mails.ts";
 import type { Posting } from "../versions/posting.ts";
 import { presentPatches, type Version } from "../versions/version.ts";
 import { CHECK_THE_URL, SAY_WHO_YOU_ARE } from "./hints.ts";
-import { addToSeries, type Growing } from "./add_to_series.ts";
-import type { Letter } from "./letter.ts";
-import { lettersIn, type MailboxReading } from "./mailbox.ts";
-import { postingsIn } from "./outside.ts";
+import { addToSeries, type SeriesInProgress } from "./add_to_series.ts";
+import type { ReceivedMail } from "./received_mail.ts";
+import { type MailboxReading, receivedMailsIn } from "./mailbox.ts";
+import { postingsIn } from "./outside_postings.ts";
 import { PublicInbox } from "./public_inbox.ts";
-import { ownLetters, type Self } from "./self.ts";
+import { type OwnIdentity, ownMails } from "./own_identity.ts";
 import { type Archive, demandSource, type ThreadSource } from "./source.ts";
 
 /** A path, or a mail in an archive. */
@@ -30,8 +30,8 @@ export interface Previous {
 }
 
 /** The patch or cover letter that the mail is, and those above it in its thread, nearest first. */
-function patchesAbove(messageId: string, letters: readonly Letter[]): Letter[] {
-  const byId = Map.groupBy(letters, (letter) => letter.messageId);
+function patchesAbove(messageId: string, receivedMails: readonly ReceivedMail[]): ReceivedMail[] {
+  const byId = Map.groupBy(receivedMails, (received) => received.messageId);
   const above = new Set(byId.get(messageId)?.slice(0, 1));
   for (const { parents } of above) {
     const parent = byId.get(parents.find((id) => byId.has(id)) ?? "")?.[0];
@@ -40,27 +40,29 @@ function patchesAbove(messageId: string, letters: readonly Letter[]): Letter[] {
   return [...above].filter(({ topic }) => topic.isPatch);
 }
 
-async function readLetters(name: PreviousName, how: MailboxReading): Promise<Letter[]> {
+async function readLetters(name: PreviousName, how: MailboxReading): Promise<ReceivedMail[]> {
   if (typeof name === "string") {
     demand(`reading ${name}`, ["read", name]);
-    return await Array.fromAsync(lettersIn(name, how));
+    return await Array.fromAsync(receivedMailsIn(name, how));
   }
   const { archive, messageId } = name;
   demandSource(archive);
   const inbox = new PublicInbox(archive, how.signal);
   await inbox.fetchThread(messageId);
-  if (inbox.letters.some((letter) => letter.messageId === messageId)) return inbox.letters;
+  if (inbox.receivedMails.some((received) => received.messageId === messageId)) {
+    return inbox.receivedMails;
+  }
   const message = `the archive ${archive.url} has no mail ${messageId}`;
   throw new PatchpostError("input", message, CHECK_THE_URL);
 }
 
 /** git format-patch puts a patch's author in From. Whoever committed it is the one who sends it. */
 async function withCarriedPatches(
-  own: ReadonlyMap<Letter, string>,
-  patches: readonly Letter[],
-  self: Self,
-): Promise<Map<Letter, string>> {
-  const made = patches.filter((letter) => letter.commit && !own.has(letter));
+  own: ReadonlyMap<ReceivedMail, string>,
+  patches: readonly ReceivedMail[],
+  self: OwnIdentity,
+): Promise<Map<ReceivedMail, string>> {
+  const made = patches.filter((received) => received.commit && !own.has(received));
   const [commits, user] = await Promise.all([
     listCommits(made.flatMap(({ commit }) => commit ?? []), "--no-walk"),
     made.length > 0 ? committerAddress() : undefined,
@@ -68,24 +70,30 @@ async function withCarriedPatches(
   const committed = new Set(
     commits.filter(({ committer }) => committer === user).map(({ id }) => id),
   );
-  const hasOwnSibling = ({ topic: { version, total, prefix } }: Letter): boolean =>
+  const hasOwnSibling = ({ topic: { version, total, prefix } }: ReceivedMail): boolean =>
     own.keys().some(({ topic, commit }) =>
       commit && total !== undefined && topic.total === total && topic.version === version &&
       topic.prefix === prefix
     );
-  const carried = made.filter((letter) =>
-    own.size > 0 ? hasOwnSibling(letter) : committed.has(letter.commit ?? "")
+  const carried = made.filter((received) =>
+    own.size > 0 ? hasOwnSibling(received) : committed.has(received.commit ?? "")
   );
   const senders = new Map([
     ...own,
-    ...carried.map((letter) => [letter, self.addresses[0]] as const),
+    ...carried.map((received) => [received, self.addresses[0]] as const),
   ]);
   return new Map(
-    patches.flatMap((letter) => senders.has(letter) ? [[letter, senders.get(letter) ?? ""]] : []),
+    patches.flatMap((received) =>
+      senders.has(received) ? [[received, senders.get(received) ?? ""]] : []
+    ),
   );
 }
 
-function noneOfYours(what: string, patches: readonly Letter[], self: Self): PatchpostError {
+function noneOfYours(
+  what: string,
+  patches: readonly ReceivedMail[],
+  self: OwnIdentity,
+): PatchpostError {
   if (patches.length === 0) {
     return new PatchpostError("input", `${what} holds no patch`, NAME_PREVIOUS);
   }
@@ -99,10 +107,13 @@ function noneOfYours(what: string, patches: readonly Letter[], self: Self): Patc
 }
 
 /** Of several series of the user's, the one whose patches are among `commits`. */
-async function seriesAmong(all: readonly Growing[], commits: readonly Commit[]): Promise<Growing> {
+async function seriesAmong(
+  all: readonly SeriesInProgress[],
+  commits: readonly Commit[],
+): Promise<SeriesInProgress> {
   if (all.length === 1) return all[0];
   const here = await likenessesOf(commits);
-  const latestOf = ({ postings }: Growing): Version => historyOf(postings).latest;
+  const latestOf = ({ postings }: SeriesInProgress): Version => historyOf(postings).latest;
   const counts = all.map((one) =>
     mailsOf(presentPatches(latestOf(one))).filter((mail) =>
       bestMatch(likenessOfMail(mail), here) >= 0
@@ -120,21 +131,21 @@ async function seriesAmong(all: readonly Growing[], commits: readonly Commit[]):
 /** `commits` are those that the user is working on. */
 export async function readPrevious(
   name: PreviousName,
-  self: Self,
+  self: OwnIdentity,
   commits: () => Promise<readonly Commit[]>,
   how: MailboxReading,
 ): Promise<Previous> {
-  const letters = await readLetters(name, how);
-  const patches = letters.filter(({ topic }) => topic.isPatch);
-  const own = await withCarriedPatches(await ownLetters(patches, self), patches, self);
-  const all: Growing[] = [];
+  const receivedMails = await readLetters(name, how);
+  const patches = receivedMails.filter(({ topic }) => topic.isPatch);
+  const own = await withCarriedPatches(await ownMails(patches, self), patches, self);
+  const all: SeriesInProgress[] = [];
   addToSeries(all, postingsIn(own), true);
   if (typeof name === "string") {
     if (all.length === 0) throw noneOfYours(name, patches, self);
     const { postings } = await seriesAmong(all, all.length > 1 ? await commits() : []);
-    return { source: { mailbox: name, letters }, postings };
+    return { source: { mailbox: name, receivedMails }, postings };
   }
-  const above = patchesAbove(name.messageId, letters);
+  const above = patchesAbove(name.messageId, receivedMails);
   const [series] = above.flatMap(({ messageId }) =>
     all.filter(({ postings }) =>
       postings.some(({ mails }) => mails.some((mail) => mail.messageId === messageId))

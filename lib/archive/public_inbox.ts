@@ -2,7 +2,7 @@
 
 import { PatchpostError } from "../errors.ts";
 import { Downloader } from "./download.ts";
-import type { Letter } from "./letter.ts";
+import type { ReceivedMail } from "./received_mail.ts";
 import type { PostingMatcher } from "./matcher.ts";
 import { type Archive, messageUrl } from "./source.ts";
 
@@ -17,7 +17,7 @@ function dayOf(time: number): string {
 export class PublicInbox {
   readonly #archive: Archive;
   readonly #downloader: Downloader;
-  readonly #letters = new Map<string, Letter>();
+  readonly #receivedMails = new Map<string, ReceivedMail>();
   /** The ids whose threads are here. */
   readonly #covered = new Set<string | undefined>();
 
@@ -26,19 +26,19 @@ export class PublicInbox {
     this.#downloader = new Downloader(archive, signal);
   }
 
-  get letters(): Letter[] {
-    return [...this.#letters.values()];
+  get receivedMails(): ReceivedMail[] {
+    return [...this.#receivedMails.values()];
   }
 
   async fetchThread(messageId: string): Promise<void> {
     if (this.#covered.has(messageId)) return;
     for (
-      const letter of await this.#downloader.letters(
+      const received of await this.#downloader.receivedMails(
         `${messageUrl(this.#archive, messageId)}t.mbox.gz`,
       )
     ) {
-      this.#letters.set(`${letter.content.size} ${letter.head}`, letter);
-      for (const id of [letter.messageId, ...letter.parents]) this.#covered.add(id);
+      this.#receivedMails.set(`${received.content.size} ${received.head}`, received);
+      for (const id of [received.messageId, ...received.parents]) this.#covered.add(id);
     }
   }
 
@@ -60,7 +60,7 @@ export class PublicInbox {
   /** Each mail is asked for, since it may have fallen out of the thread. */
   async #fetchPosting(matcher: PostingMatcher): Promise<void> {
     for (const messageId of matcher.messageIds) await this.fetchThread(messageId);
-    const found = matcher.findCopies(this.letters);
+    const found = matcher.findCopies(this.receivedMails);
     const isAllHere = found.every((copies, at) => copies.length > 0 || matcher.mails[at].state);
     if (isAllHere || !matcher.sender) return;
     // Among the sender's mails of those days are any whose ids were replaced.
@@ -71,10 +71,13 @@ export class PublicInbox {
   }
 
   /** The mails from `sender` between two times. Gives nothing if the archive cannot search. */
-  async search(sender: string, [start, end]: readonly number[]): Promise<Letter[] | undefined> {
+  async search(
+    sender: string,
+    [start, end]: readonly number[],
+  ): Promise<ReceivedMail[] | undefined> {
     const q = `f:${sender} d:${dayOf(start - DAY)}..${dayOf(end + DAY)}`;
     try {
-      return await this.#downloader.letters(
+      return await this.#downloader.receivedMails(
         `${this.#archive.url}?${new URLSearchParams({ q, x: "m" })}`,
         "POST",
       );

@@ -1,6 +1,6 @@
 // What the writer of a reply says, each remark with the lines that it is about.
 
-import type { Letter } from "./letter.ts";
+import type { ReceivedMail } from "./received_mail.ts";
 import { enclosureStart, kindOf, SIGNATURE, textOf } from "./own_text.ts";
 import { partsOf } from "./parts.ts";
 
@@ -23,8 +23,8 @@ const MAX_CHECKED = 2000;
 const CUT = /^(\.{3}|…|[[<(] ?(\.{3}|…|snip|cut) ?[\]>)])$/i;
 
 /** The text that a mail program would show: the plain parts, or else the HTML. */
-export async function shownText(letter: Letter): Promise<string> {
-  const parts = partsOf(letter);
+export async function shownText(received: ReceivedMail): Promise<string> {
+  const parts = partsOf(received);
   const [shown = []] = (["plain", "html"] as const)
     .map((kind) => parts.filter((part) => kindOf(part) === kind)).filter(({ length }) =>
       length > 0
@@ -33,8 +33,8 @@ export async function shownText(letter: Letter): Promise<string> {
 }
 
 /** The names of what is attached, but for a signature. */
-function attachmentsOf(letter: Letter): string[] {
-  return partsOf(letter).filter((part) => !kindOf(part)).flatMap(({ headers }) => {
+function attachmentsOf(received: ReceivedMail): string[] {
+  return partsOf(received).filter((part) => !kindOf(part)).flatMap(({ headers }) => {
     const text = headers.map(({ value }) => value).join("; ");
     if (/pgp-signature|pkcs7-signature/i.test(text)) return [];
     return (/name="?([^";]+)/i.exec(text)?.[1] ?? text.split(";")[0]).slice(0, 100);
@@ -122,17 +122,17 @@ function remarksIn(lines: readonly string[]): Remark[] {
 
 /** `parents` are the copies of the mail that it replies to. `lines` have a ">" where they quote. */
 export async function readText(
-  letter: Letter,
-  parents: readonly Letter[] = [],
+  received: ReceivedMail,
+  parents: readonly ReceivedMail[] = [],
 ): Promise<{ lines: string[]; remarks: Remark[] }> {
   const quotable = await Promise.all(
     parents.slice(0, 3).map(async (one) => `${one.subject}\n${await shownText(one)}`),
   );
   const lines = markedLines(
-    await shownText(letter),
+    await shownText(received),
     quotable.length > 0 ? quotable.join("\n") : undefined,
   );
-  const attached = attachmentsOf(letter).map((name) => ({
+  const attached = attachmentsOf(received).map((name) => ({
     quote: [],
     text: `[attached: ${name}]`,
   }));

@@ -2,8 +2,8 @@
 
 import { mappedAddresses } from "../git/same_people.ts";
 import type { Mailbox } from "../mail/address.ts";
-import { findOwners, isAnotherPatch } from "./ancestry.ts";
-import { byTime, type Letter, lowerCaseAddress, recipientsOf, VIA } from "./letter.ts";
+import { findRepliedMails, isAnotherPatch } from "./ancestry.ts";
+import { byTime, lowerCaseAddress, type ReceivedMail, recipientsOf, VIA } from "./received_mail.ts";
 import type { PostingMatcher } from "./matcher.ts";
 import { asksSomething } from "./questions.ts";
 import { isQuote, readText, type Remark } from "./remarks.ts";
@@ -20,7 +20,7 @@ export interface OfferedTag extends Tag {
 }
 
 export interface FoundReply {
-  letter: Letter;
+  received: ReceivedMail;
   /** Absent where a list hides who it is. */
   writer?: Mailbox;
   isSenders: boolean;
@@ -51,8 +51,10 @@ export function distinctTags(tags: readonly OfferedTag[]): OfferedTag[] {
   return tags.filter((tag) => kept.includes(tag));
 }
 
-export function isOpen({ asks, isAnswered, isSenders, isSuperseded, letter }: FoundReply): boolean {
-  return asks && !isAnswered && !isSenders && !isSuperseded && !letter.isAutomatic;
+export function isOpen(
+  { asks, isAnswered, isSenders, isSuperseded, received }: FoundReply,
+): boolean {
+  return asks && !isAnswered && !isSenders && !isSuperseded && !received.isAutomatic;
 }
 
 /** UTF-8 that was read as Latin-1, and bytes that were no text at all. */
@@ -99,87 +101,88 @@ export async function judgeTags(
 }
 
 /** Who can read a thread: anyone, those whom the series went to, or those who had a copy of it. */
-export type Reach = "archive" | "recipients" | "aside";
+export type ThreadReaders = "archive" | "recipients" | "aside";
 
 /** A list that is not known to the series may have put itself in From of one copy of a reply. */
 function withoutRewrittenCopies(
-  letters: readonly Letter[],
+  receivedMails: readonly ReceivedMail[],
   recipients: ReadonlySet<string>,
-): Letter[] {
-  const isLists = (letter: Letter): boolean => {
-    const writer = writerOf(letter, recipients);
-    return !writer || letter.lists.includes(lowerCaseAddress(writer)) || VIA.test(writer.name);
+): ReceivedMail[] {
+  const isLists = (received: ReceivedMail): boolean => {
+    const writer = writerOf(received, recipients);
+    return !writer || received.lists.includes(lowerCaseAddress(writer)) || VIA.test(writer.name);
   };
-  return [...Map.groupBy(letters, (letter) => letter.messageId ?? letter).values()].flatMap(
-    (copies) => {
-      const direct = copies.length > 1 ? copies.filter((letter) => !isLists(letter)) : copies;
-      return direct.length > 0 ? direct : copies.slice(0, 1);
-    },
-  );
+  return [...Map.groupBy(receivedMails, (received) => received.messageId ?? received).values()]
+    .flatMap(
+      (copies) => {
+        const direct = copies.length > 1 ? copies.filter((received) => !isLists(received)) : copies;
+        return direct.length > 0 ? direct : copies.slice(0, 1);
+      },
+    );
 }
 
 /** For each mail of a posting, its replies in order of time. Their tags are not yet judged. */
 export async function findReplies(
   matcher: PostingMatcher,
-  copies: readonly Letter[][],
-  letters: readonly Letter[],
-  reach: Reach,
-  own: ReadonlySet<Letter>,
+  copies: readonly ReceivedMail[][],
+  receivedMails: readonly ReceivedMail[],
+  reach: ThreadReaders,
+  own: ReadonlySet<ReceivedMail>,
 ): Promise<FoundReply[][]> {
   const isArchived = reach === "archive";
-  const recipients = matcher.recipients(letters);
-  const isOwn = (letter: Letter): boolean =>
-    own.has(letter) || matcher.isSenders(letter, writerOf(letter, recipients));
+  const recipients = matcher.recipients(receivedMails);
+  const isOwn = (received: ReceivedMail): boolean =>
+    own.has(received) || matcher.isSenders(received, writerOf(received, recipients));
   const arrived = new Set(copies.flat());
-  const owners = findOwners(
+  const owners = findRepliedMails(
     matcher,
     copies,
-    letters.filter((one) => !arrived.has(one)),
+    receivedMails.filter((one) => !arrived.has(one)),
     isOwn,
   );
   const byId = Map.groupBy(
-    [...matcher.originals.flatMap((one) => one ?? []), ...letters],
+    [...matcher.originals.flatMap((one) => one ?? []), ...receivedMails],
     ({ messageId }) => messageId,
   );
-  const found = copies.map(() => new Map<string | Letter, FoundReply>());
+  const found = copies.map(() => new Map<string | ReceivedMail, FoundReply>());
   const answered = new Set<string | undefined>();
   const kept = new Set(withoutRewrittenCopies([...owners.keys()], recipients));
   for (
-    const [letter, { index: owner, isAside: isBelow }] of [...owners].sort(([a], [b]) =>
+    const [received, { index: owner, isAside: isBelow }] of [...owners].sort(([a], [b]) =>
       byTime(a, b)
     )
   ) {
-    if (!kept.has(letter)) continue;
-    const isAside = isBelow || isAnotherPatch(letter, matcher);
+    if (!kept.has(received)) continue;
+    const isAside = isBelow || isAnotherPatch(received, matcher);
     const { lines, remarks } = await readText(
-      letter,
-      letter.parents[0] ? byId.get(letter.parents[0]) : [],
+      received,
+      received.parents[0] ? byId.get(received.parents[0]) : [],
     );
-    const writer = writerOf(letter, recipients);
-    const isSenders = isOwn(letter);
-    if (isSenders) answered.add(letter.parents[0]);
+    const writer = writerOf(received, recipients);
+    const isSenders = isOwn(received);
+    if (isSenders) answered.add(received.parents[0]);
     const isOther = (address: string): boolean =>
       address !== matcher.sender && address !== (writer && lowerCaseAddress(writer));
-    const addressees = isArchived ? [] : recipientsOf([letter]);
-    const reachesOthers = [...addressees, ...letter.lists]
+    const addressees = isArchived ? [] : recipientsOf([received]);
+    const reachesOthers = [...addressees, ...received.lists]
       .some((one) => recipients.has(one) && isOther(one));
     const isPublic = isArchived || (reach === "recipients" && reachesOthers);
     const isOffList = reach === "aside" ||
       (!isPublic && addressees.includes(matcher.sender) && recipients.values().some(isOther));
     // One reply may have come both directly and through the list.
-    const key = letter.messageId
-      ? `${letter.messageId} ${writer && lowerCaseAddress(writer)}`
-      : letter;
+    const key = received.messageId
+      ? `${received.messageId} ${writer && lowerCaseAddress(writer)}`
+      : received;
     const reply = found[owner]
       .getOrInsert(key, {
-        letter,
+        received,
         writer,
         isSenders,
         isPublic,
         isOffList,
         isAnswered: false,
         // Where no text can be read, the user has to look.
-        asks: lines.join("") === "" || asksSomething(remarks, (writer ?? letter.from).name),
+        asks: lines.join("") === "" || asksSomething(remarks, (writer ?? received.from).name),
         isAside,
         remarks,
         tags: [],
@@ -187,15 +190,15 @@ export async function findReplies(
     // The tags in a patch, and those below it, are that patch's own.
     if (isAside) continue;
     const { tags, isRetraction } = await readReply(
-      letter,
+      received,
       matcher.mails[owner].isCover,
       lines.filter((line) => !isQuote(line)),
-      lowerCaseAddress(writer ?? letter.from),
+      lowerCaseAddress(writer ?? received.from),
     );
     reply.tags = reply.tags.concat(tags);
     reply.isRetraction ||= isRetraction;
   }
   const replies = found.map((byKey) => [...byKey.values()]);
-  for (const reply of replies.flat()) reply.isAnswered = answered.has(reply.letter.messageId);
+  for (const reply of replies.flat()) reply.isAnswered = answered.has(reply.received.messageId);
   return replies;
 }

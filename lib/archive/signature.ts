@@ -8,7 +8,7 @@ import { memorySpool } from "../mail/bytes.ts";
 import type { Header } from "../mail/headers.ts";
 import { type ParsedPatch, parsePatch } from "../mail/patch.ts";
 import { Scratch } from "../system/scratch.ts";
-import type { Letter } from "./letter.ts";
+import type { ReceivedMail } from "./received_mail.ts";
 
 /**
  * What became of a signature. A `restorable` one holds once a footer is cut off, or the From that
@@ -18,7 +18,7 @@ export type SignatureState = "intact" | "restorable" | "broken" | "removed";
 
 const WORST_FIRST = ["broken", "removed", "restorable", "intact"] as const;
 
-function parse({ content, subject }: Letter): ParsedPatch {
+function parse({ content, subject }: ReceivedMail): ParsedPatch {
   return parsePatch(content, subject, { createSpool: memorySpool, warn() {}, lenient: true });
 }
 
@@ -27,7 +27,11 @@ function read(mail: ParsedPatch, scratch: Scratch, more: Header[] = []): Promise
   return canonicalOf({ ...mail, headers, whole: () => mail.raw.chunks() }, scratch);
 }
 
-async function stateOf(sent: Letter, copy: Letter, scratch: Scratch): Promise<SignatureState> {
+async function stateOf(
+  sent: ReceivedMail,
+  copy: ReceivedMail,
+  scratch: Scratch,
+): Promise<SignatureState> {
   const [ours, theirs] = [parse(sent), parse(copy)];
   const [tags] = signaturesIn(ours.headers);
   const arrived = signaturesIn(theirs.headers);
@@ -47,8 +51,8 @@ async function stateOf(sent: Letter, copy: Letter, scratch: Scratch): Promise<Si
 
 /** Of the copy that fared worst. Nothing if `sent` was not signed, or that cannot be told. */
 export async function signatureState(
-  sent: Letter | undefined,
-  copies: readonly Letter[],
+  sent: ReceivedMail | undefined,
+  copies: readonly ReceivedMail[],
 ): Promise<SignatureState | undefined> {
   if (!sent || !/^x-developer-signature:/im.test(sent.head)) return undefined;
   using scratch = new Scratch();

@@ -5,7 +5,7 @@ import { PatchpostError } from "../errors.ts";
 import type { Settings } from "../settings/settings.ts";
 import { demand, type Grant } from "../system/sandbox.ts";
 import { CHECK_THE_URL, NAME_A_MAILBOX, NAME_A_SOURCE } from "./hints.ts";
-import type { Letter } from "./letter.ts";
+import type { ReceivedMail } from "./received_mail.ts";
 
 /** A public-inbox. */
 export interface Archive {
@@ -16,7 +16,7 @@ export interface Archive {
 }
 
 /** A mailbox may have been read already, as a pipe can be only once. */
-export type ThreadSource = Archive | { mailbox: string; letters?: readonly Letter[] };
+export type ThreadSource = Archive | { mailbox: string; receivedMails?: readonly ReceivedMail[] };
 
 /** `origin` names where the URL was given. */
 export function parseArchive(text: string, origin: string, timeout?: number): Archive {

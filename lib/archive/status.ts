@@ -4,19 +4,24 @@ import type { Warn } from "../errors.ts";
 import type { Checkout } from "../git/checkout.ts";
 import { displayMailbox } from "../mail/address.ts";
 import { asSentVersion } from "../versions/sent_version.ts";
-import type { History, Kind } from "../versions/history.ts";
+import type { History, PostingKind } from "../versions/history.ts";
 import { mailsOf } from "../versions/mails.ts";
 import type { Posting } from "../versions/posting.ts";
-import { type Fate, findFates, isApplied, upstreamRefs } from "../versions/upstream.ts";
+import {
+  findUpstreamMatches,
+  isApplied,
+  type UpstreamMatch,
+  upstreamRefs,
+} from "../versions/upstream.ts";
 import { presentPatches, subjectOfGap } from "../versions/version.ts";
-import { type Followed, readThreads } from "./follow.ts";
+import { type FollowResult, readThreads } from "./follow.ts";
 import type { PatchworkState } from "./patchwork.ts";
 import { distinctTags, type FoundReply, isOpen, type OfferedTag } from "./replies.ts";
 import { type SignatureState, signatureState } from "./signature.ts";
 import { messageUrl, type ThreadSource } from "./source.ts";
-import { standingAmong, tagsFor } from "./standing.ts";
+import { standingAmong, tagsFor } from "./retracted_tags.ts";
 import { entriesFor, mergeEntries, repliesFor, type ThreadEntry } from "./thread.ts";
-import { type Change, findChanges, replacedAuthor } from "./verdict.ts";
+import { type Change, findChanges, replacedAuthor } from "./changes.ts";
 
 /** A tag that was seen and does not count. */
 export interface IgnoredTag {
@@ -93,7 +98,7 @@ function counted(tags: readonly OfferedTag[]): string[] {
 }
 
 export function describeReply(reply: FoundReply, tags: readonly OfferedTag[]): Reply {
-  const { messageId, time, from } = reply.letter;
+  const { messageId, time, from } = reply.received;
   return {
     messageId,
     from: displayMailbox(reply.writer ?? from),
@@ -102,7 +107,7 @@ export function describeReply(reply: FoundReply, tags: readonly OfferedTag[]): R
     answered: reply.isAnswered,
     open: isOpen(reply) || undefined,
     private: reply.isOffList || undefined,
-    automatic: reply.letter.isAutomatic || undefined,
+    automatic: reply.received.isAutomatic || undefined,
   };
 }
 
@@ -168,7 +173,7 @@ export async function readStatus(
 export interface OtherPosting {
   posting: Posting;
   /** Absent for a posting of another series. */
-  kind?: Kind;
+  kind?: PostingKind;
   mails: MailStatus[];
 }
 
@@ -181,18 +186,21 @@ export interface SeriesStatus {
 }
 
 /** Nothing if there is no upstream to look in. */
-export async function fatesOf(
+export async function upstreamMatchesOf(
   { latest, versions }: History,
   checkout: Checkout,
-): Promise<(Fate | undefined)[] | undefined> {
+): Promise<(UpstreamMatch | undefined)[] | undefined> {
   const earlier = await asSentVersion(latest, versions);
   const refs = await upstreamRefs(earlier, checkout);
   return refs.length > 0
-    ? await findFates(earlier.patches, earlier.authors, refs, earlier)
+    ? await findUpstreamMatches(earlier.patches, earlier.authors, refs, earlier)
     : undefined;
 }
 
-function otherPostings({ all, strays, threads }: Followed, source: ThreadSource): OtherPosting[] {
+function otherPostings(
+  { all, strays, threads }: FollowResult,
+  source: ThreadSource,
+): OtherPosting[] {
   const [{ history }, ...rest] = all;
   const shown = new Set(mailsOf([history.latest.cover, ...history.latest.patches].flat()));
   const postings = [
@@ -211,23 +219,23 @@ function otherPostings({ all, strays, threads }: Followed, source: ThreadSource)
 
 /** It is about the first of the series that were followed. */
 export async function statusOf(
-  followed: Followed,
+  followed: FollowResult,
   source: ThreadSource,
   checkout: Checkout,
 ): Promise<SeriesStatus> {
   const { all: [{ history }], threads } = followed;
   const { cover, patches } = history.latest;
   const present = mailsOf(presentPatches(history.latest));
-  const fates = await fatesOf(history, checkout);
+  const upstreamMatches = await upstreamMatchesOf(history, checkout);
   const status: SeriesStatus = {
     mails: [],
     upstream: new Map(),
     others: otherPostings(followed, source),
   };
-  for (const [number, carriers] of [cover, ...patches].entries()) {
+  for (const [number, sendings] of [cover, ...patches].entries()) {
     const index = status.mails.length;
-    const entry = mergeEntries(entriesFor(threads, mailsOf(carriers)));
-    if (number > 0 && carriers.length === 0) {
+    const entry = mergeEntries(entriesFor(threads, mailsOf(sendings)));
+    if (number > 0 && sendings.length === 0) {
       const subject = subjectOfGap(history.latest, number - 1);
       status.mails.push({
         index,
@@ -240,13 +248,13 @@ export async function statusOf(
       });
     }
     if (!entry) continue;
-    const fate = fates?.[present.indexOf(carriers[carriers.length - 1].mail)];
-    if (fate) status.upstream.set(index, fate.ref);
+    const upstreamMatch = upstreamMatches?.[present.indexOf(sendings[sendings.length - 1].mail)];
+    if (upstreamMatch) status.upstream.set(index, upstreamMatch.ref);
     status.mails.push({
       ...await withSignature(entry, describeMail(entry, index, source)),
-      resent: entry.mail === carriers[0].mail ? undefined : entry.posting.date,
-      upstream: fates && number > 0 ? isApplied(fate) : undefined,
-      upstreamNamesake: fate?.state === "applied" ? undefined : fate?.commit,
+      resent: entry.mail === sendings[0].mail ? undefined : entry.posting.date,
+      upstream: upstreamMatches && number > 0 ? isApplied(upstreamMatch) : undefined,
+      upstreamNamesake: upstreamMatch?.state === "applied" ? undefined : upstreamMatch?.commit,
     });
   }
   return status;

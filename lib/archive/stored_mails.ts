@@ -1,14 +1,14 @@
-// Goes through the mails of an mbox, a Maildir, a folder or a pipe, with a glance at each.
+// Goes through the mails of an mbox, a Maildir, a folder or a pipe, and reads the head of each.
 
 import { sleep, untilAborted } from "../abort.ts";
 import { onFile, PatchpostError, type Warn } from "../errors.ts";
 import { MAX_MESSAGE_BYTES } from "../limits.ts";
 import { type Bytes, fileBytes } from "../mail/bytes.ts";
 import { holdsNoMail } from "../mail/file_kinds.ts";
-import { type Glance, GLANCE_BYTES, glanceAtStart, isMail } from "../mail/glance.ts";
+import { GLANCE_BYTES, isMail, type QuickHead, readQuickHeadOfStart } from "../mail/quick_head.ts";
 import { forEachMailFile } from "../mail/maildir.ts";
 import { walkMbox } from "../mail/mbox_walk.ts";
-import { plainFile, plainStream, type Store } from "../mail/plain_mailbox.ts";
+import { plainFile, plainStream, type SpoolOptions } from "../mail/plain_mailbox.ts";
 import type { Scratch } from "../system/scratch.ts";
 
 export interface MailboxReading {
@@ -21,7 +21,12 @@ export interface MailboxReading {
 export type MailFile = string | { name: string; bytes: Bytes };
 
 /** `start` and `end` say nothing where the file is one mail. */
-export type Visit = (file: MailFile, start: number, end: number, glance: Glance) => void;
+export type MailVisitor = (
+  file: MailFile,
+  start: number,
+  end: number,
+  quickHead: QuickHead,
+) => void;
 
 /** Of a copy on disk. It stops an endless pipe, or a file that unpacks without end. */
 const MAX_COPY_BYTES = 16 * 1024 ** 3;
@@ -53,7 +58,7 @@ export class StoredMails {
     this.#how = how;
   }
 
-  async forEach(visit: Visit): Promise<void> {
+  async forEach(visit: MailVisitor): Promise<void> {
     const name = this.#path;
     const { isFile, isDirectory } = stat(name);
     if (isFile) return await this.#walkFile(name, visit);
@@ -73,7 +78,7 @@ export class StoredMails {
     }
   }
 
-  get #store(): Store {
+  get #store(): SpoolOptions {
     const { createSpool, isAllowed } = this.#scratch;
     return { createSpool, maxBytes: isAllowed ? MAX_COPY_BYTES : MAX_MESSAGE_BYTES };
   }
@@ -85,13 +90,13 @@ export class StoredMails {
     }
   }
 
-  async #walkFolder(visit: Visit): Promise<void> {
+  async #walkFolder(visit: MailVisitor): Promise<void> {
     await forEachMailFile(this.#path, async (path, isFile) => {
       try {
         // Opening a pipe would wait for ever.
         if (!isFile && !stat(path).isFile) return;
-        const glance = this.#glanceAtPlainMail(path);
-        if (glance) visit(path, 0, 0, glance);
+        const quickHead = this.#glanceAtPlainMail(path);
+        if (quickHead) visit(path, 0, 0, quickHead);
         else await this.#walkFile(path, visit);
       } catch (error) {
         this.passOver(error);
@@ -101,27 +106,29 @@ export class StoredMails {
   }
 
   /** The usual file of a Maildir takes one read. */
-  #glanceAtPlainMail(path: string): Glance | undefined {
+  #glanceAtPlainMail(path: string): QuickHead | undefined {
     const count = onFile(`read ${path}`, () => {
       using file = Deno.openSync(path);
       return file.readSync(this.#start) ?? 0;
     });
-    const glance = glanceAtStart(this.#start.subarray(0, count));
-    const isPlain = glance.bodyStart > 0 && /^[\w-]+:[^\0\r]*\r?\n/.test(glance.text);
-    return isPlain && isMail(glance) ? glance : undefined;
+    const quickHead = readQuickHeadOfStart(this.#start.subarray(0, count));
+    const isPlain = quickHead.bodyStart > 0 && /^[\w-]+:[^\0\r]*\r?\n/.test(quickHead.text);
+    return isPlain && isMail(quickHead) ? quickHead : undefined;
   }
 
-  async #walkFile(name: string, visit: Visit): Promise<void> {
+  async #walkFile(name: string, visit: MailVisitor): Promise<void> {
     const file = fileBytes(name, 0, stat(name).size);
     await this.#walk(name, await plainFile(file, name, this.#store), visit);
   }
 
-  async #walk(name: string, bytes: Bytes, visit: Visit): Promise<void> {
+  async #walk(name: string, bytes: Bytes, visit: MailVisitor): Promise<void> {
     const file = { name, bytes };
     let [hasText, hasMail] = [false, false];
-    for (const { start, end, glance, mayBeSeveral } of walkMbox(bytes, name)) {
+    for (const { start, end, quickHead, mayBeSeveral } of walkMbox(bytes, name)) {
       hasText = true;
-      if (!isMail(glance) && !(glance.isOverlong && /^(From |[\w-]+:)/.test(glance.text))) continue;
+      if (
+        !isMail(quickHead) && !(quickHead.isOverlong && /^(From |[\w-]+:)/.test(quickHead.text))
+      ) continue;
       hasMail = true;
       if (mayBeSeveral && name === this.#path) {
         this.#how.warn(
@@ -129,7 +136,7 @@ export class StoredMails {
           'If it is an mbox, put a line such as "From - Mon Jan  5 10:00:00 2026" at its top.',
         );
       }
-      visit(file, start, end, glance);
+      visit(file, start, end, quickHead);
       if (++this.#visited % MAILS_IN_A_TASK === 0) await sleep(0, this.#how.signal);
     }
     if (hasText && !hasMail) throw holdsNoMail(name);

@@ -3,9 +3,9 @@
 import type { Checkout } from "../git/checkout.ts";
 import { type Commit, committerAddress, listCommits, listRefs } from "../git/history.ts";
 import { MAX_MESSAGES } from "../limits.ts";
-import { type SentSeries, takesIn } from "../versions/choose.ts";
+import { containsSeries, type SentSeries } from "../versions/choose.ts";
 import { originOf } from "../versions/sent_version.ts";
-import { isPublic } from "../versions/holders.ts";
+import { isPublic } from "../versions/holding_refs.ts";
 import { locateAll } from "../versions/locate.ts";
 
 /** Those that no public ref holds, and that lie under nobody else's commit. */
@@ -43,6 +43,6 @@ export async function taggableCommits(
   const ordered = isOneLine || byId.size === 0
     ? [...byId.values()]
     : await listCommits([...byId.keys()], "--topo-order", "--reverse", `-n${MAX_MESSAGES}`);
-  const present = all.filter((one) => located.some((later) => takesIn(later, one)));
+  const present = all.filter((one) => located.some((later) => containsSeries(later, one)));
   return { commits: ordered.filter(({ id }) => byId.has(id)), present };
 }

@@ -3,7 +3,7 @@
 import { memoryBytes } from "../mail/bytes.ts";
 import { byteText } from "../mail/search.ts";
 import { doubtAbout, isForSeries, limitOf, lineAbove, retracts, WORTH_READING } from "./doubts.ts";
-import type { Letter } from "./letter.ts";
+import type { ReceivedMail } from "./received_mail.ts";
 import { kindOf, ownLines, textOf } from "./own_text.ts";
 import { partsOf } from "./parts.ts";
 
@@ -158,12 +158,12 @@ function looseTags(lines: readonly string[], address: string): Tag[] {
  * `own` are all the lines of the reply that are no quotes, and `address` is its writer's.
  */
 export async function readReply(
-  letter: Letter,
+  received: ReceivedMail,
   isOnCover: boolean,
   own: readonly string[],
   address: string,
 ): Promise<{ tags: Tag[]; isRetraction: boolean }> {
-  const parts = partsOf(letter).filter(kindOf).slice(0, MAX_PARTS);
+  const parts = partsOf(received).filter(kindOf).slice(0, MAX_PARTS);
   const main = parts.find((part) => kindOf(part) === "plain");
   const [tags, strays]: Tag[][] = [[], []];
   let isRetraction = false;

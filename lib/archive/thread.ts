@@ -1,17 +1,17 @@
 // Each mail of some postings, as an archive or a mailbox has it.
 
 import type { PostedMail, Posting } from "../versions/posting.ts";
-import type { Carrier } from "../versions/version.ts";
-import { byTime, type Letter } from "./letter.ts";
+import type { MailInPosting } from "../versions/version.ts";
+import { byTime, type ReceivedMail } from "./received_mail.ts";
 import type { PostingMatcher } from "./matcher.ts";
-import { findReplies, type FoundReply, judgeTags, type Reach } from "./replies.ts";
+import { findReplies, type FoundReply, judgeTags, type ThreadReaders } from "./replies.ts";
 
-export interface ThreadEntry extends Carrier {
-  original?: Letter;
+export interface ThreadEntry extends MailInPosting {
+  original?: ReceivedMail;
   /** The id that the mail above it has now. */
   parent?: string;
   /** None if the mail is missing. */
-  copies: Letter[];
+  copies: ReceivedMail[];
   replies: FoundReply[];
   /** For a patch, the replies to the cover that went with it. */
   coverReplies: FoundReply[];
@@ -24,13 +24,13 @@ export type Threads = ReadonlyMap<PostedMail, ThreadEntry>;
 
 async function entriesOf(
   matcher: PostingMatcher,
-  letters: readonly Letter[],
-  reach: Reach,
-  own: ReadonlySet<Letter>,
+  receivedMails: readonly ReceivedMail[],
+  reach: ThreadReaders,
+  own: ReadonlySet<ReceivedMail>,
 ): Promise<ThreadEntry[]> {
   const { posting, mails, originals } = matcher;
-  const copies = matcher.findCopies(letters);
-  const replies = await findReplies(matcher, copies, letters, reach, own);
+  const copies = matcher.findCopies(receivedMails);
+  const replies = await findReplies(matcher, copies, receivedMails, reach, own);
   const arrivedIds = new Map(
     mails.map(({ messageId }, at) => [messageId, copies[at][0]?.messageId]),
   );
@@ -62,15 +62,15 @@ function withTagsForAll(entries: readonly ThreadEntry[]): ThreadEntry[] {
   );
 }
 
-/** `own` are those of `letters` that the user has sent, from whichever address. */
+/** `own` are those of `receivedMails` that the user has sent, from whichever address. */
 export async function threadsIn(
-  letters: readonly Letter[],
+  receivedMails: readonly ReceivedMail[],
   matchers: readonly PostingMatcher[],
-  reachOf: (posting: Posting) => Reach,
-  own: ReadonlySet<Letter> = new Set(),
+  reachOf: (posting: Posting) => ThreadReaders,
+  own: ReadonlySet<ReceivedMail> = new Set(),
 ): Promise<Threads> {
   const all = await Promise.all(
-    matchers.map((one) => entriesOf(one, letters, reachOf(one.posting), own)),
+    matchers.map((one) => entriesOf(one, receivedMails, reachOf(one.posting), own)),
   );
   const entries = all.flat();
   // What has no commit and is not from outside was not sent from a repository.
@@ -86,8 +86,8 @@ export function entriesFor(threads: Threads, mails: readonly PostedMail[]): Thre
 /** A text that went several times: the mail as it last arrived, with the replies to them all. */
 export function mergeEntries(entries: readonly ThreadEntry[]): ThreadEntry | undefined {
   const merged = (replies: FoundReply[]): FoundReply[] =>
-    [...new Map(replies.map((one) => [one.letter, one])).values()].sort((a, b) =>
-      byTime(a.letter, b.letter)
+    [...new Map(replies.map((one) => [one.received, one])).values()].sort((a, b) =>
+      byTime(a.received, b.received)
     );
   const judged = entries.findLast(({ copies }) => copies.length > 0) ?? entries.at(0);
   return judged && {

@@ -7,7 +7,7 @@ import { canonicalOf, type Signable } from "./canonical.ts";
 import { draftSignature, isSignatureHeader, signatureHeaders } from "./signature.ts";
 import type { Signer } from "./signer.ts";
 
-export interface Signing {
+export interface SigningOptions {
   signer: Signer;
   /** False where the server replaces Message-IDs. */
   coversMessageId: boolean;
@@ -29,7 +29,7 @@ export function asSignable(message: PreparedMessage): Signable {
 /** Gives all of them signed, in place of any signature that they had, or throws. */
 export async function signMessages(
   messages: readonly PreparedMessage[],
-  { signer, coversMessageId, scratch, signal }: Signing,
+  { signer, coversMessageId, scratch, signal }: SigningOptions,
 ): Promise<PreparedMessage[]> {
   const now = new Date();
   const drafts = [];

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { PatchpostError } from "../errors.ts";
 import { type Config, type ConfigEntry, expandPath } from "../git/config.ts";
-import type { Surroundings } from "../git/surroundings.ts";
+import type { GitContext } from "../git/context.ts";
 import { demand, type Grant, may, reading, variable, variables } from "../system/sandbox.ts";
 import { type Scratch, scratchGrants } from "../system/scratch.ts";
 import { keyPaths, readEd25519Key } from "./ed25519.ts";
@@ -84,7 +84,7 @@ function isThere(path: string): boolean {
 
 async function openKey(
   { algorithm, name, origin }: KeyChoice,
-  { config, repository }: Surroundings,
+  { config, repository }: GitContext,
   scratch: Scratch,
 ): Promise<SigningKey> {
   if (algorithm !== "ed25519") {
@@ -125,17 +125,17 @@ export function signerNames(config: Config, sender: string): Pick<Signer, "ident
 
 /** `sender` is the address that stands in where config names none. */
 export async function openSigner(
-  surroundings: Surroundings,
+  gitContext: GitContext,
   sender: string,
   scratch: Scratch,
 ): Promise<Signer> {
-  const choice = chooseKey(surroundings.config);
+  const choice = chooseKey(gitContext.config);
   if (!choice) throw new PatchpostError("usage", "there is no key to sign with", CHOOSE_KEY);
-  const names = signerNames(surroundings.config, sender);
-  return { ...names, key: await openKey(choice, surroundings, scratch), origin: choice.origin };
+  const names = signerNames(gitContext.config, sender);
+  return { ...names, key: await openKey(choice, gitContext, scratch), origin: choice.origin };
 }
 
-export async function signerGrants({ config, repository }: Surroundings): Promise<Grant[]> {
+export async function signerGrants({ config, repository }: GitContext): Promise<Grant[]> {
   const { algorithm, name = "" } = chooseKey(config) ?? {};
   const grants: Grant[] = [["run", "git"], ...scratchGrants()];
   if (!algorithm) return grants;

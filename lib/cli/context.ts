@@ -1,4 +1,4 @@
-import type { Watching } from "../account/transport.ts";
+import type { ConnectionWatch } from "../account/transport.ts";
 import type { Session } from "../workflow/user.ts";
 import type { Interrupts } from "./interrupts.ts";
 import type { Output } from "./output.ts";
@@ -16,6 +16,6 @@ export interface Terminal {
 /** All that a command of lib/cli/commands/ starts from. */
 export type Context = Session & Terminal;
 
-export function watching({ signal, user: { onTranscript } }: Session): Watching {
+export function watching({ signal, user: { onTranscript } }: Session): ConnectionWatch {
   return { signal, onTranscript };
 }

@@ -3,7 +3,7 @@
 import type { Route } from "../account/route.ts";
 import type { DeliverOptions } from "../delivery/deliver.ts";
 import { reportOf, type SendEvent } from "../delivery/events.ts";
-import type { Ledger } from "../delivery/ledger.ts";
+import type { Outbox } from "../delivery/outbox.ts";
 import { decodeWords } from "../mail/encoded_words.ts";
 import { sendmailArguments } from "../transport/sendmail.ts";
 import type { Envelope, Receipt } from "../transport/transport.ts";
@@ -31,15 +31,15 @@ export type LogStyle = "log" | "quiet" | "subjects";
 
 export class SendLog implements Pick<DeliverOptions, "onEvent" | "onSent"> {
   readonly #output: Output;
-  readonly #ledger: Ledger;
+  readonly #outbox: Outbox;
   readonly #route: Route;
   readonly #mode: Mode;
   readonly #style: LogStyle;
   readonly #isQuiet: boolean;
 
-  constructor(output: Output, ledger: Ledger, route: Route, mode: Mode, style: LogStyle) {
+  constructor(output: Output, outbox: Outbox, route: Route, mode: Mode, style: LogStyle) {
     this.#output = output;
-    this.#ledger = ledger;
+    this.#outbox = outbox;
     this.#route = route;
     this.#mode = mode;
     this.#style = style;
@@ -49,8 +49,8 @@ export class SendLog implements Pick<DeliverOptions, "onEvent" | "onSent"> {
   /** For --json: every mail that is about to go, and why each recipient gets it. */
   announce(): void {
     if (!this.#output.json) return;
-    for (const index of this.#ledger.indicesIn("unsent")) {
-      const { from, recipients } = this.#ledger.messages[index];
+    for (const index of this.#outbox.indicesIn("unsent")) {
+      const { from, recipients } = this.#outbox.messages[index];
       this.#output.record({ type: "prepared", ...this.#identify(index), from, recipients });
     }
   }
@@ -69,14 +69,14 @@ export class SendLog implements Pick<DeliverOptions, "onEvent" | "onSent"> {
         message,
         rateLimited,
       });
-      if (delay >= LONG_WAIT && this.#ledger.hasStarted && !this.#hasExplainedWait) {
+      if (delay >= LONG_WAIT && this.#outbox.hasStarted && !this.#hasExplainedWait) {
         this.#hasExplainedWait = true;
         const why = rateLimited ? "the server's rate limit" : "the server";
         output.label("note", `waiting for ${why}; Ctrl-C stops, and loses nothing`);
       }
     } else if (event.type === "part") {
       const { to, reply } = event;
-      const left = this.#ledger.owed(index).length;
+      const left = this.#outbox.owed(index).length;
       output.record({ type: "part", ...this.#identify(index), to, reply });
       if (this.#isQuiet) return;
       output.label(
@@ -84,7 +84,7 @@ export class SendLog implements Pick<DeliverOptions, "onEvent" | "onSent"> {
         `${name}: sent to ${to.length} of its recipients, the server's limit; ${left} to go`,
       );
     } else if (event.type === "sending") {
-      const { notes } = this.#ledger.messages[index];
+      const { notes } = this.#outbox.messages[index];
       if (!output.json && !this.#isQuiet) output.print(notes.map((note) => `${note}\n`).join(""));
       // Before the first mail has gone, git may be asking for a password on the terminal.
       if (this.#sentCount > 0) this.#showProgress(index);
@@ -105,7 +105,7 @@ export class SendLog implements Pick<DeliverOptions, "onEvent" | "onSent"> {
     } else if (output.json) {
       if (!dry) output.record({ type: "sent", ...this.#identify(index), to: envelope.to, reply });
     } else if (this.#isQuiet) {
-      const { subject } = this.#ledger.messages[index];
+      const { subject } = this.#outbox.messages[index];
       const shown = this.#style === "subjects" ? oneLine(decodeWords(subject)) : subject;
       output.print(`${dry}Sent ${shown}\n`);
     } else {
@@ -120,12 +120,12 @@ export class SendLog implements Pick<DeliverOptions, "onEvent" | "onSent"> {
   };
 
   #identify(index: number): Record<string, unknown> {
-    const { name, subject, messageId } = reportOf(this.#ledger, index);
+    const { name, subject, messageId } = reportOf(this.#outbox, index);
     return { index, name, subject, messageId };
   }
 
   #showProgress(done: number): void {
-    const total = this.#ledger.messages.length;
+    const total = this.#outbox.messages.length;
     if (total < LONG_SERIES || this.#mode === "dry-run") return;
     const bar = "#".repeat(Math.floor(BAR_WIDTH * done / total)).padEnd(BAR_WIDTH, "-");
     this.#output.status(`[${bar}] sending ${done + 1}/${total}`);

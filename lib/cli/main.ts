@@ -1,7 +1,7 @@
 import { type Account, takePassword } from "../account/secret.ts";
 import { PatchpostError } from "../errors.ts";
 import { gitAnswer } from "../git/git.ts";
-import { readGitContext } from "../git/surroundings.ts";
+import { readGitContext } from "../git/context.ts";
 import { Settings } from "../settings/settings.ts";
 import type { Name } from "../settings/table.ts";
 import { takeOverEnvironment } from "../system/inheritance.ts";
@@ -125,7 +125,7 @@ function refuseSecondMailbox(args: readonly string[]): void {
   throw new PatchpostError("usage", "--mailbox is given more than once", hint);
 }
 
-function refuseSendmailKeys({ surroundings: { config }, settings }: Account): void {
+function refuseSendmailKeys({ gitContext: { config }, settings }: Account): void {
   const slip = config.entries.find(({ key }) => key.startsWith("sendmail."));
   if (!slip || settings.get("forbid-sendmail-variables") === false) return;
   throw new PatchpostError(
@@ -145,7 +145,7 @@ async function run(args: readonly string[], output: Output, report: RunReport): 
   refuseSecondMailbox(args);
   const password = takePassword();
   const interrupts = new Interrupts();
-  const [surroundings] = await Promise.all([readGitContext(), interrupts.listen()]);
+  const [gitContext] = await Promise.all([readGitContext(), interrupts.listen()]);
   const prompter = new Prompter(
     () =>
       variable("GIT_SEND_EMAIL_NOTTY")
@@ -154,8 +154,8 @@ async function run(args: readonly string[], output: Output, report: RunReport): 
     interrupts.signal,
   );
   using scratch = new Scratch();
-  const settings = new Settings(commandLine.flags, surroundings.config);
-  const account = { settings, surroundings, password, warn: output.warn };
+  const settings = new Settings(commandLine.flags, gitContext.config);
+  const account = { settings, gitContext, password, warn: output.warn };
   const terminal = { output, report, prompter, interrupts };
   const user = new TerminalUser(terminal, account);
   refuseSendmailKeys(account);

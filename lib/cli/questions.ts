@@ -144,9 +144,9 @@ export class TerminalQuestions implements Questions {
     return this.#terminal.prompter.confirm("Edit it again? [Y/n] ", true);
   }
 
-  async review(proposal: CheckedSeries, destination: Destination): Promise<boolean> {
+  async review(checked: CheckedSeries, destination: Destination): Promise<boolean> {
     const { Review } = await import("./review/review.ts");
-    return await new Review(this.#terminal, proposal, destination).run();
+    return await new Review(this.#terminal, checked, destination).run();
   }
 
   async confirm(header: () => string, assumesYes: boolean): ReturnType<Questions["confirm"]> {

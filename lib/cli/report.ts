@@ -1,7 +1,7 @@
 // How a run ends: its error, what the user should do next, and for --json its summary.
 
 import { SendError } from "../delivery/events.ts";
-import type { Ledger, MessageState } from "../delivery/ledger.ts";
+import type { MessageState, Outbox } from "../delivery/outbox.ts";
 import { PatchpostError } from "../errors.ts";
 import { CheckError, type Problem } from "../series/checks.ts";
 import { explainRefusal } from "../system/sandbox.ts";
@@ -37,7 +37,7 @@ function worded({ message, hint }: Problem): Problem {
 
 export class RunReport {
   #mode?: Mode;
-  #ledger?: Ledger;
+  #outbox?: Outbox;
   #journal?: string;
   #exitCode = 0;
   readonly #output: Output;
@@ -48,9 +48,9 @@ export class RunReport {
   }
 
   /** Says that the run is about a series, and once delivery begins, about which. */
-  follow(mode: Mode, ledger?: Ledger): void {
+  follow(mode: Mode, outbox?: Outbox): void {
     this.#mode = mode;
-    this.#ledger = ledger;
+    this.#outbox = outbox;
   }
 
   /** Names the journal that is left behind. */
@@ -95,7 +95,7 @@ export class RunReport {
       hint: "This is a bug in patchpost. Please report it, with the command that you ran.",
     }];
     this.showProblems(problems);
-    if (error instanceof CheckError && !this.#ledger) this.#output.warn("no patches were sent");
+    if (error instanceof CheckError && !this.#outbox) this.#output.warn("no patches were sent");
     const { stage, reply } = deliveryDetails(error);
     const message = problems.map((problem) => problem.message).join("\n");
     this.#output.record({
@@ -110,16 +110,16 @@ export class RunReport {
   }
 
   #summarize(exitCode: number): void {
-    const count = (state: MessageState): number => this.#ledger?.indicesIn(state).length ?? 0;
-    const isRehearsal = this.#mode === "dry-run" || this.#mode === "save";
+    const count = (state: MessageState): number => this.#outbox?.indicesIn(state).length ?? 0;
+    const isOnlyShown = this.#mode === "dry-run" || this.#mode === "save";
     this.#output.record({
       type: "summary",
       mode: this.#mode,
-      total: this.#ledger?.messages.length ?? 0,
-      sent: isRehearsal ? 0 : count("sent"),
+      total: this.#outbox?.messages.length ?? 0,
+      sent: isOnlyShown ? 0 : count("sent"),
       skipped: count("skipped"),
       inDoubt: count("in-doubt"),
-      unsent: count("unsent") + (isRehearsal ? count("sent") : 0),
+      unsent: count("unsent") + (isOnlyShown ? count("sent") : 0),
       journal: this.#journal,
       exitCode,
     });

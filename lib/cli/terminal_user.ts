@@ -1,6 +1,6 @@
 import { untilAborted } from "../abort.ts";
 import type { Account } from "../account/secret.ts";
-import type { Ledger } from "../delivery/ledger.ts";
+import type { Outbox } from "../delivery/outbox.ts";
 import type { Warn } from "../errors.ts";
 import { runEditor } from "../git/editor.ts";
 import { quoteForShell } from "../system/process.ts";
@@ -8,7 +8,7 @@ import { giveUp } from "../system/sandbox.ts";
 import { describeAge } from "../time.ts";
 import type { Destination } from "../workflow/deliver/destination.ts";
 import type { JournalName } from "../workflow/deliver/unfinished.ts";
-import { travels } from "../workflow/mode.ts";
+import { usesRoute } from "../workflow/mode.ts";
 import type { Questions, RunEvent, User } from "../workflow/user.ts";
 import { selector } from "./advice/journals.ts";
 import { withFlags } from "./advice/mod.ts";
@@ -28,7 +28,7 @@ export class TerminalUser implements User {
   readonly sharesOutput: boolean;
   readonly #terminal: Terminal;
   readonly #account: Account;
-  #delivery?: { ledger: Ledger; destination: Destination; log: SendLog };
+  #delivery?: { outbox: Outbox; destination: Destination; log: SendLog };
   #leavesJournal = false;
 
   constructor(terminal: Terminal, account: Account) {
@@ -91,7 +91,7 @@ export class TerminalUser implements User {
         if (event.done < event.total) output.status(`checking ${event.done + 1}/${event.total}`);
         return;
       case "proposed":
-        return showScreen(output, event.proposal, event.destination);
+        return showScreen(output, event.checked, event.destination);
       case "no introduction":
         return output.print("The introduction has no text, so none is sent.\n");
       case "no answer":
@@ -103,7 +103,7 @@ export class TerminalUser implements User {
         );
       case "delivering":
         if (!event.needsPrograms) giveUp("run");
-        return this.#begin(event.ledger, event.destination);
+        return this.#begin(event.outbox, event.destination);
       case "logged":
         return this.#delivery!.log.onSent(event.index, event.header, event.envelope, event.receipt);
       case "copying":
@@ -124,26 +124,26 @@ export class TerminalUser implements User {
     return settings.get("submit") ? "subjects" : settings.get("quiet") ? "quiet" : "log";
   }
 
-  #begin(ledger: Ledger, destination: Destination): void {
+  #begin(outbox: Outbox, destination: Destination): void {
     const { output, report } = this.#terminal;
     const { mode, route } = destination;
-    const log = new SendLog(output, ledger, route, mode, this.#style);
-    this.#delivery = { ledger, destination, log };
-    report.follow(mode, ledger);
+    const log = new SendLog(output, outbox, route, mode, this.#style);
+    this.#delivery = { outbox, destination, log };
+    report.follow(mode, outbox);
     log.announce();
   }
 
   /** Piped output stays as git's, so only a terminal gets the summary. */
   #summarize(onlyTo?: string, version?: number): void {
     const { output, report } = this.#terminal;
-    const { ledger, destination: { mode } } = this.#delivery!;
+    const { outbox, destination: { mode } } = this.#delivery!;
     if (onlyTo) return report.postscript(`These mails went to ${onlyTo} alone.`);
     if (mode !== "send" || output.json || !output.isTerminal) return;
-    const sent = ledger.indicesIn("sent").map((index) => ledger.messages[index]);
+    const sent = outbox.indicesIn("sent").map((index) => outbox.messages[index]);
     const people = new Set(
       sent.flatMap(({ recipients }) => recipients.map(({ address }) => address.toLowerCase())),
     );
-    const skipped = ledger.messages.length - sent.length;
+    const skipped = outbox.messages.length - sent.length;
     output.print(
       `Sent ${plural(sent.length, "mail")} to ${plural(people.size, "recipient")}` +
         `${skipped > 0 ? `, and skipped ${skipped}` : ""}${
@@ -155,13 +155,13 @@ export class TerminalUser implements User {
 
   #advise(failure: unknown, journal?: JournalName): void {
     const { report } = this.#terminal;
-    const { ledger, destination: { mode, route } } = this.#delivery!;
+    const { outbox, destination: { mode, route } } = this.#delivery!;
     report.postscript(...describePasswordSource(this.#account, route, failure));
-    if (travels(mode)) report.postscript(...describeStates(ledger));
+    if (usesRoute(mode)) report.postscript(...describeStates(outbox));
     if (!journal) return;
     this.#leavesJournal = true;
     report.leaves(journal.id);
-    report.postscript(...adviseResume(ledger, failure, {
+    report.postscript(...adviseResume(outbox, failure, {
       which: selector(journal),
       needsPassword: this.#account.settings.source("smtp-pass") === "flag",
     }));

@@ -3,7 +3,7 @@ import { causeOf, PatchpostError } from "../errors.ts";
 import { toStream } from "../mail/bytes.ts";
 import { toBytes } from "../mail/text.ts";
 import type { PreparedMessage } from "../series/message.ts";
-import { type Binding, encodingOf, renderBody, renderHeader } from "../series/render.ts";
+import { encodingOf, renderBody, renderHeader, type SendTimeValues } from "../series/render.ts";
 import { Thread } from "../series/thread.ts";
 import {
   DeliveryError,
@@ -13,7 +13,7 @@ import {
   type Transport,
 } from "../transport/transport.ts";
 import { reportAll, reportOf, SendError, type SendEvent } from "./events.ts";
-import type { Ledger } from "./ledger.ts";
+import type { Outbox } from "./outbox.ts";
 import type { Plan } from "./plan.ts";
 import { Planner, type PlanOptions } from "./planner.ts";
 import { defaultRetries, limitsRate, retryDelay } from "./retry.ts";
@@ -21,7 +21,7 @@ import { defaultRetries, limitsRate, retryDelay } from "./retry.ts";
 export type Decision = "send" | "skip" | "quit" | { replacement: PreparedMessage };
 
 /** Lets the user decide on a message just before it goes. */
-export interface Gate {
+export interface ConfirmationGate {
   /** False where the answer is sure to be "send", so that the envelope may go ahead. */
   mayHold(index: number): boolean;
   decide(index: number, header: () => string): Promise<Decision>;
@@ -31,16 +31,16 @@ export interface DeliverOptions extends PlanOptions {
   retries?: number;
   /** Messages for each connection, and the seconds between two connections. */
   batch?: { size: number; delay: number };
-  gate?: Gate;
+  gate?: ConfirmationGate;
   now(): Date;
   onEvent?(event: SendEvent): void;
   /** The exact header and envelope of each mail that went, for a log like git's. */
   onSent?(index: number, header: string, envelope: Envelope, receipt: Receipt): void;
 }
 
-/** One pass over the unsent messages of a ledger. */
+/** One pass over the unsent messages of an outbox. */
 class Delivery {
-  readonly #ledger: Ledger;
+  readonly #outbox: Outbox;
   readonly #transport: Transport;
   readonly #options: DeliverOptions;
   readonly #thread: Thread;
@@ -52,49 +52,49 @@ class Delivery {
   #date: number;
   #sentInBatch = 0;
 
-  constructor(ledger: Ledger, transport: Transport, options: DeliverOptions) {
-    this.#ledger = ledger;
+  constructor(outbox: Outbox, transport: Transport, options: DeliverOptions) {
+    this.#outbox = outbox;
     this.#transport = transport;
     this.#options = options;
-    this.#planner = new Planner(ledger, transport, options);
-    this.#thread = new Thread(ledger.threading);
-    for (const index of ledger.indicesIn("unsent")) {
+    this.#planner = new Planner(outbox, transport, options);
+    this.#thread = new Thread(outbox.threading);
+    for (const index of outbox.indicesIn("unsent")) {
       // Those whom it had yet to reach have been dropped.
-      const isComplete = ledger.progress[index].reached && ledger.owed(index).length === 0;
-      if (isComplete) ledger.record({ index, state: "sent" });
+      const isComplete = outbox.progress[index].reached && outbox.owed(index).length === 0;
+      if (isComplete) outbox.record({ index, state: "sent" });
     }
-    this.#queue = ledger.indicesIn("unsent");
-    this.#looksAhead = ledger.progress.every(({ date }) => date === undefined);
+    this.#queue = outbox.indicesIn("unsent");
+    this.#looksAhead = outbox.progress.every(({ date }) => date === undefined);
     // Dates are a second apart, so that sorting by date gives the series, and end at about now.
-    this.#date = ledger.progress.reduce(
+    this.#date = outbox.progress.reduce(
       (latest, { date = 0 }) => Math.max(latest, date + 1),
       Math.floor(options.now().getTime() / 1000) - this.#queue.length + 1,
     );
   }
 
   async run(): Promise<void> {
-    const ledger = this.#ledger;
-    for (const index of ledger.messages.keys()) {
-      if (ledger.progress[index].state === "unsent") {
+    const outbox = this.#outbox;
+    for (const index of outbox.messages.keys()) {
+      if (outbox.progress[index].state === "unsent") {
         throwIfAborted(this.#options.signal);
         const decision = await this.#decide(index);
         if (decision === "quit") return;
-        if (decision === "skip") ledger.record({ index, state: "skipped" });
+        if (decision === "skip") outbox.record({ index, state: "skipped" });
         else await this.#sendMessage(index);
         this.#queue.shift();
       }
-      if (ledger.progress[index].state === "sent") {
-        this.#thread.advance(ledger.messages[index], ledger.messageIdOf(index));
+      if (outbox.progress[index].state === "sent") {
+        this.#thread.advance(outbox.messages[index], outbox.messageIdOf(index));
       }
     }
   }
 
-  #bind(index: number, encoding = encodingOf(this.#ledger.messages[index])): Binding {
-    const { reached, date } = this.#ledger.progress[index];
+  #bind(index: number, encoding = encodingOf(this.#outbox.messages[index])): SendTimeValues {
+    const { reached, date } = this.#outbox.progress[index];
     return {
       // Every envelope of a message carries the same mail.
       date: reached && date || this.#date,
-      parent: this.#thread.parentOf(this.#ledger.messages[index]),
+      parent: this.#thread.parentOf(this.#outbox.messages[index]),
       encoding,
     };
   }
@@ -102,18 +102,18 @@ class Delivery {
   async #decide(index: number): Promise<"send" | "skip" | "quit"> {
     const { gate, onEvent } = this.#options;
     while (true) {
-      onEvent?.({ type: "sending", message: reportOf(this.#ledger, index) });
-      const header = (): string => renderHeader(this.#ledger.messages[index], this.#bind(index));
+      onEvent?.({ type: "sending", message: reportOf(this.#outbox, index) });
+      const header = (): string => renderHeader(this.#outbox.messages[index], this.#bind(index));
       const decision = await gate?.decide(index, header) ?? "send";
       if (typeof decision === "string") return decision;
-      this.#ledger.record({ index, ...decision });
+      this.#outbox.record({ index, ...decision });
       this.#planner.forget();
     }
   }
 
   async #sendMessage(index: number): Promise<void> {
     const { batch, signal } = this.#options;
-    while (this.#ledger.progress[index].state === "unsent") {
+    while (this.#outbox.progress[index].state === "unsent") {
       if (batch && this.#sentInBatch >= batch.size) {
         await this.#hangUp();
         await sleep(batch.delay * 1000, signal);
@@ -137,13 +137,13 @@ class Delivery {
       } catch (error) {
         if (!(error instanceof DeliveryError) || error.kind !== "temporary") throw error;
         if (this.#planner.learnLimit(index, error.details.maxRecipients)) return;
-        const { retries = defaultRetries(this.#ledger.hasStarted) } = this.#options;
+        const { retries = defaultRetries(this.#outbox.hasStarted) } = this.#options;
         if (error.details.retry === false || attempt > retries) throw error;
         throwIfAborted(signal);
         await this.#hangUp();
         const delay = retryDelay(attempt);
         const rateLimited = limitsRate(error.details.reply);
-        const message = reportOf(this.#ledger, index);
+        const message = reportOf(this.#outbox, index);
         onEvent?.({ type: "retry", message, error, attempt, delay, rateLimited });
         await sleep(delay * 1000, signal);
       }
@@ -163,7 +163,7 @@ class Delivery {
   }
 
   async #send(index: number): Promise<void> {
-    const ledger = this.#ledger;
+    const outbox = this.#outbox;
     const transport = this.#transport;
     const { signal, onEvent, onSent } = this.#options;
     const plans = await this.#planner.plans(await transport.open?.(signal) ?? {});
@@ -183,7 +183,7 @@ class Delivery {
     };
     const part = plan.parts.length > 1 ? addresses : undefined;
     const commit = (): void =>
-      ledger.record({ index, state: "in-doubt", date: binding.date, encoding, part });
+      outbox.record({ index, state: "in-doubt", date: binding.date, encoding, part });
 
     throwIfAborted(signal);
     if (!transport.callsCommit) commit();
@@ -193,10 +193,10 @@ class Delivery {
     } catch (error) {
       throw this.#settleFailure(index, error, commit);
     }
-    ledger.recordArrival(index, receipt.messageId, part);
+    outbox.recordArrival(index, receipt.messageId, part);
     plan.parts.shift();
     this.#sentInBatch++;
-    const report = { message: reportOf(ledger, index), reply: receipt.reply };
+    const report = { message: reportOf(outbox, index), reply: receipt.reply };
     if (part) return onEvent?.({ type: "part", ...report, to: envelope.to });
     const { messageId } = report.message;
     const sentAs = messageId === message.messageId
@@ -209,8 +209,8 @@ class Delivery {
   /** Takes a message out of doubt if its transport knows that it did not go. */
   #settleFailure(index: number, error: unknown, commit: () => void): unknown {
     const isKnown = error instanceof DeliveryError && error.kind !== "in-doubt";
-    const wasCommitted = this.#ledger.progress[index].state === "in-doubt";
-    if (isKnown && wasCommitted) this.#ledger.record({ index, state: "unsent" });
+    const wasCommitted = this.#outbox.progress[index].state === "in-doubt";
+    if (isKnown && wasCommitted) this.#outbox.record({ index, state: "unsent" });
     const { refusals = [] } = isKnown && error.kind === "permanent" ? error.details : {};
     if (refusals.length > 0) return this.#planner.refusal(refusals, error);
     if (isKnown || (!wasCommitted && !(error instanceof DeliveryError))) return error;
@@ -223,19 +223,19 @@ class Delivery {
 
 /** Sends the unsent messages in order. It returns early, with some unsent, if the gate says quit. */
 export async function deliver(
-  ledger: Ledger,
+  outbox: Outbox,
   transport: Transport,
   options: DeliverOptions,
 ): Promise<void> {
   try {
-    const [doubtful] = ledger.indicesIn("in-doubt");
+    const [doubtful] = outbox.indicesIn("in-doubt");
     if (doubtful !== undefined) {
-      const { name } = ledger.messages[doubtful];
+      const { name } = outbox.messages[doubtful];
       throw new PatchpostError("in-doubt", `it is not known whether ${name} was delivered`);
     }
-    await new Delivery(ledger, transport, options).run();
+    await new Delivery(outbox, transport, options).run();
   } catch (error) {
-    throw error instanceof PatchpostError ? new SendError(error, reportAll(ledger)) : error;
+    throw error instanceof PatchpostError ? new SendError(error, reportAll(outbox)) : error;
   } finally {
     await transport.close?.();
   }

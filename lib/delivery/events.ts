@@ -1,6 +1,6 @@
 import { PatchpostError } from "../errors.ts";
 import { decodeWords } from "../mail/encoded_words.ts";
-import type { Ledger, MessageState } from "./ledger.ts";
+import type { MessageState, Outbox } from "./outbox.ts";
 
 /** One message of a series, and where it stands. */
 export interface MessageReport {
@@ -60,20 +60,20 @@ export class SendError extends PatchpostError {
   }
 }
 
-export function reportOf(ledger: Ledger, index: number): MessageReport {
-  const { name, subject } = ledger.messages[index];
-  const { state, reached, part } = ledger.progress[index];
+export function reportOf(outbox: Outbox, index: number): MessageReport {
+  const { name, subject } = outbox.messages[index];
+  const { state, reached, part } = outbox.progress[index];
   return {
     index,
     name,
     subject: decodeWords(subject),
-    messageId: ledger.messageIdOf(index),
+    messageId: outbox.messageIdOf(index),
     state,
     ...reached && state !== "sent" && { reached },
-    ...state === "in-doubt" && (part || reached) && { doubtful: part ?? ledger.owed(index) },
+    ...state === "in-doubt" && (part || reached) && { doubtful: part ?? outbox.owed(index) },
   };
 }
 
-export function reportAll(ledger: Ledger): MessageReport[] {
-  return ledger.messages.map((_, index) => reportOf(ledger, index));
+export function reportAll(outbox: Outbox): MessageReport[] {
+  return outbox.messages.map((_, index) => reportOf(outbox, index));
 }

@@ -6,7 +6,7 @@ import { fileBytes, replaceFile, writeAll } from "../mail/bytes.ts";
 import { toBytes, toText } from "../mail/text.ts";
 import type { PreparedMessage, PreparedSeries, Threading } from "../series/message.ts";
 import { DAMAGED_JOURNAL } from "./hints.ts";
-import { type ChangeLog, Ledger, type OutboxChange, type Progress } from "./ledger.ts";
+import { type ChangeLog, Outbox, type OutboxChange, type Progress } from "./outbox.ts";
 
 const VERSION = 2;
 const MANIFEST = "series.json";
@@ -28,7 +28,7 @@ interface Manifest {
 export interface JournalView {
   folder: string;
   created: string;
-  ledger: Ledger;
+  outbox: Outbox;
   context: unknown;
 }
 
@@ -108,19 +108,19 @@ function wholeLines(log: Uint8Array): Uint8Array {
 function load(folder: string, readLog: () => Uint8Array): JournalView {
   try {
     const { created, threading, messages, context } = readManifest(folder);
-    const ledger = new Ledger({ threading, messages: messages.map((one) => revive(folder, one)) });
+    const outbox = new Outbox({ threading, messages: messages.map((one) => revive(folder, one)) });
     const bodies = messages.map(({ body }) => body);
     for (const line of toText(wholeLines(readLog())).split("\n").slice(0, -1)) {
       const change: OutboxChange & { stored?: StoredMessage } = JSON.parse(line);
       const { stored } = change;
       if (stored) bodies.push(stored.body);
-      ledger.apply(stored ? { ...change, replacement: revive(folder, stored) } : change);
+      outbox.apply(stored ? { ...change, replacement: revive(folder, stored) } : change);
     }
     const available = Deno.statSync(join(folder, BODIES)).size;
     if (bodies.some(({ offset, size }) => offset + size > available)) {
       throw new Error("its bodies are cut short");
     }
-    return { folder, created, ledger, context };
+    return { folder, created, outbox, context };
   } catch (error) {
     if (error instanceof PatchpostError || error instanceof Deno.errors.NotCapable) throw error;
     throw new PatchpostError(
@@ -144,22 +144,22 @@ function removeFiles(folder: string, release: () => void): void {
   if (Deno.readDirSync(folder).next().done) Deno.removeSync(folder);
 }
 
-/** A locked journal, which keeps every change to its ledger. */
+/** A locked journal, which keeps every change to its outbox. */
 export class Journal implements JournalView, ChangeLog {
   readonly folder: string;
   readonly created: string;
-  readonly ledger: Ledger;
+  readonly outbox: Outbox;
   readonly context: unknown;
   #log?: Deno.FsFile;
   #takesParts = false;
 
-  private constructor({ folder, created, ledger, context }: JournalView, log: Deno.FsFile) {
+  private constructor({ folder, created, outbox, context }: JournalView, log: Deno.FsFile) {
     this.folder = folder;
     this.created = created;
-    this.ledger = ledger;
+    this.outbox = outbox;
     this.context = context;
     this.#log = log;
-    ledger.log = this;
+    outbox.log = this;
   }
 
   static exists(folder: string): boolean {
@@ -171,7 +171,7 @@ export class Journal implements JournalView, ChangeLog {
     }
   }
 
-  /** Copies the series into `folder`. The returned ledger reads its bodies from that copy. */
+  /** Copies the series into `folder`. The returned outbox reads its bodies from that copy. */
   static create(folder: string, series: PreparedSeries, now: Date, context?: unknown): Journal {
     return onFile(`write the journal ${folder}`, () => {
       Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -187,11 +187,11 @@ export class Journal implements JournalView, ChangeLog {
         const created = now.toISOString();
         writeManifest(folder, { version: VERSION, created, threading, context, messages });
         syncFolder(dirname(folder));
-        const ledger = new Ledger({
+        const outbox = new Outbox({
           threading,
           messages: messages.map((one) => revive(folder, one)),
         });
-        return new Journal({ folder, created, ledger, context }, log);
+        return new Journal({ folder, created, outbox, context }, log);
       } catch (error) {
         removeFiles(folder, () => log.close());
         throw error;

@@ -3,12 +3,12 @@ import { isAscii } from "../mail/text.ts";
 import { isIdentity, type WireEncoding } from "../mail/transfer_encoding.ts";
 import { CheckError, describeOrigin, type Problem } from "../series/checks.ts";
 import type { PreparedMessage } from "../series/message.ts";
-import { type Binding, encodingOf } from "../series/render.ts";
+import { encodingOf, type SendTimeValues } from "../series/render.ts";
 import { Thread } from "../series/thread.ts";
 import { withAsciiDomain } from "../transport/punycode.ts";
 import type { Capabilities, Envelope, Refusal } from "../transport/transport.ts";
 import { inPunycode } from "./international.ts";
-import type { Ledger } from "./ledger.ts";
+import type { Outbox } from "./outbox.ts";
 import { type Rehearsal, rehearsed } from "./rehearsal.ts";
 import { Size } from "./size.ts";
 
@@ -26,7 +26,7 @@ export interface Plan {
 
 export interface EnvelopePart {
   envelope: Envelope;
-  /** Its recipients as the ledger spells them. */
+  /** Its recipients as the outbox spells them. */
   addresses: string[];
 }
 
@@ -46,14 +46,14 @@ export class RefusalError extends CheckError {
  * Walks the series with each message's binding: as recorded for those that went, and as foreseen for
  * the others. Skipped messages are left out.
  */
-export function* bindings(
-  ledger: Ledger,
+export function* sendTimeValues(
+  outbox: Outbox,
   now: number,
   eightBitAllowed = true,
-): Generator<[index: number, binding: Binding]> {
-  const thread = new Thread(ledger.threading);
-  for (const [index, message] of ledger.messages.entries()) {
-    const { state, date, encoding } = ledger.progress[index];
+): Generator<[index: number, binding: SendTimeValues]> {
+  const thread = new Thread(outbox.threading);
+  for (const [index, message] of outbox.messages.entries()) {
+    const { state, date, encoding } = outbox.progress[index];
     if (state === "skipped") continue;
     const recorded = state === "unsent" ? {} : { date, encoding };
     yield [index, {
@@ -61,13 +61,13 @@ export function* bindings(
       parent: thread.parentOf(message),
       encoding: recorded.encoding ?? encodingOf(message, eightBitAllowed),
     }];
-    thread.advance(message, ledger.messageIdOf(index));
+    thread.advance(message, outbox.messageIdOf(index));
   }
 }
 
 function planMessage(
   original: PreparedMessage,
-  binding: Binding,
+  binding: SendTimeValues,
   addresses: string[],
   { maxSize, maxRecipients, utf8Addresses = true }: Capabilities,
 ): Plan {
@@ -93,17 +93,17 @@ function planMessage(
 }
 
 export function planMessages(
-  ledger: Ledger,
+  outbox: Outbox,
   capabilities: Capabilities,
   rehearsal?: Rehearsal,
 ): Map<number, Plan> {
   const plans = new Map<number, Plan>();
-  for (const [index, binding] of bindings(ledger, 0, capabilities.eightBit)) {
-    if (ledger.progress[index].state !== "unsent") continue;
-    const addresses = rehearsal ? [rehearsal.address] : ledger.owed(index);
+  for (const [index, binding] of sendTimeValues(outbox, 0, capabilities.eightBit)) {
+    if (outbox.progress[index].state !== "unsent") continue;
+    const addresses = rehearsal ? [rehearsal.address] : outbox.owed(index);
     const message = rehearsal
-      ? rehearsed(ledger.messages[index], rehearsal)
-      : ledger.messages[index];
+      ? rehearsed(outbox.messages[index], rehearsal)
+      : outbox.messages[index];
     plans.set(index, planMessage(message, binding, addresses, capabilities));
   }
   return plans;
@@ -111,14 +111,14 @@ export function planMessages(
 
 /** What the server has said in advance that it will not take. */
 export function capabilityProblems(
-  ledger: Ledger,
+  outbox: Outbox,
   plans: ReadonlyMap<number, Plan>,
   { maxSize = Infinity, utf8Addresses = true }: Capabilities,
 ): Problem[] {
   const problems: Problem[] = [];
   const international = new Set<string>();
   for (const [index, { envelope, size }] of plans) {
-    const { name } = ledger.messages[index];
+    const { name } = outbox.messages[index];
     if (maxSize < Infinity && (size.bound ?? size.exact) > maxSize) {
       problems.push({
         message:

@@ -1,5 +1,5 @@
 import type { Capabilities, Refusal, Transport } from "../transport/transport.ts";
-import type { Ledger } from "./ledger.ts";
+import type { Outbox } from "./outbox.ts";
 import { capabilityProblems, type Plan, planMessages, RefusalError, refusalError } from "./plan.ts";
 import type { Rehearsal } from "./rehearsal.ts";
 
@@ -11,15 +11,15 @@ export interface PlanOptions {
 
 /** Plans the unsent messages for one server, and holds them against it before any is sent. */
 export class Planner {
-  readonly #ledger: Ledger;
+  readonly #outbox: Outbox;
   readonly #transport: Transport;
   readonly #options: PlanOptions;
   #plans?: Map<number, Plan>;
   /** The limit on recipients that a refusal has shown. */
   #maxRecipients?: number;
 
-  constructor(ledger: Ledger, transport: Transport, options: PlanOptions) {
-    this.#ledger = ledger;
+  constructor(outbox: Outbox, transport: Transport, options: PlanOptions) {
+    this.#outbox = outbox;
     this.#transport = transport;
     this.#options = options;
   }
@@ -43,15 +43,15 @@ export class Planner {
   }
 
   refusal(refusals: readonly Refusal[], cause?: unknown): RefusalError {
-    const unsent = this.#ledger.indicesIn("unsent").map((index) => this.#ledger.messages[index]);
+    const unsent = this.#outbox.indicesIn("unsent").map((index) => this.#outbox.messages[index]);
     return refusalError(unsent, refusals, cause);
   }
 
   async #preflight(capabilities: Capabilities): Promise<Map<number, Plan>> {
     const { preflight = true, rehearsal, signal } = this.#options;
     const maxRecipients = this.#maxRecipients ?? capabilities.maxRecipients;
-    const plans = planMessages(this.#ledger, { ...capabilities, maxRecipients }, rehearsal);
-    const problems = capabilityProblems(this.#ledger, plans, capabilities);
+    const plans = planMessages(this.#outbox, { ...capabilities, maxRecipients }, rehearsal);
+    const problems = capabilityProblems(this.#outbox, plans, capabilities);
     if (problems.length > 0) throw new RefusalError(problems);
 
     // The first envelope tests its own recipients.

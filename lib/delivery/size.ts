@@ -1,7 +1,7 @@
 import { boundaryOf } from "../mail/multipart.ts";
 import { isIdentity } from "../mail/transfer_encoding.ts";
 import type { PreparedMessage } from "../series/message.ts";
-import { type Binding, wireSize } from "../series/render.ts";
+import { type SendTimeValues, wireSize } from "../series/render.ts";
 
 /** A smaller body is encoded in no time. */
 const LARGE_BODY_BYTES = 64 * 1024;
@@ -11,12 +11,12 @@ const GROWTH = { "quoted-printable": 3.2, "base64": 1.4 };
 /** A mail's size, worked out only for a transport that asks. */
 export class Size {
   readonly #message: PreparedMessage;
-  readonly #binding: Binding;
+  readonly #binding: SendTimeValues;
   readonly #limit: number;
   #exact?: number;
   #bound?: number;
 
-  constructor(message: PreparedMessage, binding: Binding, limit = Infinity) {
+  constructor(message: PreparedMessage, binding: SendTimeValues, limit = Infinity) {
     this.#message = message;
     this.#binding = binding;
     this.#limit = limit;

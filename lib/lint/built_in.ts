@@ -4,7 +4,7 @@ import { PatchpostError } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { commitOfPatch } from "../versions/likeness.ts";
-import { isCover } from "../versions/typed.ts";
+import { isCover } from "../versions/handwritten.ts";
 import { excerpt } from "./excerpt.ts";
 import type { LintFinding } from "./finding.ts";
 import { referencesIn, wrongFixes } from "./fixes.ts";

@@ -11,12 +11,12 @@ import { toBytes } from "../mail/text.ts";
 import { isIdentity } from "../mail/transfer_encoding.ts";
 import { run } from "../system/process.ts";
 import { demand, type Grant, may, readWrite } from "../system/sandbox.ts";
-import { isCover } from "../versions/typed.ts";
+import { isCover } from "../versions/handwritten.ts";
 import { prune, readPass, writePass } from "./cache.ts";
 import type { LintFinding } from "./finding.ts";
 import { MEND_CHECKER, MEND_PATCH } from "./hints.ts";
 import { digestOfValues, digestPatch } from "./patch_digest.ts";
-import { verdictOf } from "./verdict.ts";
+import { checkerResultOf } from "./checker_result.ts";
 
 export interface Checker {
   /** As shown to the user. */
@@ -76,7 +76,7 @@ async function check(
     run(programOf(checker, top), checker.words.slice(1), options),
     signal,
   );
-  return verdictOf(result, patch);
+  return checkerResultOf(result, patch);
 }
 
 async function checkOrRecall(job: Job, options: CheckerOptions): Promise<LintFinding[]> {

@@ -3,7 +3,7 @@
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { parseSubject } from "../mail/subject.ts";
-import { aboveDashes } from "../versions/typed.ts";
+import { aboveDashes } from "../versions/handwritten.ts";
 import { excerpt } from "./excerpt.ts";
 import type { LintFinding } from "./finding.ts";
 import { EXPLAIN_CHANGE, REMOVE_TOOL_LINES, SQUASH_FIRST } from "./hints.ts";

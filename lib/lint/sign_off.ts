@@ -7,7 +7,7 @@ import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { trailerEntry } from "../mail/trailer.ts";
 import { commitOfPatch } from "../versions/likeness.ts";
-import { aboveDashes } from "../versions/typed.ts";
+import { aboveDashes } from "../versions/handwritten.ts";
 import type { LintFinding } from "./finding.ts";
 import { SIGN_OFF } from "./hints.ts";
 import { messageOf } from "./message.ts";

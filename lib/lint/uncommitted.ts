@@ -1,7 +1,7 @@
 // Work that may have been meant for the series, and is in none of its patches.
 
 import type { Repository } from "../git/repository.ts";
-import { readDiffs, says } from "../mail/diff.ts";
+import { hasHeaderLine, readDiffs } from "../mail/diff.ts";
 import { changedPaths } from "../mail/diff_names.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { excerpt } from "./excerpt.ts";
@@ -15,7 +15,7 @@ const MAX_NAMED = 3;
 /** A copy leaves its source as it is. */
 function touchedBy({ text }: ParsedPatch): string[] {
   return readDiffs(linesOf(text))
-    .flatMap((file) => changedPaths(file).slice(says(file, "copy from ") ? 1 : 0));
+    .flatMap((file) => changedPaths(file).slice(hasHeaderLine(file, "copy from ") ? 1 : 0));
 }
 
 export async function uncommittedChanges(

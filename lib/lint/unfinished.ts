@@ -2,7 +2,7 @@
 
 import { readDiffs } from "../mail/diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
-import { SUBJECT_PLACEHOLDER, typedIn } from "../versions/typed.ts";
+import { handwrittenIn, SUBJECT_PLACEHOLDER } from "../versions/handwritten.ts";
 import type { LintFinding } from "./finding.ts";
 import { FINISH_TEXT } from "./hints.ts";
 
@@ -20,8 +20,8 @@ function marksIn(text: string): string[] {
 /** Looks at the cover or, where there is none, below the "---" of the first patch. */
 export function unfinishedText(mails: readonly ParsedPatch[]): LintFinding[] {
   const how = { hasNotes: false, hasOwnList: false };
-  const { cover } = typedIn(mails, how);
-  const { remarks = [], notes = "" } = cover ? {} : typedIn(mails.slice(0, 1), how);
+  const { cover } = handwrittenIn(mails, how);
+  const { remarks = [], notes = "" } = cover ? {} : handwrittenIn(mails.slice(0, 1), how);
   const texts = cover
     ? [cover.subject ?? SUBJECT_PLACEHOLDER, cover.text]
     : [...remarks.map(({ text }) => text), notes];

@@ -51,7 +51,7 @@ export function rangesOf(line: string): [before: HunkRange, after: HunkRange] | 
   return [{ start: +from, count: +removed }, { start: +to, count: +added }];
 }
 
-export function says({ header }: FileDiff, start: string): boolean {
+export function hasHeaderLine({ header }: FileDiff, start: string): boolean {
   return header.some((line) => line.startsWith(start));
 }
 
@@ -123,7 +123,7 @@ function readFile(cursor: Cursor): FileDiff {
     hasContext: false,
     addsUp: true,
   };
-  if (says(file, "GIT binary")) readBinary(cursor);
+  if (hasHeaderLine(file, "GIT binary")) readBinary(cursor);
   while (cursor.line?.startsWith("@@ -")) readHunk(cursor, file);
   file.end = cursor.at;
   if (file.hunks.length === 0 || !file.addsUp) return file;

@@ -8,8 +8,8 @@ import {
   endingAt,
   hasEnded,
   isStoredMail,
+  type MboxSection,
   type OpenMail,
-  type Stretch,
 } from "./mbox_boundaries.ts";
 import { lineCounter } from "./search.ts";
 import { mboxWriterOf } from "./separator.ts";
@@ -41,7 +41,7 @@ function valueIn(lines: readonly string[], name: RegExp): string | undefined {
   return at < 0 ? undefined : lines[at].replace(name, "").trim() || (lines[at + 1] ?? "").trim();
 }
 
-/** What is noted of a stretch as the mbox goes by. */
+/** What is noted of a section as the mbox goes by. */
 interface Mark {
   start: number;
   lastDiff?: number;
@@ -89,26 +89,26 @@ export class MboxSplitter {
 
   /** Where `finish` cuts. */
   starts(mbox: Bytes, warn?: Warn): number[] {
-    const { stretches, marks } = this.#describe(mbox, warn ? Infinity : MAX_HEADER_BYTES);
+    const { sections, marks } = this.#describe(mbox, warn ? Infinity : MAX_HEADER_BYTES);
     const lineAt = lineCounter(mbox);
     const place = (offset: number): string => `${this.#name}:${lineAt(offset)}`;
     const starts = [0];
-    let mail: OpenMail = { first: stretches[0], hasQuote: false };
-    for (const [index, stretch] of stretches.entries()) {
-      const verdict = index > 0 ? classifyFromLine(mbox, mail, stretches, index) : "text";
-      if (verdict === "separator" || (index > 0 && !warn && isStoredMail(mbox, mail, stretch))) {
-        starts.push(stretch.start);
-        mail = { first: stretch, hasQuote: false };
+    let mail: OpenMail = { first: sections[0], hasQuote: false };
+    for (const [index, section] of sections.entries()) {
+      const verdict = index > 0 ? classifyFromLine(mbox, mail, sections, index) : "text";
+      if (verdict === "separator" || (index > 0 && !warn && isStoredMail(mbox, mail, section))) {
+        starts.push(section.start);
+        mail = { first: section, hasQuote: false };
       } else if (verdict === "unclear" && warn) {
-        throw unclear(place(stretch.start));
+        throw unclear(place(section.start));
       } else if (verdict === "quotation" && !mail.hasQuote) {
         mail.hasQuote = true;
         warn?.(
-          `${place(stretch.start)} quotes the start of a mail, and is sent as text`,
+          `${place(section.start)} quotes the start of a mail, and is sent as text`,
           "Indent it, since git am cuts a saved mail at such a line.",
         );
       }
-      mail.lastDiff = stretch.lastDiff ?? mail.lastDiff;
+      mail.lastDiff = section.lastDiff ?? mail.lastDiff;
       const stray = warn && !mail.hasQuote && unseparatedMail(mbox, mail, marks[index]);
       if (stray) throw unclear(place(stray));
     }
@@ -116,12 +116,12 @@ export class MboxSplitter {
   }
 
   /** A head is cut at `headLimit`. One that is longer than any may be, and is not cut, is an error. */
-  #describe(mbox: Bytes, headLimit: number): { stretches: Stretch[]; marks: Mark[] } {
+  #describe(mbox: Bytes, headLimit: number): { sections: MboxSection[]; marks: Mark[] } {
     // Blank lines may come before the first separator.
     const isFirst = this.#marks[1]?.start === readHead(mbox.slice(0, headLimit), this.#name).start;
     const marks = this.#marks.slice(isFirst ? 1 : 0);
     const boundaries = new Set([...marks.map(({ start }) => start), mbox.size]);
-    const stretches = marks.map(({ start, lastDiff }, index): Stretch => {
+    const sections = marks.map(({ start, lastDiff }, index): MboxSection => {
       const end = marks[index + 1]?.start ?? mbox.size;
       const { lines, bodyStart } = readHead(mbox.slice(start, end).slice(0, headLimit), this.#name);
       const hasHeaders = lines.slice(0, 3).some(isHeaderLine);
@@ -135,7 +135,7 @@ export class MboxSplitter {
         declaredEnd: isCredible ? declaredEnd : undefined,
       };
     });
-    return { stretches, marks };
+    return { sections, marks };
   }
 
   #see(line: Uint8Array, offset: number): void {

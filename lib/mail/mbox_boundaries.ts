@@ -8,7 +8,7 @@ import type { MboxWriter } from "./separator.ts";
 import type { SubjectParts } from "./subject.ts";
 
 /** The start of the mbox or a line that may be a separator, with all up to the next such line. */
-export interface Stretch {
+export interface MboxSection {
   start: number;
   end: number;
   writer?: MboxWriter;
@@ -22,12 +22,12 @@ export interface Stretch {
   lastDiff?: number;
 }
 
-/** The mail that is being read: its first stretch and those that were found to be quoted in it. */
+/** The mail that is being read: its first section and those that were found to be quoted in it. */
 export interface OpenMail {
-  first: Stretch;
+  first: MboxSection;
   lastDiff?: number;
   hasQuote: boolean;
-  /** Whether its first stretch closes a cover letter, once that has been asked. */
+  /** Whether its first section closes a cover letter, once that has been asked. */
   isClosed?: boolean;
 }
 
@@ -65,14 +65,14 @@ function opening(mbox: Bytes, start: number, end: number): string {
   return byteText(mbox.slice(start, Math.min(end, start + MAX_HEADER_BYTES)));
 }
 
-/** Whether the shortlog or diffstat that closes a cover letter is in this stretch. */
-function closesCover(mbox: Bytes, { start, end, lastDiff }: Stretch): boolean {
+/** Whether the shortlog or diffstat that closes a cover letter is in this section. */
+function closesCover(mbox: Bytes, { start, end, lastDiff }: MboxSection): boolean {
   return SHORTLOG.test(opening(mbox, start, end)) ||
     DIFFSTAT_TOTAL.test(opening(mbox, lastDiff ?? start, end));
 }
 
 /** Whether a second "---" and diffstat, or a second signature, shows that an outer mail goes on. */
-function endsTwice(mbox: Bytes, { start, end }: Stretch): boolean {
+function endsTwice(mbox: Bytes, { start, end }: MboxSection): boolean {
   const text = opening(mbox, start, end);
   return [DIFFSTAT_TOTAL, SIGNATURE].some((mark) => text.split(mark).length > 2);
 }
@@ -82,22 +82,30 @@ function follows(before?: SubjectParts, after?: SubjectParts): boolean {
     before.version === after.version && after.number! > before.number!;
 }
 
-/** Whether the stretches from `index` on count up from `first` to the last patch, each once. */
-function completesSeries(first: Stretch, stretches: readonly Stretch[], index: number): boolean {
+/** Whether the sections from `index` on count up from `first` to the last patch, each once. */
+function completesSeries(
+  first: MboxSection,
+  sections: readonly MboxSection[],
+  index: number,
+): boolean {
   let last = first.subject!;
-  for (const { subject } of stretches.slice(index, index + LOOK_AHEAD)) {
+  for (const { subject } of sections.slice(index, index + LOOK_AHEAD)) {
     if (follows(last, subject)) last = subject!;
     else if (follows(first.subject, subject)) return false;
   }
-  const isCountedOut = last.number === last.total || index + LOOK_AHEAD < stretches.length;
-  return isCountedOut && stretches.at(-1)!.lastDiff !== undefined;
+  const isCountedOut = last.number === last.total || index + LOOK_AHEAD < sections.length;
+  return isCountedOut && sections.at(-1)!.lastDiff !== undefined;
 }
 
 /**
  * Whether a mail program has put `next` after the open mail. Several may have written one mailbox,
  * each with its own separator, and not all leave an empty line.
  */
-export function isStoredMail(mbox: Bytes, { first, lastDiff }: OpenMail, next: Stretch): boolean {
+export function isStoredMail(
+  mbox: Bytes,
+  { first, lastDiff }: OpenMail,
+  next: MboxSection,
+): boolean {
   // There a line of the text would have been escaped.
   if (first.writer === "mboxrd") return next.hasId || next.subject !== undefined;
   if (next.writer === "git" || !next.hasId || next.start < (first.declaredEnd ?? 0)) return false;
@@ -112,11 +120,11 @@ export function isStoredMail(mbox: Bytes, { first, lastDiff }: OpenMail, next: S
 export function classifyFromLine(
   mbox: Bytes,
   mail: OpenMail,
-  stretches: readonly Stretch[],
+  sections: readonly MboxSection[],
   index: number,
 ): FromLineKind {
   const { first } = mail;
-  const next = stretches[index];
+  const next = sections[index];
   const isUndated = next.writer === "undated";
   if (first.writer === "mboxrd" && next.writer === "mboxrd") return "separator";
   if (next.start < (first.declaredEnd ?? 0)) return "text";
@@ -139,12 +147,12 @@ export function classifyFromLine(
   const isRestOfMail = endsTwice(mbox, next);
   if (isInOpenCover && (isRestOfMail || !isNext || !(ended || hasDiff))) return "quotation";
   if (ended) return isRestOfMail && !isNext ? "quotation" : "separator";
-  if (isNext && completesSeries(first, stretches, index)) return "separator";
+  if (isNext && completesSeries(first, sections, index)) return "separator";
   if (mail.lastDiff !== undefined && !isCover) {
     if (isNext || (isInKind && hasDiff)) return "separator";
     return isRestOfMail ? "quotation" : "unclear";
   }
   const mayBeNext = isNext &&
-    (!isCover || hasDiff || stretches.at(-1)!.lastDiff !== undefined);
+    (!isCover || hasDiff || sections.at(-1)!.lastDiff !== undefined);
   return isInKind || mayBeNext ? "unclear" : "quotation";
 }

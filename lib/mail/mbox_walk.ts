@@ -6,12 +6,12 @@ import { MAX_MESSAGE_BYTES } from "../limits.ts";
 import type { Bytes } from "./bytes.ts";
 import {
   fieldReader,
-  type Glance,
   GLANCE_BYTES,
-  glanceAt,
-  glanceAtStart,
   isMail,
-} from "./glance.ts";
+  type QuickHead,
+  readQuickHead,
+  readQuickHeadOfStart,
+} from "./quick_head.ts";
 import { MboxSplitter } from "./mbox.ts";
 import { byteText } from "./search.ts";
 import { type MboxWriter, mboxWriterOf } from "./separator.ts";
@@ -20,7 +20,7 @@ import { type MboxWriter, mboxWriterOf } from "./separator.ts";
 export interface Extent {
   start: number;
   end: number;
-  glance: Glance;
+  quickHead: QuickHead;
   /** Whether it has no separator, and so was not cut at what looks like further mails. */
   mayBeSeveral?: boolean;
 }
@@ -30,7 +30,7 @@ interface Opening {
   start: number;
   /** None for the start of a file that has no separator. */
   writer?: MboxWriter;
-  glance: Glance;
+  quickHead: QuickHead;
   after: "empty line" | "line" | "text" | "byte-order mark";
 }
 
@@ -53,13 +53,15 @@ function whatIsBefore(data: Uint8Array, at: number): Opening["after"] | undefine
 function openingAt(mbox: Bytes, start: number, data: Uint8Array, at: number): Opening | undefined {
   const after = whatIsBefore(data, at);
   if (!after) return undefined;
-  const first = glanceAtStart(data.subarray(at, at + GLANCE_BYTES));
+  const first = readQuickHeadOfStart(data.subarray(at, at + GLANCE_BYTES));
   const writer = mboxWriterOf(SEPARATOR_AND_HEADER.exec(first.text)?.[1] ?? "");
   if (!writer) return undefined;
-  const glance = first.bodyStart > 0 ? first : glanceAt(mbox.slice(start), first);
+  const quickHead = first.bodyStart > 0 ? first : readQuickHead(mbox.slice(start), first);
   // A mail whose last line has no end leaves the next separator in the middle of a line.
-  if (after === "text" && (writer === "undated" || !glance.ownId)) return undefined;
-  return writer === "undated" && !isMail(glance) ? undefined : { start, writer, glance, after };
+  if (after === "text" && (writer === "undated" || !quickHead.ownId)) return undefined;
+  return writer === "undated" && !isMail(quickHead)
+    ? undefined
+    : { start, writer, quickHead, after };
 }
 
 /** All but one at the very start. */
@@ -87,17 +89,17 @@ function* openingsIn(mbox: Bytes): Generator<Opening> {
 }
 
 function firstOpening(mbox: Bytes, start: number): Opening {
-  const glance = glanceAt(mbox.slice(start));
-  const [line] = glance.text.split("\n", 1);
+  const quickHead = readQuickHead(mbox.slice(start));
+  const [line] = quickHead.text.split("\n", 1);
   // Stray text before the first separator does not make the file a single mail.
   const writer = mboxWriterOf(line) ??
-    (/^[\w-]+:/.test(line) && isMail(glance) ? undefined : "undated");
-  return { start, writer, glance, after: "empty line" };
+    (/^[\w-]+:/.test(line) && isMail(quickHead) ? undefined : "undated");
+  return { start, writer, quickHead, after: "empty line" };
 }
 
 /** A writer that gives Content-Length need not escape. The length is believed if it ends a mail. */
-function isInDeclaredBody(mbox: Bytes, { start, glance }: Opening, next: Opening): boolean {
-  const end = start + glance.bodyStart + Number(contentLength(glance));
+function isInDeclaredBody(mbox: Bytes, { start, quickHead }: Opening, next: Opening): boolean {
+  const end = start + quickHead.bodyStart + Number(contentLength(quickHead));
   return next.start < end && end <= mbox.size &&
     /^(\r?\n){0,2}(From |$)/.test(byteText(mbox.slice(end, end + 9)));
 }
@@ -105,8 +107,8 @@ function isInDeclaredBody(mbox: Bytes, { start, glance }: Opening, next: Opening
 function judge(mbox: Bytes, open: Opening, next: Opening): "separator" | "text" | "doubtful" {
   if (open.writer === "mboxrd") return "separator";
   // No mail can quote an answer to itself.
-  const { ownId } = open.glance;
-  const isAnswer = ownId !== next.glance.ownId && next.glance.ids.includes(ownId);
+  const { ownId } = open.quickHead;
+  const isAnswer = ownId !== next.quickHead.ownId && next.quickHead.ids.includes(ownId);
   if (isAnswer && next.writer !== "git") return "separator";
   if (!open.writer || isInDeclaredBody(mbox, open, next)) return "text";
   // The splitter sees only whole lines.
@@ -117,12 +119,12 @@ function judge(mbox: Bytes, open: Opening, next: Opening): "separator" | "text" 
 
 function splitWithCare(mbox: Bytes, start: number, end: number, name: string): Extent[] {
   const part = mbox.slice(start, end);
-  if (part.size > MAX_MESSAGE_BYTES) return [{ start, end, glance: glanceAt(part) }];
+  if (part.size > MAX_MESSAGE_BYTES) return [{ start, end, quickHead: readQuickHead(part) }];
   const splitter = new MboxSplitter(name, Infinity);
   for (const chunk of part.chunks()) splitter.push(chunk);
   return splitter.starts(part).map((at, index, starts) => {
     const mail = part.slice(at, starts[index + 1]);
-    return { start: start + at, end: start + at + mail.size, glance: glanceAt(mail) };
+    return { start: start + at, end: start + at + mail.size, quickHead: readQuickHead(mail) };
   });
 }
 
@@ -134,7 +136,7 @@ export function* walkMbox(mbox: Bytes, name: string): Generator<Extent> {
   const upTo = (end: number): Extent[] =>
     isDoubtful
       ? splitWithCare(mbox, open.start, end, name)
-      : [{ start: open.start, end, glance: open.glance, mayBeSeveral }];
+      : [{ start: open.start, end, quickHead: open.quickHead, mayBeSeveral }];
 
   for (const next of openingsIn(mbox)) {
     if (next.start <= blank) continue;
@@ -150,7 +152,7 @@ export function* walkMbox(mbox: Bytes, name: string): Generator<Extent> {
       [open, isDoubtful, mayBeSeveral] = [next, false, false];
     }
     isDoubtful ||= verdict === "doubtful";
-    mayBeSeveral ||= !open.writer && next.writer !== "git" && next.glance.ownId !== 0;
+    mayBeSeveral ||= !open.writer && next.writer !== "git" && next.quickHead.ownId !== 0;
   }
   if (blank < mbox.size) yield* upTo(mbox.size);
 }

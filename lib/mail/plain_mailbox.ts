@@ -10,7 +10,7 @@ import { detectEncoding } from "./text.ts";
 type Chunks = AsyncIterable<Uint8Array>;
 
 /** Where a converted copy is kept. */
-export interface Store {
+export interface SpoolOptions {
   createSpool(): Spool;
   maxBytes: number;
 }
@@ -54,7 +54,11 @@ async function* asUtf8(stream: Chunks, name: string): Chunks {
   yield convert(new Uint8Array(), true);
 }
 
-export async function plainStream(stream: Chunks, name: string, store: Store): Promise<Bytes> {
+export async function plainStream(
+  stream: Chunks,
+  name: string,
+  store: SpoolOptions,
+): Promise<Bytes> {
   let [start, all] = await peek(stream);
   for (let layer = 0; layer < MAX_LAYERS && isGzip(start); layer++) {
     [start, all] = await peek(gunzipStream(all, name));
@@ -82,7 +86,7 @@ export async function plainStream(stream: Chunks, name: string, store: Store): P
 }
 
 /** A file that needs no converting is not copied. */
-export async function plainFile(file: Bytes, name: string, store: Store): Promise<Bytes> {
+export async function plainFile(file: Bytes, name: string, store: SpoolOptions): Promise<Bytes> {
   const start = readAll(file.slice(0, KIND_BYTES));
   const { encoding, markLength } = detectEncoding(start);
   if (!isGzip(start) && encoding === "utf-8" && !endsLinesInCr(start)) {

@@ -1,7 +1,7 @@
 // Whether two diffs make the same change. The user's diff config, the length of blob ids, line
 // numbers and text below the diff do not count.
 
-import { type FileDiff, rangesOf, readDiffs, says } from "./diff.ts";
+import { type FileDiff, hasHeaderLine, rangesOf, readDiffs } from "./diff.ts";
 import { changedPaths } from "./diff_names.ts";
 
 /** Some lines of a file before and after, with the unchanged lines round them. */
@@ -41,7 +41,7 @@ function changeOf(file: FileDiff, lines: readonly string[]): FileChange {
   return {
     facts: `${file.header.filter((line) => FACT.test(line)).join("\n")} ${file.addsUp}`,
     blobs: /^index (\w+)\.\.(\w+)/m.exec(file.header.join("\n"))?.slice(1) ?? [],
-    isBinary: says(file, "GIT binary") || says(file, "Binary files"),
+    isBinary: hasHeaderLine(file, "GIT binary") || hasHeaderLine(file, "Binary files"),
     hunks,
   };
 }

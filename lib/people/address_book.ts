@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { onFile, PatchpostError, type Warn } from "../errors.ts";
 import { expandPath } from "../git/config.ts";
 import { Mailmap } from "../git/mailmap.ts";
-import { demandGit, type Surroundings } from "../git/surroundings.ts";
+import { demandGit, type GitContext } from "../git/context.ts";
 import { textLines } from "../mail/text.ts";
 import type { Settings } from "../settings/settings.ts";
 import { demand, type Grant, reading } from "../system/sandbox.ts";
@@ -25,9 +25,9 @@ export async function aliasGrants(settings: Settings): Promise<Grant[]> {
 
 export async function addressBookGrants(
   settings: Settings,
-  surroundings: Surroundings,
+  gitContext: GitContext,
 ): Promise<Grant[]> {
-  const mailmaps = await mailmapSources(settings, surroundings);
+  const mailmaps = await mailmapSources(settings, gitContext);
   return [...await aliasGrants(settings), ...reading(...mailmaps.map(({ path }) => path))];
 }
 
@@ -58,7 +58,7 @@ interface MailmapSource {
 /** In git's order, in which the last one wins. */
 async function mailmapSources(
   settings: Settings,
-  { config, repository }: Surroundings,
+  { config, repository }: GitContext,
 ): Promise<MailmapSource[]> {
   if (!settings.get("mailmap")) return [];
   const top = repository?.workTree;
@@ -77,14 +77,14 @@ async function mailmapSources(
 
 export async function loadMailmap(
   settings: Settings,
-  surroundings: Surroundings,
+  gitContext: GitContext,
   warn: Warn,
 ): Promise<Mailmap | undefined> {
-  const sources = await mailmapSources(settings, surroundings);
+  const sources = await mailmapSources(settings, gitContext);
   if (sources.length === 0) return undefined;
   const mailmap = new Mailmap();
   for (const { path, blob, origin } of sources) {
-    if (blob) demandGit(surroundings, "a mailmap blob");
+    if (blob) demandGit(gitContext, "a mailmap blob");
     try {
       if (path) mailmap.load(readSetting(path, origin ?? "the mailmap", warn));
       if (blob && !await mailmap.loadBlob(blob) && origin) {

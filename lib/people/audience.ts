@@ -1,6 +1,6 @@
 import type { Warn } from "../errors.ts";
 import type { Mailmap } from "../git/mailmap.ts";
-import type { Surroundings } from "../git/surroundings.ts";
+import type { GitContext } from "../git/context.ts";
 import { type Mailbox, parseMailbox } from "../mail/address.ts";
 import { singleLine } from "../mail/headers.ts";
 import { demandUtf8 } from "../mail/text.ts";
@@ -85,12 +85,12 @@ export class Audience {
     this.#replyTo = singleLine(settings.get("reply-to") ?? "", settings.setter("reply-to"));
   }
 
-  static async load(settings: Settings, surroundings: Surroundings, warn: Warn): Promise<Audience> {
+  static async load(settings: Settings, gitContext: GitContext, warn: Warn): Promise<Audience> {
     const aliases = await loadAliases(settings, warn);
     const expand = (entry: string): string[] => aliases.expand(entry);
     const [sender, mailmap] = await Promise.all([
-      findSender(settings, surroundings, expand),
-      loadMailmap(settings, surroundings, warn),
+      findSender(settings, gitContext, expand),
+      loadMailmap(settings, gitContext, warn),
     ]);
     return new Audience(settings, { sender, expand, mailmap }, warn);
   }

@@ -5,7 +5,7 @@ import { PatchpostError } from "../errors.ts";
 import { parseHeaders } from "../mail/headers.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { textLines } from "../mail/text.ts";
-import type { Draft } from "../series/prepare.ts";
+import type { PatchToPrepare } from "../series/prepare.ts";
 import type { CommandOutput } from "../series/recipients.ts";
 import type { Settings } from "../settings/settings.ts";
 import { runShell } from "../system/process.ts";
@@ -80,7 +80,7 @@ async function runForPatch(
   commands: PatchCommands,
   { path }: PatchOnDisk,
   signal: AbortSignal,
-): Promise<Draft["commands"]> {
+): Promise<PatchToPrepare["commands"]> {
   const outputOf = async (kind: Kind): Promise<CommandOutput | undefined> => {
     const command = commands[kind];
     if (!command) return undefined;
@@ -100,8 +100,8 @@ export async function runPatchCommands(
   commands: PatchCommands,
   patches: readonly PatchOnDisk[],
   signal: AbortSignal,
-): Promise<Draft["commands"][]> {
-  const results: Draft["commands"][] = [];
+): Promise<PatchToPrepare["commands"][]> {
+  const results: PatchToPrepare["commands"][] = [];
   const failures = new Map<number, unknown>();
   let next = 0;
   const work = async (): Promise<void> => {

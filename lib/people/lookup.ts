@@ -4,7 +4,7 @@ import { PatchpostError, type Warn } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
 import { treeGrants } from "../project/tree.ts";
 import type { Recipient } from "../series/message.ts";
-import type { Draft } from "../series/prepare.ts";
+import type { PatchToPrepare } from "../series/prepare.ts";
 import type { Settings } from "../settings/settings.ts";
 import { type Grant, may } from "../system/sandbox.ts";
 import type { Audience } from "./audience.ts";
@@ -41,7 +41,7 @@ export function knownLists({ maintainers, lists }: ProjectPeople = { lists: [] }
   ]);
 }
 
-export type Additions = Pick<Draft, "commands" | "people">;
+export type Additions = Pick<PatchToPrepare, "commands" | "people">;
 
 /** Gives what is added to each of these patches, in their order. */
 export type Lookup = (patches: readonly PatchOnDisk[]) => Promise<Additions[]>;

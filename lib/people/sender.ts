@@ -1,6 +1,6 @@
 import { PatchpostError } from "../errors.ts";
 import { identity } from "../git/repository.ts";
-import type { Surroundings } from "../git/surroundings.ts";
+import type { GitContext } from "../git/context.ts";
 import type { Mailbox } from "../mail/address.ts";
 import { parseSender } from "../series/prepare.ts";
 import type { ExpandAlias } from "../series/recipients.ts";
@@ -20,7 +20,7 @@ function authorVariables(): { name?: string; email?: string } | undefined {
 
 export async function findSender(
   settings: Settings,
-  { config, hasGit }: Surroundings,
+  { config, hasGit }: GitContext,
   expand: ExpandAlias,
 ): Promise<Mailbox> {
   const from = settings.get("from")?.trim();

@@ -2,14 +2,14 @@
 
 import { join } from "node:path";
 import { writeFile } from "../mail/bytes.ts";
-import { type FileDiff, says } from "../mail/diff.ts";
+import { type FileDiff, hasHeaderLine } from "../mail/diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { toBytes } from "../mail/text.ts";
 import type { RunResult } from "../system/process.ts";
-import { findRooting, pathsOf, type Rooting, USUAL_ROOTING } from "./file_names.ts";
+import { type ApplyPaths, findApplyPaths, pathsOf, USUAL_ROOTING } from "./file_names.ts";
 import { isAbridged, type Outline } from "./outline.ts";
 import { hasUnevenPrefixes } from "./prefixes.ts";
-import type { Workshop } from "./workshop.ts";
+import type { ScratchRepository } from "./scratch_repository.ts";
 
 export interface Step extends Outline {
   patch: ParsedPatch;
@@ -74,10 +74,13 @@ function malformed<S extends Step>(step: S, line: number, cause: string): Failur
 
 /** The first diff that is malformed, and so applies nowhere. */
 export async function findMalformed<S extends Step>(
-  workshop: Workshop,
+  scratchRepo: ScratchRepository,
   steps: readonly S[],
 ): Promise<Failure<S> | undefined> {
-  const { code, stderr } = await workshop.git([...APPLY, "--numstat"], diffTexts(steps).join(""));
+  const { code, stderr } = await scratchRepo.git(
+    [...APPLY, "--numstat"],
+    diffTexts(steps).join(""),
+  );
   const { line, cause } = splitCause(firstError(stderr));
   // Names with no prefix need another -p, which only the commit can tell.
   if (code === 0 || line === undefined || cause.includes("lacks filename")) return undefined;
@@ -94,7 +97,8 @@ function mayBeJoined(files: readonly FileDiff[]): boolean {
   const touched = new Set<string>();
   return files.every((file) => {
     const paths = pathsOf(file, USUAL_ROOTING);
-    const changesNames = file.moved.length > 0 || says(file, "new file") || says(file, "deleted");
+    const changesNames = file.moved.length > 0 || hasHeaderLine(file, "new file") ||
+      hasHeaderLine(file, "deleted");
     const isFirst = !paths.some((path) => touched.has(path));
     paths.forEach((path) => touched.add(path));
     return isFirst || !changesNames;
@@ -102,11 +106,11 @@ function mayBeJoined(files: readonly FileDiff[]): boolean {
 }
 
 /** Finds the hunk or file that git's error is about. */
-function locate<S extends Step>(step: S, stderr: string, rooting: Rooting): Failure<S> {
+function locate<S extends Step>(step: S, stderr: string, applyPaths: ApplyPaths): Failure<S> {
   const error = firstError(stderr);
   const [, path, start] = /^patch failed: (.*):(\d+)$/.exec(error) ?? [];
   const named = step.files.filter((file) =>
-    pathsOf(file, rooting).some((one) => path ? one === path : error.startsWith(`${one}: `))
+    pathsOf(file, applyPaths).some((one) => path ? one === path : error.startsWith(`${one}: `))
   );
   const hunk = named.flatMap(({ hunks }) => hunks)
     .find((at) => /\d+/.exec(step.lines[at])?.[0] === start);
@@ -124,20 +128,20 @@ function locate<S extends Step>(step: S, stderr: string, rooting: Rooting): Fail
 
 /** git names no input in its errors, so an empty file is created after each. */
 async function applyInTurn<S extends Step>(
-  workshop: Workshop,
+  scratchRepo: ScratchRepository,
   steps: readonly S[],
   flags: readonly string[],
-  rooting: Rooting,
+  applyPaths: ApplyPaths,
 ): Promise<Failure<S> | undefined> {
   const inputs = diffTexts(steps).map((text, index) => {
     const marker = `${"patchpost-applied/".repeat(6)}${index}`;
     const creation = `diff --git ${marker} ${marker}\nnew file mode 100644\n\n`;
-    writeFile(join(workshop.folder, String(index)), [toBytes(text + creation)]);
+    writeFile(join(scratchRepo.folder, String(index)), [toBytes(text + creation)]);
     return String(index);
   });
-  const roots = [`-p${rooting.strip}`, `--directory=${rooting.folder}`];
+  const roots = [`-p${applyPaths.strip}`, `--directory=${applyPaths.folder}`];
   const apply = (from: number, to?: number): Promise<RunResult> =>
-    workshop.write([...APPLY, "-v", ...flags, ...roots, ...inputs.slice(from, to)]);
+    scratchRepo.write([...APPLY, "-v", ...flags, ...roots, ...inputs.slice(from, to)]);
   for (let from = 0;;) {
     const { code, stderr } = await apply(from);
     if (code === 0) return undefined;
@@ -145,7 +149,7 @@ async function applyInTurn<S extends Step>(
     const at = Math.min(from + done, steps.length - 1);
     // One process remembers a link that an earlier input made, even once it is removed.
     if (at === from || !firstError(stderr).endsWith("is beyond a symbolic link")) {
-      return locate(steps[at], stderr, rooting);
+      return locate(steps[at], stderr, applyPaths);
     }
     await apply(from, at);
     from = at;
@@ -157,31 +161,36 @@ async function applyInTurn<S extends Step>(
  * made from. Gives "lacking" if the repository does not hold all that is needed.
  */
 export async function applyAll<S extends Step>(
-  workshop: Workshop,
+  scratchRepo: ScratchRepository,
   base: string | undefined,
   steps: readonly S[],
   sample?: { commit: string; file: FileDiff },
 ): Promise<Failure<S> | "applies" | "lacking"> {
   const files = steps.flatMap((step) => step.files);
-  const pathsUnder = (rooting: Rooting): Set<string> =>
-    new Set(files.flatMap((file) => pathsOf(file, rooting)));
+  const pathsUnder = (applyPaths: ApplyPaths): Set<string> =>
+    new Set(files.flatMap((file) => pathsOf(file, applyPaths)));
   const flags = ["--cached", ...files.some((file) => file.hasContext) ? [] : ["--unidiff-zero"]];
-  if (!await workshop.checkOut(base, pathsUnder(USUAL_ROOTING))) return "lacking";
+  if (!await scratchRepo.checkOut(base, pathsUnder(USUAL_ROOTING))) return "lacking";
   // This writes nothing, and settles most series.
   if (steps.length === 1 || mayBeJoined(files)) {
-    const { code } = await workshop.git([...APPLY, "--check", ...flags], diffTexts(steps).join(""));
+    const { code } = await scratchRepo.git(
+      [...APPLY, "--check", ...flags],
+      diffTexts(steps).join(""),
+    );
     if (code === 0) return "applies";
   }
-  const rooting = sample
-    ? findRooting(sample.file, await workshop.changesOf(sample.commit))
+  const applyPaths = sample
+    ? findApplyPaths(sample.file, await scratchRepo.changesOf(sample.commit))
     : USUAL_ROOTING;
-  const paths = pathsUnder(rooting);
-  if (!await workshop.checkOut(base, paths) || !await workshop.copyBlobs(paths)) return "lacking";
-  const failure = await applyInTurn(workshop, steps, flags, rooting);
+  const paths = pathsUnder(applyPaths);
+  if (!await scratchRepo.checkOut(base, paths) || !await scratchRepo.copyBlobs(paths)) {
+    return "lacking";
+  }
+  const failure = await applyInTurn(scratchRepo, steps, flags, applyPaths);
   if (!failure) return "applies";
   // Without the commit, a missing file may mean --relative. No -p fits a rename under a long prefix.
   const isExcused = sample
-    ? rooting.strip > 1 && failure.step.files.some(({ moved }) => moved.length > 0)
+    ? applyPaths.strip > 1 && failure.step.files.some(({ moved }) => moved.length > 0)
     : failure.cause.endsWith("does not exist");
   return { ...failure, isExcused: isExcused || failure.step.files.some(hasUnevenPrefixes) };
 }

@@ -2,16 +2,16 @@
 
 import type { ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
-import type { CommitParts } from "./workshop.ts";
+import type { CommitParts } from "./scratch_repository.ts";
 
 /** A mail that is no cover letter. */
-export interface Member {
+export interface NumberedPatch {
   patch: ParsedPatch;
   number?: number;
   total?: number;
 }
 
-export interface Footing {
+export interface SeriesBase {
   /** Absent below a repository's first commit. */
   base?: string;
   /** How many patches, from the first, surely belong on it. */
@@ -21,14 +21,14 @@ export interface Footing {
 }
 
 /** Whether the numbers say that this is all of a series. */
-function isWhole(members: readonly Member[]): boolean {
+function isWhole(members: readonly NumberedPatch[]): boolean {
   const numbers = new Set(members.map(({ number }) => number));
   return numbers.size === members.length &&
     members.every(({ number, total }) => total === members.length && number! <= total);
 }
 
 /** Those who apply a series go by its numbers, in whatever order the mails came. */
-export function inNumberOrder<M extends Member>(members: readonly M[]): M[] {
+export function inNumberOrder<M extends NumberedPatch>(members: readonly M[]): M[] {
   return isWhole(members) ? members.toSorted((a, b) => a.number! - b.number!) : [...members];
 }
 
@@ -52,11 +52,11 @@ function rootOfLine(
   return roots.length === 1 && parents.size === ids.length ? roots[0] : undefined;
 }
 
-export function findFooting(
-  members: readonly Member[],
+export function findSeriesBase(
+  members: readonly NumberedPatch[],
   commits: ReadonlyMap<string, CommitParts>,
   declared?: string,
-): Footing | undefined {
+): SeriesBase | undefined {
   const ids = members.map(({ patch }) => patch.commit ?? "");
   const count = members.length;
   const whole = isWhole(members);

@@ -1,14 +1,14 @@
 // What can be told of each mail by itself, whatever its base.
 
 import { MAX_PROOF_BYTES, MAX_PROOF_PATCH_BYTES } from "../limits.ts";
-import { says } from "../mail/diff.ts";
+import { hasHeaderLine } from "../mail/diff.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { type Failure, findMalformed, type Step } from "./apply.ts";
-import type { Member } from "./base.ts";
+import type { NumberedPatch } from "./base.ts";
 import { lostWords, quotedDiff } from "./message.ts";
 import { outline } from "./outline.ts";
-import type { CommitParts, Workshop } from "./workshop.ts";
+import type { CommitParts, ScratchRepository } from "./scratch_repository.ts";
 
 export interface PatchToProve {
   /** As it will be sent, after any editor or hook. */
@@ -17,18 +17,18 @@ export interface PatchToProve {
   untouched: boolean;
 }
 
-export interface TitledPatch extends PatchToProve, Member {
+export interface TitledPatch extends PatchToProve, NumberedPatch {
   title: string;
 }
 
-export interface Examined extends TitledPatch, Step {
+export interface ExaminedPatch extends TitledPatch, Step {
   commit?: CommitParts;
   /** The line of a diff in its commit message. */
   quote?: number;
 }
 
 /** The patches up to the first that cannot be looked into. */
-export function withinReach(entries: readonly TitledPatch[]): TitledPatch[] {
+export function inspectablePatches(entries: readonly TitledPatch[]): TitledPatch[] {
   let total = 0;
   const end = entries.findIndex(({ patch: { text, headers } }) =>
     text.size > MAX_PROOF_PATCH_BYTES || (total += text.size) > MAX_PROOF_BYTES ||
@@ -37,13 +37,13 @@ export function withinReach(entries: readonly TitledPatch[]): TitledPatch[] {
   return entries.slice(0, end < 0 ? undefined : end);
 }
 
-export function examine(entry: TitledPatch, commit?: CommitParts): Examined {
+export function examine(entry: TitledPatch, commit?: CommitParts): ExaminedPatch {
   const step = { ...entry, ...outline(entry.patch), commit };
   return { ...step, quote: quotedDiff(step, commit?.message)?.start };
 }
 
 /** A cover letter that lost its "0/N" names the last commit, and may hold an interdiff. */
-export function isProse({ number, files, lines, title, commit, patch }: Examined): boolean {
+export function isProse({ number, files, lines, title, commit, patch }: ExaminedPatch): boolean {
   if (number !== undefined) return false;
   if (files.length === 0) return !title || !commit?.message.startsWith(title);
   return !!lines[files[0].start - 1]?.startsWith("Interdiff") ||
@@ -51,23 +51,23 @@ export function isProse({ number, files, lines, title, commit, patch }: Examined
 }
 
 /** What format-patch's options did to a diff is the user's choice, and no fault. */
-export function isAsAsked({ untouched, quote }: Examined): boolean {
+export function isByOwnOptions({ untouched, quote }: ExaminedPatch): boolean {
   return untouched && quote === undefined;
 }
 
 export async function findBrokenDiffs(
-  workshop: Workshop,
-  steps: Examined[],
-): Promise<Failure<Examined>[]> {
-  const edited = steps.filter((step) => !isAsAsked(step));
+  scratchRepo: ScratchRepository,
+  steps: ExaminedPatch[],
+): Promise<Failure<ExaminedPatch>[]> {
+  const edited = steps.filter((step) => !isByOwnOptions(step));
   const doubtful = edited.filter(({ files }) =>
-    files.some((file) => !file.addsUp || says(file, "GIT binary"))
+    files.some((file) => !file.addsUp || hasHeaderLine(file, "GIT binary"))
   );
-  const malformed = doubtful.length > 0 ? await findMalformed(workshop, doubtful) : undefined;
+  const malformed = doubtful.length > 0 ? await findMalformed(scratchRepo, doubtful) : undefined;
   const diffless = edited.filter(({ files, lines, commit }) =>
     files.length === 0 && commit?.parents.length && !lines.some((one) => /^Submodule /.test(one))
   );
-  const parents = await workshop.readCommits(diffless.map(({ commit }) => commit!.parents[0]));
+  const parents = await scratchRepo.readCommits(diffless.map(({ commit }) => commit!.parents[0]));
   return edited.flatMap((step) => {
     if (step === malformed?.step) return [malformed];
     const at = step.files.find(({ uncounted }) => uncounted !== undefined)?.uncounted;
@@ -81,7 +81,7 @@ export async function findBrokenDiffs(
   });
 }
 
-export function remarks(step: Examined): string[] {
+export function remarks(step: ExaminedPatch): string[] {
   if (step.quote === undefined) return step.commit ? lostWords(step, step.commit.message) : [];
   return [
     `${step.patch.name}:${step.firstLine + step.quote}: git am applies this diff from the commit ` +
@@ -94,13 +94,13 @@ export function remarks(step: Examined): string[] {
  * takes the context from the new file, where it may differ from the old.
  */
 export async function ignoresSpace(
-  workshop: Workshop,
-  { step: { lines, commit, patch }, at, path }: Failure<Examined>,
+  scratchRepo: ScratchRepository,
+  { step: { lines, commit, patch }, at, path }: Failure<ExaminedPatch>,
 ): Promise<boolean> {
   const starts = /^@@ -(\d+)\S* \+(\d+)/.exec(lines[at]);
   if (!starts || !commit || !path) return false;
   const names = [`${commit.parents[0]}:${path}`, `${patch.commit}:${path}`];
-  const blobs = await workshop.read(names);
+  const blobs = await scratchRepo.read(names);
   const [before, after] = names.map((name, side) =>
     (blobs.get(name) ?? "").split("\n").slice(Number(starts[side + 1]) - 1).values()
   );

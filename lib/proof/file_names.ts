@@ -4,18 +4,18 @@ import type { FileDiff } from "../mail/diff.ts";
 import { halves } from "../mail/diff_names.ts";
 
 /** git apply's `-p` and `--directory`. */
-export interface Rooting {
+export interface ApplyPaths {
   strip: number;
   folder: string;
 }
 
-export const USUAL_ROOTING: Rooting = { strip: 1, folder: "" };
+export const USUAL_ROOTING: ApplyPaths = { strip: 1, folder: "" };
 
 function stripped(name: string, count: number): string {
   return name.includes("/") ? name.split("/").slice(count).join("/") : name;
 }
 
-export function pathsOf({ names, moved }: FileDiff, { strip, folder }: Rooting): string[] {
+export function pathsOf({ names, moved }: FileDiff, { strip, folder }: ApplyPaths): string[] {
   const paths = [
     ...names.map((name) => stripped(name, strip)),
     ...moved.map((name) => stripped(name, Math.max(0, strip - 1))),
@@ -30,7 +30,7 @@ export interface ChangedPath {
 }
 
 /** Finds how `--relative`, `--no-prefix` or another prefix made `file` of one of `changes`. */
-export function findRooting(file: FileDiff, changes: readonly ChangedPath[]): Rooting {
+export function findApplyPaths(file: FileDiff, changes: readonly ChangedPath[]): ApplyPaths {
   const ids = /^index (\w+)\.\.(\w+)/m.exec(file.header.join("\n"))?.slice(1) ?? [];
   const paths = changes.filter(({ blobs }) => ids.every((id, side) => blobs[side].startsWith(id)))
     .map(({ path }) => path);

@@ -9,7 +9,7 @@ import type { Step } from "./apply.ts";
 const TAG = /^(\[(?![^\]]*PATCH)[^\]]*\]|re:)/i;
 
 /** Whether a message comes through git am whole, so that its untouched patch needs no closer look. */
-export function travelsWell(message: string): boolean {
+export function survivesGitAm(message: string): boolean {
   const body = message.slice(message.indexOf("\n\n") + 1 || message.length);
   return !TAG.test(message) && inBodyHeaders(body).lines.length === 0 &&
     !body.split("\n").some(endsMessage);

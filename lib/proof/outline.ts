@@ -1,7 +1,7 @@
 // Where the message and the diffs of a mail stand.
 
 import { readAll } from "../mail/bytes.ts";
-import { endsMessage, type FileDiff, readDiffs, says } from "../mail/diff.ts";
+import { endsMessage, type FileDiff, hasHeaderLine, readDiffs } from "../mail/diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
 import { toText } from "../mail/text.ts";
@@ -32,6 +32,9 @@ export function outline(patch: ParsedPatch): Outline {
 
 /** What format-patch writes for people alone, under `-D` or `--no-binary`. */
 export function isAbridged(file: FileDiff, { lines }: Outline): boolean {
-  if (says(file, "Binary files ") || lines[file.hunks[0]]?.startsWith("@@ -?,? ")) return true;
-  return says(file, "deleted file ") && file.hunks.length === 0 && !says(file, "GIT binary");
+  if (hasHeaderLine(file, "Binary files ") || lines[file.hunks[0]]?.startsWith("@@ -?,? ")) {
+    return true;
+  }
+  return hasHeaderLine(file, "deleted file ") && file.hunks.length === 0 &&
+    !hasHeaderLine(file, "GIT binary");
 }

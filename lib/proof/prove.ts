@@ -1,29 +1,29 @@
 // Proof, before the first mail, that git am would take the series.
 
 import { join } from "node:path";
-import type { Surroundings } from "../git/surroundings.ts";
+import type { GitContext } from "../git/context.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { parseSubject } from "../mail/subject.ts";
 import type { Findings } from "../series/checks.ts";
 import { GIT, type Grant, may } from "../system/sandbox.ts";
 import { type Scratch, scratchGrants } from "../system/scratch.ts";
 import { applyAll, type Failure } from "./apply.ts";
-import { declaredBase, findFooting, type Footing, inNumberOrder } from "./base.ts";
+import { declaredBase, findSeriesBase, inNumberOrder, type SeriesBase } from "./base.ts";
 import {
   examine,
-  type Examined,
+  type ExaminedPatch,
   findBrokenDiffs,
   ignoresSpace,
-  isAsAsked,
+  inspectablePatches,
+  isByOwnOptions,
   isProse,
   type PatchToProve,
   remarks,
   type TitledPatch,
-  withinReach,
 } from "./examine.ts";
 import { INDENT_DIFF, MEND_DIFF } from "./hints.ts";
-import { travelsWell } from "./message.ts";
-import { type CommitParts, Workshop } from "./workshop.ts";
+import { survivesGitAm } from "./message.ts";
+import { type CommitParts, ScratchRepository } from "./scratch_repository.ts";
 
 export type { PatchToProve };
 
@@ -49,14 +49,14 @@ export function proofGrants(): Grant[] {
   return [GIT, ...scratchGrants()];
 }
 
-function describe({ step, at, cause }: Failure<Examined>, verdict: string): string {
+function describe({ step, at, cause }: Failure<ExaminedPatch>, verdict: string): string {
   const where = step.quote === undefined
     ? ""
     : " (git am takes the diff in its commit message too)";
   return `${step.patch.name}:${step.firstLine + at}: ${verdict}: ${cause}${where}`;
 }
 
-function refusal(failures: Failure<Examined>[], summary: string): Proof {
+function refusal(failures: Failure<ExaminedPatch>[], summary: string): Proof {
   return {
     problems: failures.map((failure) => ({
       message: describe(failure, summary),
@@ -73,68 +73,68 @@ function passed(summary: string, ...warnings: string[]): Proof {
 }
 
 async function tryOn(
-  workshop: Workshop,
-  footing: Footing | undefined,
-  steps: Examined[],
+  scratchRepo: ScratchRepository,
+  seriesBase: SeriesBase | undefined,
+  steps: ExaminedPatch[],
 ): Promise<Proof> {
-  if (!footing) return passed("not checked: the base is unknown");
-  const on = `on ${footing.base?.slice(0, 12) ?? "an empty tree"}`;
+  if (!seriesBase) return passed("not checked: the base is unknown");
+  const on = `on ${seriesBase.base?.slice(0, 12) ?? "an empty tree"}`;
   const withDiffs = steps.filter(({ files }) => files.length > 0);
   const known = withDiffs.find(({ commit }) => commit);
   const file = known?.files.at(known.quote === undefined ? 0 : -1);
   const sample = file && { commit: known!.patch.commit!, file };
-  const outcome = await applyAll(workshop, footing.base, withDiffs, sample);
+  const outcome = await applyAll(scratchRepo, seriesBase.base, withDiffs, sample);
   if (outcome === "applies") return passed(`applies ${on}`);
   if (outcome === "lacking") return passed("not checked: this clone lacks the files of the base");
   const { step, isExcused } = outcome;
   const position = steps.indexOf(step);
-  if (isExcused || steps.slice(0, position + 1).every(isAsAsked)) {
+  if (isExcused || steps.slice(0, position + 1).every(isByOwnOptions)) {
     return passed(`not checked: ${step.patch.name} needs another base, or options for git am`);
   }
-  if (await ignoresSpace(workshop, outcome)) {
+  if (await ignoresSpace(scratchRepo, outcome)) {
     const summary = `does not apply ${on}`;
     return passed(summary, `${describe(outcome, summary)}, as it was made to ignore white space`);
   }
-  if (position < footing.certain) return refusal([outcome], `does not apply ${on}`);
+  if (position < seriesBase.certain) return refusal([outcome], `does not apply ${on}`);
   const summary = `not checked: the base of ${step.patch.name} is unknown`;
-  return position < footing.likely
+  return position < seriesBase.likely
     ? passed(summary, describe(outcome, `does not apply ${on}, if that is its base`))
     : passed(summary);
 }
 
 async function prove(
   candidates: readonly PatchToProve[],
-  openWorkshop: (idLength: number) => Workshop,
+  openWorkshop: (idLength: number) => ScratchRepository,
   thorough: boolean,
 ): Promise<Proof> {
   const all = inNumberOrder(
     candidates.map((one): TitledPatch => ({ ...one, ...parseSubject(decodedSubject(one.patch)) }))
       .filter(({ number }) => number !== 0),
   );
-  const entries = withinReach(all);
+  const entries = inspectablePatches(all);
   const beyond = `not checked: ${all[entries.length]?.patch.name} is too large, or format=flowed`;
   if (entries.length === 0) return passed(all.length > 0 ? beyond : "no diff to check");
   const declared = candidates.slice(0, 2).concat(candidates.slice(-1))
     .map(({ patch }) => declaredBase(patch)).find(Boolean);
   const ids = [...new Set([declared, ...entries.map(({ patch }) => patch.commit)])]
     .filter((id): id is string => id !== undefined && /[^0]/.test(id));
-  const workshop = openWorkshop(ids[0]?.length ?? 0);
-  const commits = await workshop.readCommits(ids);
+  const scratchRepo = openWorkshop(ids[0]?.length ?? 0);
+  const commits = await scratchRepo.readCommits(ids);
   const commitOf = ({ patch }: TitledPatch): CommitParts | undefined =>
     commits.get(patch.commit ?? "");
   const isPlain = (entry: TitledPatch): boolean =>
-    entry.untouched && !!commitOf(entry) && travelsWell(commitOf(entry)!.message);
+    entry.untouched && !!commitOf(entry) && survivesGitAm(commitOf(entry)!.message);
   if (!thorough && entries.every(isPlain)) return passed(AS_MADE);
 
   const steps = inNumberOrder(
     entries.map((entry) => examine(entry, commitOf(entry))).filter((step) => !isProse(step)),
   );
   if (steps.length === 0) return passed("no diff to check");
-  const damage = await findBrokenDiffs(workshop, steps);
+  const damage = await findBrokenDiffs(scratchRepo, steps);
   if (damage.length > 0) return refusal(damage, "does not apply");
-  const proof = !thorough && steps.every(isAsAsked)
+  const proof = !thorough && steps.every(isByOwnOptions)
     ? passed(AS_MADE)
-    : await tryOn(workshop, findFooting(steps, commits, declared), steps);
+    : await tryOn(scratchRepo, findSeriesBase(steps, commits, declared), steps);
   if (proof.problems.length > 0) return proof;
   return {
     ...proof,
@@ -146,7 +146,7 @@ async function prove(
 /** Applies the series on its base as git am would, and touches nothing of the user's. */
 export async function proveSeries(
   candidates: readonly PatchToProve[],
-  { hasGit, repository }: Pick<Surroundings, "hasGit" | "repository">,
+  { hasGit, repository }: Pick<GitContext, "hasGit" | "repository">,
   scratch: Scratch,
   { thorough = false, force, signal }: ProofOptions = {},
 ): Promise<Proof> {
@@ -154,8 +154,8 @@ export async function proveSeries(
     return passed("not checked: that needs git and a temporary folder");
   }
   const objects = repository && join(repository.commonDir, "objects");
-  const open = (idLength: number): Workshop =>
-    new Workshop(scratch.folder("the proof"), objects, idLength, signal);
+  const open = (idLength: number): ScratchRepository =>
+    new ScratchRepository(scratch.folder("the proof"), objects, idLength, signal);
   const proof = await prove(candidates, open, thorough);
   return force
     ? passed(proof.summary, ...proof.problems.map(({ message }) => message), ...proof.warnings)

@@ -50,7 +50,7 @@ export function checkGivenAddresses(
 /** Who each message goes to. An address that is wrong in many messages is reported once. */
 export function checkAddresses(
   messages: readonly PreparedMessage[],
-  { remote, rehearsal }: { remote: boolean; rehearsal?: boolean },
+  { remote, isOnlyShown }: { remote: boolean; isOnlyShown?: boolean },
 ): Findings {
   const { problems, warnings }: Findings = { problems: [], warnings: [] };
   const seen = new Set<string>();
@@ -58,7 +58,7 @@ export function checkAddresses(
   const unaddressed = messages.find(({ recipients }) => recipients.length === 0);
   if (unaddressed) {
     const message = `${unaddressed.name} has no recipient`;
-    if (rehearsal) warnings.push(message);
+    if (isOnlyShown) warnings.push(message);
     else problems.push({ message, hint: GIVE_RECIPIENT });
   }
   for (const message of messages) {

@@ -8,7 +8,7 @@ import { findAll } from "../mail/search.ts";
 import { isUtf8Charset, toBytes } from "../mail/text.ts";
 import { checkAddresses } from "./address_checks.ts";
 import { hasArrived } from "./carried_headers.ts";
-import { disorder, mixedVersions } from "./copies.ts";
+import { mixedVersions, orderWarnings } from "./copies.ts";
 import { USE_AUTO_ENCODING, WRITE_COVER } from "./hints.ts";
 import type { PreparedMessage } from "./message.ts";
 import { mistypedTrailers } from "./recipients.ts";
@@ -48,7 +48,7 @@ export interface CheckOptions {
   /** Whether the mail goes to a server that does not know this machine's users. */
   remote: boolean;
   /** Whether the mail is only shown or stored, and so may lack a recipient. */
-  rehearsal?: boolean;
+  isOnlyShown?: boolean;
   /** Whether a stricter check looks at the cover's text. */
   leavesCover?: boolean;
 }
@@ -153,7 +153,7 @@ export function checkSeries(
 ): Findings {
   const findings: Findings = {
     problems: options.force ? [] : mixedVersions(patches),
-    warnings: disorder(patches),
+    warnings: orderWarnings(patches),
   };
   const { problems, warnings } = findings;
   patches.forEach((patch, index) => {

@@ -53,7 +53,7 @@ export function mixedVersions(patches: readonly ParsedPatch[]): Problem[] {
     }));
 }
 
-export function disorder(patches: readonly ParsedPatch[]): string[] {
+export function orderWarnings(patches: readonly ParsedPatch[]): string[] {
   const all = patches.map(label);
   const at = all.slice(1).findIndex(({ number, total, version, prefix }, index) => {
     const before = all[index];
@@ -124,7 +124,7 @@ export function repeats(patches: readonly ParsedPatch[]): Findings {
  * What does not belong among the patches of one folder or mbox. The user did not name these one by
  * one, so a leftover or someone's reply would go unnoticed.
  */
-export function strays(patches: readonly ParsedPatch[]): Findings {
+export function strayMails(patches: readonly ParsedPatch[]): Findings {
   if (patches.length < 2) return { problems: [], warnings: [] };
   const all = patches.map(label);
   const copies = clashes(all, (one) => one.number ?? fileNumber(one.patch))

@@ -23,7 +23,7 @@ import {
 } from "./recipients.ts";
 
 /** A patch with what was worked out for it outside this module. */
-export interface Draft {
+export interface PatchToPrepare {
   patch: ParsedPatch;
   /** From `patchKey`, taken before any edit. */
   key: string;
@@ -108,7 +108,11 @@ function rewriteAll(recipients: readonly Recipient[], { rewrite }: Addressing): 
   return recipients.flatMap((recipient) => rewrite(recipient) ?? []);
 }
 
-function prepareMessage(draft: Draft, addressing: Addressing, format: Format): PreparedMessage {
+function prepareMessage(
+  draft: PatchToPrepare,
+  addressing: Addressing,
+  format: Format,
+): PreparedMessage {
   const { commands = {} } = draft;
   const headers = [...withoutTrace(draft.patch.headers), ...commands.headers ?? []];
   const patch = { ...draft.patch, headers };
@@ -149,7 +153,7 @@ function copied(recipient: Recipient, line: string, field = recipient.field): Re
 }
 
 export function prepareMessages(
-  drafts: readonly Draft[],
+  drafts: readonly PatchToPrepare[],
   addressing: Addressing,
   format: Format,
 ): PreparedMessage[] {

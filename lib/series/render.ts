@@ -13,7 +13,7 @@ import type { PreparedMessage, RecipientField } from "./message.ts";
 import type { Parent } from "./thread.ts";
 
 /** What is settled only when a message is sent. */
-export interface Binding {
+export interface SendTimeValues {
   /** Seconds since the epoch. */
   date: number;
   parent: Parent;
@@ -42,7 +42,7 @@ export function encodingOf(message: PreparedMessage, eightBitAllowed = true): Wi
 /** The header lines in git's order, without the empty line. */
 export function renderHeader(
   message: PreparedMessage,
-  { date, parent, encoding }: Binding,
+  { date, parent, encoding }: SendTimeValues,
 ): string {
   const addresses = (name: string, field: RecipientField): string =>
     message.recipients.filter((recipient) => recipient.field === field)
@@ -77,13 +77,16 @@ export function renderBody(message: PreparedMessage, encoding: WireEncoding): It
 }
 
 /** The whole mail with LF line ends. A chunk may be overwritten by the next. */
-export function* renderMail(message: PreparedMessage, binding: Binding): Generator<Uint8Array> {
+export function* renderMail(
+  message: PreparedMessage,
+  binding: SendTimeValues,
+): Generator<Uint8Array> {
   yield toBytes(`${renderHeader(message, binding)}\n`);
   yield* renderBody(message, binding.encoding);
 }
 
 /** The size that RFC 1870 means: with CRLF line ends. */
-export function wireSize(message: PreparedMessage, binding: Binding): number {
+export function wireSize(message: PreparedMessage, binding: SendTimeValues): number {
   const header = renderHeader(message, binding);
   const headerSize = toBytes(header).length + header.split("\n").length + 1;
   if (isIdentity(binding.encoding)) return headerSize + message.body.size + message.scan.lineFeeds;

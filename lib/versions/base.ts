@@ -2,7 +2,7 @@
 
 import type { Checkout } from "../git/checkout.ts";
 import { committerAddress, listCommits } from "../git/history.ts";
-import { isPublic } from "./holders.ts";
+import { isPublic } from "./holding_refs.ts";
 import type { Posting } from "./posting.ts";
 import { upstreamRefs } from "./upstream.ts";
 

@@ -4,7 +4,7 @@
 import type { Checkout } from "../git/checkout.ts";
 import { type Commit, listCommits, listRefs, readReflog, shortName } from "../git/history.ts";
 import type { SentSeries } from "./choose.ts";
-import type { Holder } from "./holders.ts";
+import type { HoldingRef } from "./holding_refs.ts";
 import {
   isMainBranch,
   isRemoteBranch,
@@ -23,8 +23,8 @@ export interface OwnCommits {
   doubt?: string;
 }
 
-function nearest(holders: readonly Holder[], at: number, tracked?: string): string | undefined {
-  const rank = ({ name }: Holder): number =>
+function nearest(holders: readonly HoldingRef[], at: number, tracked?: string): string | undefined {
+  const rank = ({ name }: HoldingRef): number =>
     [
       name === tracked,
       isMainBranch(name),
@@ -53,7 +53,7 @@ export async function findOwnCommits(
   const madeHere = new Set(
     reflog.filter(({ message }) => OWN_WORK.test(message)).map(({ commit }) => commit),
   );
-  const isCopy = ({ from }: Holder): boolean => madeHere.has(commits[from]?.id);
+  const isCopy = ({ from }: HoldingRef): boolean => madeHere.has(commits[from]?.id);
   const upstream = holders.find((one) =>
     isMainBranch(one.name) || (one.name === tracked && !(pushed.has(tracked) && isCopy(one)))
   );

@@ -7,23 +7,23 @@ import type { ParsedPatch } from "../mail/patch.ts";
 import { authorOf } from "./sent_version.ts";
 import { hasSameDiff, type Likeness, likenessesOf, pairUp } from "./likeness.ts";
 import { commitsOf, likenessesOfMails, mailsOf, parseMail } from "./mails.ts";
-import { aboveDashes } from "./typed.ts";
+import { aboveDashes } from "./handwritten.ts";
 import { presentPatches, type Version } from "./version.ts";
 
-export function flat(text: string): string {
+export function singleSpaced(text: string): string {
   return text.replace(/\s+/g, " ").trim();
 }
 
 /** Its author, and its commit message below the subject. */
 export function messageOfPatch(patch: ParsedPatch): string {
-  return `${authorOf(patch)} ${flat(takeInBodyFrom(aboveDashes(patch)).rest)}`;
+  return `${authorOf(patch)} ${singleSpaced(takeInBodyFrom(aboveDashes(patch)).rest)}`;
 }
 
 async function messagesOf(commits: readonly Commit[]): Promise<Map<string | undefined, string>> {
   const objects = await readCommitObjects(commits.map(({ id }) => id));
   return new Map(commits.map(({ id, author }, at) => {
     const [, body = ""] = /\n\s*\n([^]*)/.exec(objects[at].message.trim()) ?? [];
-    return [id, `${author} ${flat(body)}`];
+    return [id, `${author} ${singleSpaced(body)}`];
   }));
 }
 

@@ -154,7 +154,7 @@ export function wentToList({ history }: SentSeries): boolean {
 }
 
 /** Whether it has gone only to people, or to the sender. `lists` are the project's, if known. */
-export function wentAside({ history }: SentSeries, lists: ReadonlySet<string>): boolean {
+export function reachedNoList({ history }: SentSeries, lists: ReadonlySet<string>): boolean {
   const { addressed } = history.latest;
   const { to, cc, sender = "", options, isOutside } = addressed;
   const all = [...to, ...cc];
@@ -185,13 +185,13 @@ export async function seriesOfRange(
   const listed = fitting.some(wentToList) ? fitting.filter(wentToList) : fitting;
   // One that has taken in the patches of another has taken its place.
   const [chosen, other] = listed.filter((one, at) =>
-    !listed.slice(0, at).some((later) => takesIn(later, one))
+    !listed.slice(0, at).some((later) => containsSeries(later, one))
   );
   if (!other) return chosen;
   throw severalSeries(listed.map(({ history }) => history.latest));
 }
 
-export function takesIn(later: SentSeries, earlier: SentSeries): boolean {
+export function containsSeries(later: SentSeries, earlier: SentSeries): boolean {
   const [all, some] = [later, earlier].map(({ history }) => new Set(titlesOf(history.latest)));
   return some.isSubsetOf(all);
 }

@@ -9,12 +9,12 @@ import { describeAge } from "../time.ts";
 import { hasSameTitleAndDiff, messageOfPatch } from "./changes.ts";
 import { UNSQUASHED } from "./find.ts";
 import { REBASE_FIRST, REROLL_OR_RESEND, squashHint } from "./hints.ts";
-import { placeNext, type Placing } from "./history.ts";
+import { type NextPostingRole, placeNext } from "./history.ts";
 import { isSameCommit, type Likeness, looseResemblance, pairUp } from "./likeness.ts";
 import { likenessOfMail, mailsOf, parseMail } from "./mails.ts";
-import type { Placed } from "./place.ts";
+import type { PlacedPosting } from "./place.ts";
 import { addressesIn, labelOf, titleOf } from "./posting.ts";
-import { addressLines } from "./typed.ts";
+import { addressLines } from "./handwritten.ts";
 import { isApplied } from "./upstream.ts";
 import { dateOf, presentMails, presentPatches, type Version } from "./version.ts";
 
@@ -45,7 +45,7 @@ export interface Comparison {
 }
 
 /** The mails that are about to go. */
-export interface Mails {
+export interface ComparedMails {
   patches: readonly ParsedPatch[];
   messages: readonly PreparedMessage[];
 }
@@ -68,7 +68,11 @@ function newPeople(version: Version, messages: readonly PreparedMessage[]): stri
   return Array.from(byAddress.values(), ({ text, address }) => parseMailbox(text).name || address);
 }
 
-function differenceFrom(version: Version, { patches: now }: Placed, mails: Mails): Difference {
+function differenceFrom(
+  version: Version,
+  { patches: now }: PlacedPosting,
+  mails: ComparedMails,
+): Difference {
   const sent = mailsOf(presentPatches(version));
   const before = sent.map(likenessOfMail);
   const origins = pairUp(before, now, looseResemblance);
@@ -110,7 +114,12 @@ function aboutResend(version: Version | undefined): Warning[] {
 }
 
 /** A part may go under the number of its version. */
-function aboutNumber(placed: Placed, mails: Mails, placing: Placing, last: Difference): Warning[] {
+function aboutNumber(
+  placed: PlacedPosting,
+  mails: ComparedMails,
+  placing: NextPostingRole,
+  last: Difference,
+): Warning[] {
   const { history, role, namesake } = placing;
   const { posting } = placed;
   if (labelOf(posting).isResend) return aboutResend(namesake);
@@ -137,7 +146,10 @@ function aboutNumber(placed: Placed, mails: Mails, placing: Placing, last: Diffe
   return isBehind ? [{ message, hint: REROLL_OR_RESEND }] : [];
 }
 
-function aboutMissing({ missing, posting }: Placed, { history, role }: Placing): Warning[] {
+function aboutMissing(
+  { missing, posting }: PlacedPosting,
+  { history, role }: NextPostingRole,
+): Warning[] {
   // "2/3" tells its readers that there are others, and so does a reply to the patch that it replaces.
   const saysSo = labelOf(posting).total !== undefined || posting.mails[0].inReplyTo !== undefined;
   if (!history || missing.length === 0 || (saysSo && /replacement|addition/.test(role))) return [];
@@ -147,7 +159,10 @@ function aboutMissing({ missing, posting }: Placed, { history, role }: Placing):
 }
 
 /** Someone who said no to a mail may not expect it in the next version. */
-function aboutSkipped({ posting, patches }: Placed, { history }: Placing): Warning[] {
+function aboutSkipped(
+  { posting, patches }: PlacedPosting,
+  { history }: NextPostingRole,
+): Warning[] {
   const sent = history && posting.follows !== undefined
     ? mailsOf(presentPatches(history.latest))
     : [];
@@ -158,18 +173,21 @@ function aboutSkipped({ posting, patches }: Placed, { history }: Placing): Warni
     : [];
 }
 
-function aboutUpstream({ patches, fates }: Placed): Warning[] {
+function aboutUpstream({ patches, upstreamMatches }: PlacedPosting): Warning[] {
   return patches.flatMap(({ title }, at) => {
-    const fate = fates[at];
-    if (!isApplied(fate)) return [];
-    const how = fate.state === "adjusted"
-      ? `, with a small change, as ${fate.commit.slice(0, 12)}`
+    const upstreamMatch = upstreamMatches[at];
+    if (!isApplied(upstreamMatch)) return [];
+    const how = upstreamMatch.state === "adjusted"
+      ? `, with a small change, as ${upstreamMatch.commit.slice(0, 12)}`
       : "";
-    return [{ message: `${shortName(fate.ref)} already has "${title}"${how}`, hint: REBASE_FIRST }];
+    return [{
+      message: `${shortName(upstreamMatch.ref)} already has "${title}"${how}`,
+      hint: REBASE_FIRST,
+    }];
   });
 }
 
-function aboutFixups({ patches, posting }: Placed): Warning[] {
+function aboutFixups({ patches, posting }: PlacedPosting): Warning[] {
   const fixups = patches.filter(({ title }) => UNSQUASHED.test(title));
   const titles = new Set(patches.map(({ title }) => title));
   const areForThese = fixups.every(({ title }) => titles.has(title.replace(UNSQUASHED, "")));
@@ -179,7 +197,7 @@ function aboutFixups({ patches, posting }: Placed): Warning[] {
   return fixups.length > 0 ? [{ message: `${quoted(fixups)} is still to be squashed`, hint }] : [];
 }
 
-export function compareWithHistory(placed: Placed, mails: Mails): Comparison {
+export function compareWithHistory(placed: PlacedPosting, mails: ComparedMails): Comparison {
   const placing = placeNext(placed.record.postings, placed.posting);
   const last = placing.history && differenceFrom(placing.history.latest, placed, mails);
   const isPart = placing.role === "replacement" || placing.role === "addition";

@@ -2,7 +2,7 @@
 
 import { declaringUtf8 } from "./fill.ts";
 import { formatPrerequisites, type SeriesLines } from "./series_lines.ts";
-import { coverParts } from "./typed.ts";
+import { coverParts } from "./handwritten.ts";
 
 const FIELD = /\$\$|\$\{(\w+)\}|\$([a-z_]\w*)/g;
 

@@ -11,11 +11,11 @@ import {
 import type { Settings } from "../settings/settings.ts";
 import { commitOfPatch } from "./likeness.ts";
 import type { Posting } from "./posting.ts";
-import { shapingOf } from "./shaping.ts";
-import { addressLines, isCover } from "./typed.ts";
+import { formatOptionsOf } from "./format_options.ts";
+import { addressLines, isCover } from "./handwritten.ts";
 
 /** How the patches of a run were asked for. */
-export interface Making
+export interface PatchSource
   extends Pick<Posting, "follows" | "resendOf" | "isCoverDrafted" | "isSubmitted" | "b4Digest"> {
   /** The Message-IDs of the series that the user has named as its prerequisites. */
   dependsOn?: string[];
@@ -24,8 +24,8 @@ export interface Making
   revisions: readonly string[];
 }
 
-export interface Outgoing
-  extends Making, Pick<Posting, "sender" | "options" | "dropped" | "coverText"> {
+export interface OutgoingSeries
+  extends PatchSource, Pick<Posting, "sender" | "options" | "dropped" | "coverText"> {
   patches: readonly ParsedPatch[];
   messages: readonly PreparedMessage[];
   /** The Message-ID that the first mail replies to. */
@@ -75,7 +75,7 @@ function chosenAddresses(messages: readonly PreparedMessage[], field: RecipientF
 }
 
 /** All that the mails alone tell. */
-export function describePosting(outgoing: Outgoing): Posting {
+export function describePosting(outgoing: OutgoingSeries): Posting {
   const { patches, messages, formatPatch, sender, dropped, follows, resendOf } = outgoing;
   const hasCover = isCover(patches[0]);
   const options = { ...outgoing.options };
@@ -105,7 +105,7 @@ export function describePosting(outgoing: Outgoing): Posting {
     b4Digest: outgoing.b4Digest,
     follows,
     resendOf,
-    ...shapingOf(formatPatch ?? [], patches),
+    ...formatOptionsOf(formatPatch ?? [], patches),
     ...!formatPatch && { formatPatch },
   };
 }

@@ -12,17 +12,17 @@ import { absolute } from "../system/paths.ts";
 import { type DraftPointer, type SeriesRecord, writeDraft } from "./record.ts";
 import {
   BLURB_PLACEHOLDER,
-  type Generation,
+  type GeneratedParts,
+  generatedText,
+  handwrittenIn,
+  type HandwrittenText,
   isCover,
-  type Typed,
-  typedIn,
-  untypedText,
-} from "./typed.ts";
+} from "./handwritten.ts";
 import type { Version } from "./version.ts";
 
 export interface VersionDraft {
   folder: string;
-  typed: Typed;
+  typed: HandwrittenText;
   /** The files in which more was changed than is carried over. */
   altered: string[];
   /** Whether its cover was written apart from the patches. */
@@ -36,7 +36,7 @@ export const COVER_FILE = "0000-cover-letter.patch";
 /** FNV-1a. It only has to tell an edit from none. */
 function checksum(patch: ParsedPatch): number {
   let hash = 0x811c9dc5;
-  for (const byte of toBytes(untypedText(patch))) hash = Math.imul(hash ^ byte, 0x01000193);
+  for (const byte of toBytes(generatedText(patch))) hash = Math.imul(hash ^ byte, 0x01000193);
   return hash >>> 0;
 }
 
@@ -93,7 +93,7 @@ export function readDraft(
   repository: Repository,
   record: SeriesRecord,
   last: Version | undefined,
-  how: Generation,
+  how: GeneratedParts,
   warn: Warn,
 ): VersionDraft | undefined {
   const paths = draftFiles(repository, record);
@@ -108,10 +108,10 @@ export function readDraft(
     !isCover(mail) && checksum(mail) !== record.draft!.checksums[basename(mail.name)]
   );
   const hasCover = isCover(mails[0]);
-  const ofPatches = typedIn(mails.slice(hasCover ? 1 : 0), how);
+  const ofPatches = handwrittenIn(mails.slice(hasCover ? 1 : 0), how);
   // Under a cover that was added later, the first patch still has the change notes that it took.
   const isCoverAdded = hasCover && !(basename(paths[0]) in record.draft!.checksums);
-  const typed = hasCover ? typedIn(mails, { ...how, isCoverBare: isCoverAdded }) : ofPatches;
+  const typed = hasCover ? handwrittenIn(mails, { ...how, isCoverBare: isCoverAdded }) : ofPatches;
   const lines = new Set(
     mails.slice(0, 2).flatMap(({ text }) => textLines(readAll(text))).map((line) => line.trimEnd()),
   );
@@ -131,7 +131,7 @@ export function readDraft(
 }
 
 /** A cover whose subject was never written is only a place for the change notes. */
-export function withoutBlankCover(typed: Typed): Typed {
+export function withoutBlankCover(typed: HandwrittenText): HandwrittenText {
   const { cover } = typed;
   if (!cover || cover.subject !== undefined || !cover.text.startsWith(BLURB_PLACEHOLDER)) {
     return typed;

@@ -2,7 +2,12 @@
 
 import { diffOffset } from "../mail/diff.ts";
 import { isAscii } from "../mail/text.ts";
-import { BLURB_PLACEHOLDER, CHANGES_HEADING, SUBJECT_PLACEHOLDER, type Typed } from "./typed.ts";
+import {
+  BLURB_PLACEHOLDER,
+  CHANGES_HEADING,
+  type HandwrittenText,
+  SUBJECT_PLACEHOLDER,
+} from "./handwritten.ts";
 
 const PREVIOUS = "- Previous version: ";
 
@@ -75,7 +80,7 @@ export function declaringUtf8(mail: string): string {
 /** Fills in a cover letter. `appendix` goes below the diffstat. */
 export function fillCover(
   generated: string,
-  { subject, text, headers }: NonNullable<Typed["cover"]>,
+  { subject, text, headers }: NonNullable<HandwrittenText["cover"]>,
   appendix = "",
 ): string {
   const end = generated.indexOf("\n\n");

@@ -6,11 +6,11 @@ import type { Checkout } from "../git/checkout.ts";
 import { type Commit, committerAddress, listCommits } from "../git/history.ts";
 import type { SentVersion } from "./sent_version.ts";
 import { squashHint } from "./hints.ts";
-import { findHolders, type Holder, isPushedCopy } from "./holders.ts";
+import { findHoldingRefs, type HoldingRef, isPushedCopy } from "./holding_refs.ts";
 import { bestMatch, isSameWork, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
-import { type Moves, movesSince } from "./moves.ts";
+import { type BranchMoves, movesSince } from "./moves.ts";
 
-export interface Found {
+export interface FoundCommits {
   /** Oldest first. */
   commits: Commit[];
   /** Those above them, which are other work. */
@@ -42,8 +42,8 @@ function knownUpstream({ branch, ref }: Checkout, { base, baseRef }: SentVersion
 /** The place of the first commit that the branch was moved onto from outside. */
 function firstArrival(
   line: readonly Commit[],
-  { arrivals, written }: Moves,
-  holders: readonly Holder[],
+  { arrivals, written }: BranchMoves,
+  holders: readonly HoldingRef[],
   isKnown: (at: number) => boolean,
 ): number {
   return Math.min(
@@ -99,7 +99,7 @@ export async function findSeries(
   checkout: Checkout,
   earlier: SentVersion,
   others: readonly Likeness[] = [],
-): Promise<Found> {
+): Promise<FoundCommits> {
   const [upstream, user] = [knownUpstream(checkout, earlier), await committerAddress()];
   const own = new Set([...earlier.committers, ...user ? [user] : []]);
   const reach = earlier.patches.length * 2 + others.length + GROWTH + MARGIN;
@@ -119,7 +119,7 @@ export async function findSeries(
     likenessesOf(line.slice(0, run)),
     leftAround(checkout, earlier, own),
   ]);
-  const holders = await findHolders(checkout, line, upstream, moves.own, titles);
+  const holders = await findHoldingRefs(checkout, line, upstream, moves.own, titles);
   const foreign = [...around, ...others].filter(({ title }) => !titles.has(title));
   const known = [...earlier.patches, ...foreign];
   const matches = likenesses.map((one) => bestMatch(one, known, !moves.wasReset));
@@ -138,7 +138,7 @@ export async function findSeries(
   const deepest = line.slice(0, sure).findLastIndex((_, at) => isKnown(at));
   const end = Math.min(sure, ...holders.map(({ from }) => from).filter((from) => from > deepest));
   const series = line.slice(start, end);
-  const found = (doubt?: string, hint?: string): Found => ({
+  const found = (doubt?: string, hint?: string): FoundCommits => ({
     commits: series.toReversed(),
     above: line.slice(0, start).reverse(),
     doubt,

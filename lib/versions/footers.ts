@@ -7,7 +7,7 @@ import type { ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
 import { recode, toBytes, toText } from "../mail/text.ts";
 import { outline } from "../proof/outline.ts";
-import { generatedEnd, isCover } from "./typed.ts";
+import { generatedEnd, isCover } from "./handwritten.ts";
 
 const SIGNATURE = /^-- ?$/;
 const GIT_VERSION = /^\d+\.\d+/;

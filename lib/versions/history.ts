@@ -4,14 +4,14 @@
 import { parseMailbox } from "../mail/address.ts";
 import { looksLikeList } from "../mail/lists.ts";
 import { labelOf, type Posting } from "./posting.ts";
-import { addPosting, isNumberedPart, type Role, titlesOf, type Version } from "./version.ts";
+import { addPosting, isNumberedPart, type PostingRole, titlesOf, type Version } from "./version.ts";
 
 /** A `copy` went to other people than those whom the series is for. */
-export type Kind = Role | "copy";
+export type PostingKind = PostingRole | "copy";
 
 export interface History {
   /** Every posting, oldest first. */
-  postings: { posting: Posting; kind: Kind }[];
+  postings: { posting: Posting; kind: PostingKind }[];
   /** As the people whom the series is for have had them. */
   versions: Version[];
   latest: Version;
@@ -21,7 +21,7 @@ export interface History {
 
 /** The postings that went to much the same people, who count versions by them. */
 interface Track {
-  roles: Map<Posting, Role>;
+  roles: Map<Posting, PostingRole>;
   versions: Version[];
   latest: Version;
 }
@@ -68,7 +68,7 @@ function tracksOf(postings: readonly Posting[]): Track[] {
   for (const posting of postings) {
     const track = trackFor(tracks, posting);
     const { versions, role } = addPosting(track?.versions ?? [], posting);
-    const roles = (track?.roles ?? new Map<Posting, Role>()).set(posting, role);
+    const roles = (track?.roles ?? new Map<Posting, PostingRole>()).set(posting, role);
     const next = { roles, versions, latest: versions[versions.length - 1] };
     tracks = [...tracks.filter((one) => one !== track), next];
   }
@@ -152,16 +152,16 @@ export function historyOf(postings: readonly Posting[], to: readonly string[] = 
   return historyAlong(main, ordered, rivals);
 }
 
-export interface Placing {
+export interface NextPostingRole {
   /** As those whom the posting is for know it. Absent if they have had nothing. */
   history?: History;
-  role: Role;
+  role: PostingRole;
   /** The version that already has its number. */
   namesake?: Version;
 }
 
 /** What `next` would be, if it went after `postings`. */
-export function placeNext(postings: readonly Posting[], next: Posting): Placing {
+export function placeNext(postings: readonly Posting[], next: Posting): NextPostingRole {
   const ordered = inDateOrder(postings);
   const track = trackFor(tracksOf(ordered), next);
   if (!track) return { role: "version" };

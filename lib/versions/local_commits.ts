@@ -6,7 +6,7 @@ import { readAll } from "../mail/bytes.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { recode, toText } from "../mail/text.ts";
-import { flat } from "./changes.ts";
+import { singleSpaced } from "./changes.ts";
 import { hasSameDiff, likenessesOf, likenessOfPatch, plainTitle } from "./likeness.ts";
 import { parseMail } from "./mails.ts";
 import { patchesOf, type PostedMail, type Posting, titleOf } from "./posting.ts";
@@ -17,11 +17,11 @@ const MAX_CANDIDATES = 2000;
 /** Gives whether a line of a commit is in the mail. Blanks do not count. */
 function saidIn(mail: ParsedPatch): (line: string) => boolean {
   const charset = contentParameter(mail.headers, "charset");
-  const subject = flat(decodedSubject(mail));
+  const subject = singleSpaced(decodedSubject(mail));
   const lines = new Set(
-    toText(readAll(mail.text)).split("\n").map((line) => flat(recode(line, charset))),
+    toText(readAll(mail.text)).split("\n").map((line) => singleSpaced(recode(line, charset))),
   );
-  return (line) => lines.has(flat(line)) || subject.includes(plainTitle(line));
+  return (line) => lines.has(singleSpaced(line)) || subject.includes(plainTitle(line));
 }
 
 /** Of the commits with a mail's diff, it takes the one with most of its message, and nothing else. */

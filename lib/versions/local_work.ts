@@ -3,7 +3,7 @@
 import type { Checkout } from "../git/checkout.ts";
 import { type Commit, listCommits, readReflog } from "../git/history.ts";
 import type { SentSeries } from "./choose.ts";
-import { findHolders, type Holder, isPushedCopy } from "./holders.ts";
+import { findHoldingRefs, type HoldingRef, isPushedCopy } from "./holding_refs.ts";
 import { isSameWork, likenessesOf, plainTitle } from "./likeness.ts";
 import { likenessOfMail, mailsOf } from "./mails.ts";
 import { presentPatches } from "./version.ts";
@@ -14,7 +14,7 @@ export interface LocalWork {
   /** That one. Absent if there is none within reach. */
   below?: Commit;
   /** The refs that hold any of them or `below`, from the top down, but for the branch's own copy. */
-  holders: Holder[];
+  holders: HoldingRef[];
   /** Those of them that the user has pushed to, and that may be a fork's. */
   pushed: Set<string>;
 }
@@ -44,7 +44,7 @@ export async function localWork(
   const line = await listCommits([top], "--first-parent", `-n${MAX_LOCAL_COMMITS}`);
   const found = line.findIndex(({ committer }) => !own.includes(committer));
   const count = found < 0 ? line.length : found;
-  const all = await findHolders(checkout, line.slice(0, count + 1), [], new Set(), new Set());
+  const all = await findHoldingRefs(checkout, line.slice(0, count + 1), [], new Set(), new Set());
   const holders = all.filter(({ name }) =>
     isMainBranch(name) || !isPushedCopy(name, checkout.branch)
   )

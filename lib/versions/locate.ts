@@ -6,21 +6,21 @@ import { type Commit, resolveCommit } from "../git/history.ts";
 import { changesSince } from "./changes.ts";
 import {
   addressedTo,
+  containsSeries,
   openSeries,
   type SentSeries,
   severalSeries,
-  takesIn,
   wentToList,
 } from "./choose.ts";
 import { asSentVersion } from "./sent_version.ts";
-import { findSeries, type Found } from "./find.ts";
+import { findSeries, type FoundCommits } from "./find.ts";
 import { NAME_THE_RANGE } from "./hints.ts";
 import { isToPeople } from "./history.ts";
 import { likenessOfMail, mailsOf } from "./mails.ts";
 import { presentPatches } from "./version.ts";
 
-export interface Located extends SentSeries {
-  found: Found;
+export interface LocatedSeries extends SentSeries {
+  found: FoundCommits;
 }
 
 const MAX_COMMITS_SHOWN = 12;
@@ -34,7 +34,7 @@ export function listOfCommits(commits: readonly Commit[]): string[] {
   return lines;
 }
 
-export function notSure(checkout: Checkout, { history, found }: Located): PatchpostError {
+export function notSure(checkout: Checkout, { history, found }: LocatedSeries): PatchpostError {
   const { commits, doubt, hint = NAME_THE_RANGE } = found;
   const lines = listOfCommits(commits);
   return new PatchpostError(
@@ -48,7 +48,11 @@ export function notSure(checkout: Checkout, { history, found }: Located): Patchp
 }
 
 /** A branch that was begun on top of a series' own branch is other work. */
-async function withStackingDoubt(found: Found, from: string, checkout: Checkout): Promise<Found> {
+async function withStackingDoubt(
+  found: FoundCommits,
+  from: string,
+  checkout: Checkout,
+): Promise<FoundCommits> {
   const tip = from && from !== checkout.branch && await resolveCommit(`refs/heads/${from}`);
   const isStacked = found.commits.slice(0, -1).some(({ id }) => id === tip);
   const doubt = `it was sent from ${from}, and this branch goes on from there`;
@@ -71,7 +75,7 @@ export async function locate(
   series: SentSeries,
   all: readonly SentSeries[],
   checkout: Checkout,
-): Promise<Located> {
+): Promise<LocatedSeries> {
   const { record, history: { latest, versions } } = series;
   const others = all.filter((one) => one.record.name !== record.name && !isPreview(one, series))
     .flatMap(({ history }) => mailsOf(presentPatches(history.latest))).map(likenessOfMail);
@@ -83,20 +87,20 @@ export async function locate(
 export async function locateAll(
   all: readonly SentSeries[],
   checkout: Checkout,
-): Promise<Located[]> {
+): Promise<LocatedSeries[]> {
   const open = await openSeries(all, checkout);
   const standing = open.filter((one, at) =>
     !open.slice(0, at).some((later) =>
-      takesIn(later, one) && (wentToList(later) || !wentToList(one))
+      containsSeries(later, one) && (wentToList(later) || !wentToList(one))
     )
   );
-  const located: Located[] = [];
+  const located: LocatedSeries[] = [];
   for (const series of standing) located.push(await locate(series, standing, checkout));
   const present = located.filter(({ found }) => !found.isUnrelated);
   return present.length > 0 ? present : located.slice(0, 1);
 }
 
-export function withoutPreviews(located: readonly Located[]): Located[] {
+export function withoutPreviews(located: readonly LocatedSeries[]): LocatedSeries[] {
   return located.filter((one) => !located.some((series) => isPreview(one, series)));
 }
 
@@ -106,12 +110,12 @@ export async function seriesToReroll(
   checkout: Checkout,
   to: readonly string[],
   hint?: string,
-): Promise<Located | undefined> {
+): Promise<LocatedSeries | undefined> {
   const fitting = withoutPreviews(addressedTo(await locateAll(all, checkout), to));
   if (fitting.length <= 1) return fitting[0];
   const unsquashed = fitting.findLast(({ found }) => found.hint);
   if (unsquashed) return unsquashed;
-  const changed: Located[] = [];
+  const changed: LocatedSeries[] = [];
   for (const one of fitting) {
     const changes = await changesSince(one.history.latest, one.found.commits);
     if (one.found.doubt || changes.length > 0) changed.push(one);

@@ -10,8 +10,14 @@ import { readBytes } from "../mail/read.ts";
 import { withLineFeeds, withoutFooters } from "./footers.ts";
 import { diffOfPatch, Likeness, likenessesOf } from "./likeness.ts";
 import type { PostedMail, Posting } from "./posting.ts";
-import { type Generation, type Typed, typedIn, withoutCommitList, withoutNotes } from "./typed.ts";
-import { type Carrier, presentPatches, type Version } from "./version.ts";
+import {
+  type GeneratedParts,
+  handwrittenIn,
+  type HandwrittenText,
+  withoutCommitList,
+  withoutNotes,
+} from "./handwritten.ts";
+import { type MailInPosting, presentPatches, type Version } from "./version.ts";
 
 const QUIETLY = { createSpool: memorySpool, warn() {} };
 const parsed = new WeakMap<PostedMail, ParsedPatch | undefined>();
@@ -71,12 +77,12 @@ export async function likenessesOfMails(
   return mails.map((mail) => byCommit.get(mail.commit) ?? likenessOfMail(mail));
 }
 
-export function mailsOf(carriers: readonly Carrier[]): PostedMail[] {
-  return carriers.map(({ mail }) => mail);
+export function mailsOf(sendings: readonly MailInPosting[]): PostedMail[] {
+  return sendings.map(({ mail }) => mail);
 }
 
 /** Release 0.1.0 kept no mails, and some generated text along with the typed. */
-function recordedText({ text, mails, mailFile }: Posting, how: Generation): Typed {
+function recordedText({ text, mails, mailFile }: Posting, how: GeneratedParts): HandwrittenText {
   const { cover, notes } = text ?? {};
   if (mailFile) return text ?? {};
   const patches = mails.filter(({ isCover }) => !isCover)
@@ -91,24 +97,30 @@ function recordedText({ text, mails, mailFile }: Posting, how: Generation): Type
 }
 
 /** What was typed for a posting. `unsure` are lines of it that may be a list's footer. */
-export function textOfPosting(posting: Posting, how: Generation): Typed & { unsure?: string[] } {
+export function textOfPosting(
+  posting: Posting,
+  how: GeneratedParts,
+): HandwrittenText & { unsure?: string[] } {
   const arrived = parseAll(posting.mails);
   if (arrived.length === 0) return recordedText(posting, how);
   const { mails, unsure } = posting.isOutside
     ? withoutFooters(arrived)
     : { mails: arrived, unsure: [] };
   // Any notes in mails from outside came from git, and whether they are still public is not known.
-  const typed = typedIn(mails, posting.isOutside ? { ...how, hasNotes: true } : how);
+  const typed = handwrittenIn(mails, posting.isOutside ? { ...how, hasNotes: true } : how);
   const headers = posting.coverHeaders ?? [];
   const cover = typed.cover && { ...typed.cover, text: posting.coverText ?? typed.cover.text };
   return { ...typed, unsure, cover: cover && { ...cover, headers } };
 }
 
 /** The cover and notes of the whole version, and the remarks on each patch as it now stands. */
-export function textOfVersion(version: Version, how: Generation): Typed & { unsure?: string[] } {
+export function textOfVersion(
+  version: Version,
+  how: GeneratedParts,
+): HandwrittenText & { unsure?: string[] } {
   const text = textOfPosting(version.whole, how);
-  const carriers = Map.groupBy(presentPatches(version), ({ posting }) => posting);
-  const remarks = [...carriers].flatMap(([posting, own]) => {
+  const sendings = Map.groupBy(presentPatches(version), ({ posting }) => posting);
+  const remarks = [...sendings].flatMap(([posting, own]) => {
     const isWhole = posting === version.whole;
     const { remarks = [], notes } = isWhole ? text : textOfPosting(posting, how);
     const { title = "", commit } = likenessOfMail(own[0].mail);

@@ -10,7 +10,7 @@ import { recordFolder, recordPath } from "./record.ts";
 const FORMAT = 1;
 const FILE = "@replies.json";
 
-export interface Marks {
+export interface ReplyMarks {
   /** The Message-IDs of the replies that were answered from here. */
   answered: string[];
   /** The tags that were left. */
@@ -19,7 +19,7 @@ export interface Marks {
   shown: [branch: string, replies: { messageId?: string; from: string }[]][];
 }
 
-export function readMarks(repository: Repository): Marks {
+export function readMarks(repository: Repository): ReplyMarks {
   const path = join(recordFolder(repository), FILE);
   try {
     const { format, answered, left, shown } = JSON.parse(Deno.readTextFileSync(path));
@@ -36,7 +36,7 @@ export function readMarks(repository: Repository): Marks {
   }
 }
 
-export function changeMarks(repository: Repository, change: Partial<Marks>): void {
+export function changeMarks(repository: Repository, change: Partial<ReplyMarks>): void {
   const text = JSON.stringify({ format: FORMAT, ...readMarks(repository), ...change }, null, 2);
   const path = recordPath(repository, FILE);
   onFile(`write ${path}`, () => replaceFile(path, toBytes(`${text}\n`)));

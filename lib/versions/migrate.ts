@@ -3,14 +3,14 @@
 import { formatSubject } from "../mail/subject.ts";
 import { newChangeId } from "./change_id.ts";
 import { addressesIn, type PostedMail, type Posting } from "./posting.ts";
-import type { Shaping } from "./shaping.ts";
-import type { Typed } from "./typed.ts";
+import type { FormatOptions } from "./format_options.ts";
+import type { HandwrittenText } from "./handwritten.ts";
 
 /** Format 1 lacks `mails`, and knows its patches by `base` and `tip`. */
 export interface OldVersion
   extends
-    Typed,
-    Shaping,
+    HandwrittenText,
+    FormatOptions,
     Pick<Posting, "date" | "messageId" | "sender" | "options" | "dropped" | "mailFile">,
     Pick<Posting, "base" | "tip" | "baseRef" | "resendOf" | "isCoverDrafted"> {
   version: number;

@@ -4,7 +4,7 @@ import type { Checkout } from "../git/checkout.ts";
 import { gitAnswer } from "../git/git.ts";
 import { isAncestor, readReflog, type ReflogEntry } from "../git/history.ts";
 
-export interface Moves {
+export interface BranchMoves {
   /** The values that the branch took by the user's own work on it. */
   own: Set<string>;
   /** Commits that the branch was rebased onto or reset to, and that it did not hold before. */
@@ -25,12 +25,17 @@ export async function movesSince(
   { ref }: Checkout,
   { tip, date }: { tip?: string; date: string },
   commits: ReadonlySet<string>,
-): Promise<Moves> {
+): Promise<BranchMoves> {
   const [reflog, written] = await Promise.all([readReflog(ref), writtenHere()]);
   const sent = reflog.findLastIndex(({ commit }) => commit === tip);
   const isSince = ({ time }: ReflogEntry, at: number): boolean =>
     sent >= 0 ? at < sent : time * 1000 >= Date.parse(date);
-  const moves: Moves = { own: new Set(tip ? [tip] : []), arrivals: [], wasReset: false, written };
+  const moves: BranchMoves = {
+    own: new Set(tip ? [tip] : []),
+    arrivals: [],
+    wasReset: false,
+    written,
+  };
   for (const [at, entry] of [...reflog.entries()].reverse()) {
     if (!isSince(entry, at)) continue;
     const isStart = REBASE_START.test(entry.message);

@@ -3,30 +3,30 @@
 import type { Checkout } from "../git/checkout.ts";
 import { type Commit, listCommits, startingRef } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
-import { type Anchor, anchor } from "./anchor.ts";
+import { type BranchCommits, findBranchCommits } from "./branch_commits.ts";
 import { asSentSeries, openSeries, recordsOfBranch, type SentSeries } from "./choose.ts";
-import type { Making, Outgoing } from "./describe.ts";
+import type { OutgoingSeries, PatchSource } from "./describe.ts";
 import { asSentVersion, type SentVersion } from "./sent_version.ts";
 import { historyOf, placeNext } from "./history.ts";
 import { bestMatch, type Likeness, likenessesOf, likenessOfPatch, plainTitle } from "./likeness.ts";
 import { seriesOfPosting } from "./membership.ts";
 import { labelOf, patchesOf, type Posting } from "./posting.ts";
 import { newRecord, readRecords, type SeriesRecord } from "./record.ts";
-import { type Fate, findFates, isApplied, upstreamRefs } from "./upstream.ts";
+import { findUpstreamMatches, isApplied, type UpstreamMatch, upstreamRefs } from "./upstream.ts";
 import { titlesOf } from "./version.ts";
 
 /** A series that a command has chosen, with any postings from outside among its own. */
-export interface Chosen {
+export interface ChosenSeries {
   record: SeriesRecord;
   checkout: Checkout;
 }
 
 /** A posting among the others of its series. */
-export interface Placed extends Chosen {
+export interface PlacedPosting extends ChosenSeries {
   posting: Posting;
   /** For each of its patches: what it is known by, and what upstream has made of it. */
   patches: Likeness[];
-  fates: (Fate | undefined)[];
+  upstreamMatches: (UpstreamMatch | undefined)[];
   /** The patches of the last version that it lacks, and that upstream lacks too. */
   missing: Likeness[];
 }
@@ -35,14 +35,14 @@ export interface Placed extends Chosen {
 const MARGIN = 30;
 
 async function refsOf(
-  making: Making,
+  patchSource: PatchSource,
 ): Promise<{ start?: string } & Pick<Posting, "baseRef" | "publicRef">> {
-  const args = making.formatPatch ?? [];
+  const args = patchSource.formatPatch ?? [];
   const at = args.findLastIndex((arg) => /^--base(=|$)/.test(arg));
   const named = at < 0 ? "" : args[at].split("=")[1] ?? args[at + 1];
   // With a count, a revision is where the range ends.
   const isCounted = args.some((arg) => /^(-\d+|--max-count.*|--root)$/.test(arg));
-  const [first = ""] = making.revisions;
+  const [first = ""] = patchSource.revisions;
   const [start, base] = await Promise.all([
     startingRef(isCounted && !first.includes("..") ? "" : first),
     startingRef(/^(auto|[0-9a-f]{40,64})$/.test(named) ? "" : named),
@@ -50,7 +50,10 @@ async function refsOf(
   return { start: start?.commit, baseRef: start?.name, publicRef: base?.name };
 }
 
-function withCommits(posting: Posting, { commits, checkout: { branch, head } }: Anchor): Posting {
+function withCommits(
+  posting: Posting,
+  { commits, checkout: { branch, head } }: BranchCommits,
+): Posting {
   const first = posting.mails.length - commits.length;
   const tip = commits[commits.length - 1].id;
   return {
@@ -64,7 +67,7 @@ function withCommits(posting: Posting, { commits, checkout: { branch, head } }: 
 }
 
 /** The commits near the top of the branch that are not being sent. */
-async function staying({ checkout, commits }: Anchor, count: number): Promise<Commit[]> {
+async function staying({ checkout, commits }: BranchCommits, count: number): Promise<Commit[]> {
   const going = new Set(commits.map(({ id }) => id));
   const reach = `-n${commits.length + count + MARGIN}`;
   return (await listCommits([checkout.ref], "--first-parent", reach)).filter(({ id }) =>
@@ -76,7 +79,7 @@ async function findRecord(
   records: readonly SeriesRecord[],
   posting: Posting,
   patches: readonly Likeness[],
-  anchored: Anchor,
+  anchored: BranchCommits,
 ): Promise<SeriesRecord | undefined> {
   const { checkout } = anchored;
   const ownRecords = await recordsOfBranch(records, checkout.branch);
@@ -109,17 +112,17 @@ async function notUpstream(
   earlier: SentVersion,
   refs: string[],
 ): Promise<Likeness[]> {
-  const fates = await findFates(patches, earlier.authors, refs, earlier);
-  return patches.filter((_, at) => !isApplied(fates[at]));
+  const upstreamMatches = await findUpstreamMatches(patches, earlier.authors, refs, earlier);
+  return patches.filter((_, at) => !isApplied(upstreamMatches[at]));
 }
 
 /** Compares a posting with the last version of `record`. Gives nothing if that series is over. */
 async function placeIn(
-  chosen: Chosen,
+  chosen: ChosenSeries,
   posting: Posting,
   patches: Likeness[],
-  anchored: Anchor,
-): Promise<Placed | undefined> {
+  anchored: BranchCommits,
+): Promise<PlacedPosting | undefined> {
   const { record: { postings }, checkout } = chosen;
   const { latest, versions } = placeNext(postings, posting).history ?? historyOf(postings);
   const earlier = await asSentVersion(latest, versions);
@@ -133,12 +136,12 @@ async function placeIn(
     ? patches
     : await likenessesOf(anchored.commits);
   const absent = posting.resendOf ? [] : lacking(earlier.patches, now);
-  const [fates, open] = await Promise.all([
-    findFates(patches, authors, refs, { base, since: earlier.since }),
+  const [upstreamMatches, open] = await Promise.all([
+    findUpstreamMatches(patches, authors, refs, { base, since: earlier.since }),
     notUpstream(hasMoved ? earlier.patches : absent, earlier, refs),
   ]);
   // A later patch may have the subject of one that was applied.
-  if (hasMoved && open.length === 0 && !fates.some(isApplied)) return undefined;
+  if (hasMoved && open.length === 0 && !upstreamMatches.some(isApplied)) return undefined;
   const missing = absent.filter((one) => open.includes(one));
   const left = await likenessesOf(
     missing.length > 0 ? await staying(anchored, earlier.patches.length) : [],
@@ -148,7 +151,7 @@ async function placeIn(
     ...chosen,
     posting: { ...posting, leftOut: leftOut[0] ? leftOut : undefined },
     patches,
-    fates,
+    upstreamMatches,
     missing,
   };
 }
@@ -156,14 +159,14 @@ async function placeIn(
 /** Gives nothing unless the patches are commits of a branch. `chosen` says of which series. */
 export async function placePosting(
   described: Posting,
-  outgoing: Outgoing,
+  outgoing: OutgoingSeries,
   repository: Repository,
-  chosen?: Chosen,
-): Promise<Placed | undefined> {
+  chosen?: ChosenSeries,
+): Promise<PlacedPosting | undefined> {
   const mails = outgoing.patches.slice(outgoing.patches.length - patchesOf(described).length);
   if (mails.length === 0) return undefined;
   const [anchored, { start, ...refs }] = await Promise.all([
-    anchor(mails.map((patch) => likenessOfPatch(patch)), chosen?.checkout),
+    findBranchCommits(mails.map((patch) => likenessOfPatch(patch)), chosen?.checkout),
     refsOf(outgoing),
   ]);
   if (!anchored) return undefined;
@@ -188,7 +191,12 @@ export async function placePosting(
     checkout,
     posting,
     patches,
-    fates: await findFates(patches, commits.map(({ author }) => author), upstream, posting),
+    upstreamMatches: await findUpstreamMatches(
+      patches,
+      commits.map(({ author }) => author),
+      upstream,
+      posting,
+    ),
     missing: [],
   };
 }

@@ -3,8 +3,8 @@
 import { parseMailbox, splitAddresses } from "../mail/address.ts";
 import type { Bytes } from "../mail/bytes.ts";
 import { ownPrefix, parseSubject } from "../mail/subject.ts";
-import type { Shaping } from "./shaping.ts";
-import type { Typed } from "./typed.ts";
+import type { FormatOptions } from "./format_options.ts";
+import type { HandwrittenText } from "./handwritten.ts";
 
 export interface PostedMail {
   /** Decoded, and without any tag that a list has added. */
@@ -22,7 +22,7 @@ export interface PostedMail {
   bytes?: Bytes;
 }
 
-export interface Posting extends Shaping {
+export interface Posting extends FormatOptions {
   /** When it went, as ISO 8601. */
   date: string;
   /** Of its first mail. */
@@ -52,7 +52,7 @@ export interface Posting extends Shaping {
   /** On a branch of b4's, the digest of the cover and the prefix that b4 had then. */
   b4Digest?: string;
   /** What was typed for it, where a release before 0.3.0 recorded that. */
-  text?: Typed;
+  text?: HandwrittenText;
 
   /** The one that it was sent from. Empty for a detached HEAD. */
   branch?: string;
@@ -75,7 +75,7 @@ export interface Posting extends Shaping {
 }
 
 /** What a posting's subjects say of it. */
-export interface Label {
+export interface VersionLabel {
   number: number;
   /** As `--subject-prefix` takes it, without RESEND. */
   prefix: string;
@@ -91,7 +91,7 @@ export function titleOf({ subject }: Pick<PostedMail, "subject">): string {
   return parseSubject(subject).bareTitle;
 }
 
-export function labelOf({ mails, resendOf }: Pick<Posting, "mails" | "resendOf">): Label {
+export function labelOf({ mails, resendOf }: Pick<Posting, "mails" | "resendOf">): VersionLabel {
   const parts = parseSubject(mails.at(-1)?.subject ?? "");
   const { version: number, total, isResend } = parts;
   return { number, total, prefix: ownPrefix(parts), isResend: isResend || resendOf !== undefined };

@@ -4,17 +4,17 @@
 import { join } from "node:path";
 import { displayMailbox, parseAuthor } from "../mail/address.ts";
 import { writeFile } from "../mail/bytes.ts";
-import { type FileDiff, says } from "../mail/diff.ts";
+import { type FileDiff, hasHeaderLine } from "../mail/diff.ts";
 import { changedPaths } from "../mail/diff_names.ts";
 import { contentParameter, headerValue } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { recode, toBytes } from "../mail/text.ts";
 import { outline } from "../proof/outline.ts";
-import { Workshop } from "../proof/workshop.ts";
+import { ScratchRepository } from "../proof/scratch_repository.ts";
 import type { Scratch } from "../system/scratch.ts";
 import { likenessOfPatch, looseResemblance, pairUp } from "./likeness.ts";
-import { titleOfPatch } from "./typed.ts";
+import { titleOfPatch } from "./handwritten.ts";
 
 export interface EarlierPatches {
   patches: readonly ParsedPatch[];
@@ -29,13 +29,17 @@ const NOT_SHOWN = "-[…]";
 function headingOf(file: FileDiff): string {
   const paths = changedPaths(file).join(" => ");
   const modes = file.header.flatMap((line) => /^(?:old|new) mode (\d+)/.exec(line)?.[1] ?? []);
-  const state = says(file, "new file") ? " (new)" : says(file, "deleted file") ? " (deleted)" : "";
+  const state = hasHeaderLine(file, "new file")
+    ? " (new)"
+    : hasHeaderLine(file, "deleted file")
+    ? " (deleted)"
+    : "";
   return ` ## ${paths}${state}${modes.length > 0 ? ` (mode change ${modes.join(" => ")})` : ""} ##`;
 }
 
 function diffLines(file: FileDiff, lines: readonly string[]): string[] {
   const path = changedPaths(file).at(-1);
-  if (says(file, "GIT binary") || says(file, "Binary files")) {
+  if (hasHeaderLine(file, "GIT binary") || hasHeaderLine(file, "Binary files")) {
     return [
       ` Binary file ${path} is now ${/^index \w+\.\.(\w{7})/m.exec(file.header.join("\n"))?.[1]}`,
     ];
@@ -77,15 +81,15 @@ async function hunksBetween(
 ): Promise<Map<number, string[]>> {
   const hunks = new Map<number, string[]>();
   if (pairs.size === 0) return hunks;
-  const workshop = new Workshop(scratch.folder("the range-diff"), undefined, 0, signal);
+  const scratchRepo = new ScratchRepository(scratch.folder("the range-diff"), undefined, 0, signal);
   for (const [side, name] of ["old", "new"].entries()) {
-    Deno.mkdirSync(join(workshop.folder, name));
+    Deno.mkdirSync(join(scratchRepo.folder, name));
     for (const [at, texts] of pairs) {
-      writeFile(join(workshop.folder, name, `${at}`), [toBytes(`${texts[side].join("\n")}\n`)]);
+      writeFile(join(scratchRepo.folder, name, `${at}`), [toBytes(`${texts[side].join("\n")}\n`)]);
     }
   }
   const options = ["--no-index", "--no-ext-diff", "--no-renames", "--text", "--no-color"];
-  const { text } = await workshop.git(["diff", ...options, "old", "new"]);
+  const { text } = await scratchRepo.git(["diff", ...options, "old", "new"]);
   for (const section of text.split(/(?:^|\n)diff --git a\/old\//).slice(1)) {
     const [at, lines] = [parseInt(section), section.split("\n")];
     const old = pairs.get(at)![0];

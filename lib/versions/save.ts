@@ -1,7 +1,7 @@
 // Writes a posting down, once any of its mails has gone. It runs no program.
 
-import type { Ledger } from "../delivery/ledger.ts";
-import { bindings } from "../delivery/plan.ts";
+import type { Outbox } from "../delivery/outbox.ts";
+import { sendTimeValues } from "../delivery/plan.ts";
 import type { Repository } from "../git/repository.ts";
 import { writeFile } from "../mail/bytes.ts";
 import { decodeWords } from "../mail/encoded_words.ts";
@@ -29,18 +29,18 @@ export interface PendingPosting {
   followed?: Posting[];
 }
 
-function stateOf({ progress }: Ledger, index: number): PostedMail["state"] {
+function stateOf({ progress }: Outbox, index: number): PostedMail["state"] {
   const { state, reached } = progress[index];
   return state === "skipped" || (state === "unsent" && !reached) ? state : undefined;
 }
 
 /** Keeps the mails end to end, and gives what the record says of each. */
-function storeMails(path: string, ledger: Ledger, described: readonly PostedMail[]): PostedMail[] {
-  const mails = described.map((mail, index) => ({ ...mail, state: stateOf(ledger, index) }));
+function storeMails(path: string, outbox: Outbox, described: readonly PostedMail[]): PostedMail[] {
+  const mails = described.map((mail, index) => ({ ...mail, state: stateOf(outbox, index) }));
   function* chunks(): Generator<Uint8Array> {
-    for (const [index, binding] of bindings(ledger, Math.floor(Date.now() / 1000))) {
-      const messageId = ledger.messageIdOf(index);
-      const message = { ...ledger.messages[index], messageId };
+    for (const [index, binding] of sendTimeValues(outbox, Math.floor(Date.now() / 1000))) {
+      const messageId = outbox.messageIdOf(index);
+      const message = { ...outbox.messages[index], messageId };
       let size = 0;
       for (const chunk of renderMail(message, binding)) {
         size += chunk.length;
@@ -57,49 +57,49 @@ function storeMails(path: string, ledger: Ledger, described: readonly PostedMail
 function withOutcome(
   repository: Repository,
   posting: Posting,
-  ledger: Ledger,
+  outbox: Outbox,
   mailFile: string,
   date: string,
 ): Posting {
-  const dropped = [...new Set([...posting.dropped, ...ledger.dropped])];
+  const dropped = [...new Set([...posting.dropped, ...outbox.dropped])];
   const kept = (entries: readonly string[]): string[] =>
     entries.filter((entry) => !dropped.includes(addressesIn([entry])[0]));
   const options = { ...posting.options };
   for (const field of FIELDS) options[field] = kept([options[field] ?? []].flat().map(String));
-  const first = ledger.progress.findIndex((_, index) => !stateOf(ledger, index));
+  const first = outbox.progress.findIndex((_, index) => !stateOf(outbox, index));
   const outcome = {
     ...posting,
     date,
     options,
     dropped,
-    run: ledger.messages[0].messageId,
-    messageId: ledger.messageIdOf(first),
+    run: outbox.messages[0].messageId,
+    messageId: outbox.messageIdOf(first),
     to: kept(posting.to),
     cc: kept(posting.cc),
   };
   // A journal of format 1 does not say which mail is which.
-  if (posting.mails.length !== ledger.messages.length) return outcome;
-  const mails = storeMails(recordPath(repository, mailFile), ledger, posting.mails);
+  if (posting.mails.length !== outbox.messages.length) return outcome;
+  const mails = storeMails(recordPath(repository, mailFile), outbox, posting.mails);
   return { ...outcome, mailFile, mails };
 }
 
 /** Whether `posting` is what was recorded of a run, when it stopped or was killed. */
-export function isOfRun(posting: Posting, ledger: Ledger): boolean {
-  return posting.run === ledger.messages[0].messageId ||
-    ledger.messages.some((_, index) => ledger.messageIdOf(index) === posting.messageId);
+export function isOfRun(posting: Posting, outbox: Outbox): boolean {
+  return posting.run === outbox.messages[0].messageId ||
+    outbox.messages.some((_, index) => outbox.messageIdOf(index) === posting.messageId);
 }
 
-/** Whether the record says of a run all that its ledger does. */
-export function isUpToDate(posting: Posting, ledger: Ledger): boolean {
+/** Whether the record says of a run all that its outbox does. */
+export function isUpToDate(posting: Posting, outbox: Outbox): boolean {
   return posting.mails.every(({ state }, at) =>
-    !ledger.progress[at] || state === stateOf(ledger, at)
+    !outbox.progress[at] || state === stateOf(outbox, at)
   );
 }
 
-function recordFor(repository: Repository, pending: PendingPosting, ledger: Ledger): SeriesRecord {
+function recordFor(repository: Repository, pending: PendingPosting, outbox: Outbox): SeriesRecord {
   const { branch, series, changeId, posting } = pending;
   const tests: ((record: SeriesRecord) => boolean)[] = [
-    ({ postings }) => postings.some((one) => isOfRun(one, ledger)),
+    ({ postings }) => postings.some((one) => isOfRun(one, outbox)),
     ({ postings }) => postings.some(({ messageId }) => messageId === posting.resendOf),
     (record) => record.changeId === changeId,
     // Another series may have taken the name of one that had no file yet.
@@ -113,22 +113,22 @@ function recordFor(repository: Repository, pending: PendingPosting, ledger: Ledg
 export function savePosting(
   repository: Repository,
   pending: PendingPosting,
-  ledger: Ledger,
+  outbox: Outbox,
   date = new Date().toISOString(),
 ): void {
-  const record = recordFor(repository, pending, ledger);
+  const record = recordFor(repository, pending, outbox);
   const known = new Set(record.postings.map(({ messageId }) => messageId));
   const followed = pending.followed?.filter(({ messageId }) => !known.has(messageId)) ?? [];
-  const before = record.postings.find((one) => isOfRun(one, ledger));
+  const before = record.postings.find((one) => isOfRun(one, outbox));
   const others = [...record.postings.filter((one) => one !== before), ...followed];
   const mailFile = before?.mailFile ?? `${record.name}.${others.length + 1}.mails`;
-  const posting = withOutcome(repository, pending.posting, ledger, mailFile, date);
+  const posting = withOutcome(repository, pending.posting, outbox, mailFile, date);
   writeRecord(repository, { ...record, branch: pending.branch, postings: [...others, posting] });
 }
 
 /** Only the last one is kept. */
-export function saveRehearsal(repository: Repository, posting: Posting, ledger: Ledger): void {
+export function saveRehearsal(repository: Repository, posting: Posting, outbox: Outbox): void {
   const date = new Date().toISOString();
-  const postings = [withOutcome(repository, posting, ledger, `${REHEARSAL}.mails`, date)];
+  const postings = [withOutcome(repository, posting, outbox, `${REHEARSAL}.mails`, date)];
   writeRecord(repository, { ...newRecord(repository, ""), name: REHEARSAL, postings });
 }

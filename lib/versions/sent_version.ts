@@ -8,7 +8,7 @@ import type { ParsedPatch } from "../mail/patch.ts";
 import type { Likeness } from "./likeness.ts";
 import { commitsOf, likenessesOfMails, mailsOf, parseMail } from "./mails.ts";
 import { patchesOf, type Posting, titleOf } from "./posting.ts";
-import { aboveDashes } from "./typed.ts";
+import { aboveDashes } from "./handwritten.ts";
 import type { PatchOrigin } from "./upstream.ts";
 import { dateOf, isNumberedPart, presentPatches, type Version } from "./version.ts";
 

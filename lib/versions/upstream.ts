@@ -2,11 +2,11 @@
 
 import type { Checkout } from "../git/checkout.ts";
 import { listCommits, listRefs, readReflog, type Ref, shortName } from "../git/history.ts";
-import { isPublic, isPushedCopy } from "./holders.ts";
+import { isPublic, isPushedCopy } from "./holding_refs.ts";
 import { ENOUGH, hasSameDiff, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
 import type { Posting } from "./posting.ts";
 
-export interface Fate {
+export interface UpstreamMatch {
   /** `adjusted` is with a small change. A `namesake` has the subject, and another diff. */
   state: "applied" | "adjusted" | "namesake";
   commit: string;
@@ -71,7 +71,7 @@ function wordsOf({ lines }: Likeness): Set<string> {
   );
 }
 
-function stateOf(patch: Likeness, theirs: Likeness): Fate["state"] | undefined {
+function stateOf(patch: Likeness, theirs: Likeness): UpstreamMatch["state"] | undefined {
   const isNamesake = patch.title.toLowerCase() === theirs.title.toLowerCase();
   if (patch.commit === theirs.commit) return "applied";
   if (!isNamesake && patch.files.isDisjointFrom(theirs.files)) return undefined;
@@ -86,20 +86,20 @@ function stateOf(patch: Likeness, theirs: Likeness): Fate["state"] | undefined {
     : "namesake";
 }
 
-export function isApplied(fate?: Fate): fate is Fate {
-  return fate !== undefined && fate.state !== "namesake";
+export function isApplied(upstreamMatch?: UpstreamMatch): upstreamMatch is UpstreamMatch {
+  return upstreamMatch !== undefined && upstreamMatch.state !== "namesake";
 }
 
 /**
- * The fate of each of `patches` in `refs`. A maintainer keeps a patch's subject or its author, so
+ * Where each of `patches` is in `refs`. A maintainer keeps a patch's subject or its author, so
  * only such commits are read, and a partial clone fetches nothing.
  */
-export async function findFates(
+export async function findUpstreamMatches(
   patches: readonly Likeness[],
   authors: readonly string[],
   refs: readonly string[],
   { base, since }: PatchOrigin,
-): Promise<(Fate | undefined)[]> {
+): Promise<(UpstreamMatch | undefined)[]> {
   if (patches.length === 0 || refs.length === 0) return patches.map(() => undefined);
   const oldest = !base && since && Math.floor(Date.parse(since) / 1000) - DAY_SECONDS;
   const arrived = await listCommits(
@@ -116,10 +116,11 @@ export async function findFates(
     .slice(0, MAX_COMPARED);
   const theirs = await likenessesOf(candidates);
   return patches.map((patch) => {
-    const fates = candidates.flatMap(({ id: commit, reachedFrom: ref }, at) => {
+    const upstreamMatches = candidates.flatMap(({ id: commit, reachedFrom: ref }, at) => {
       const state = stateOf(patch, theirs[at]);
       return state ? [{ state, commit, ref }] : [];
     });
-    return fates.find(({ state }) => state === "applied") ?? fates.find(isApplied) ?? fates[0];
+    return upstreamMatches.find(({ state }) => state === "applied") ??
+      upstreamMatches.find(isApplied) ?? upstreamMatches[0];
   });
 }

@@ -5,7 +5,7 @@ import { formatSubject, parseSubject } from "../mail/subject.ts";
 import { labelOf, patchesOf, type PostedMail, type Posting, titleOf } from "./posting.ts";
 
 /** A mail, with the posting that it was part of. */
-export interface Carrier {
+export interface MailInPosting {
   posting: Posting;
   mail: PostedMail;
 }
@@ -20,21 +20,21 @@ export interface Version {
   /** The one whose recipients the next version gets. */
   addressed: Posting;
   /** For the cover and each patch, the mails that carried its present text, oldest first. */
-  cover: Carrier[];
+  cover: MailInPosting[];
   /** One is empty where no mail is known for that place. */
-  patches: Carrier[][];
+  patches: MailInPosting[][];
 }
 
 /** A `repeat` is the whole series under a number that was used, and does not say RESEND. */
-export type Role = "version" | "repeat" | "resend" | "replacement" | "addition";
+export type PostingRole = "version" | "repeat" | "resend" | "replacement" | "addition";
 
 /** The mail with each patch as the list now has it. */
-export function presentPatches({ patches }: Version): Carrier[] {
-  return patches.flatMap((carriers) => carriers.at(-1) ?? []);
+export function presentPatches({ patches }: Version): MailInPosting[] {
+  return patches.flatMap((sendings) => sendings.at(-1) ?? []);
 }
 
 /** The cover first, if there is one. */
-export function presentMails(version: Version): Carrier[] {
+export function presentMails(version: Version): MailInPosting[] {
   return [...version.cover.slice(-1), ...presentPatches(version)];
 }
 
@@ -88,10 +88,10 @@ function isPart(posting: Posting, latest: Version): boolean {
 }
 
 /** `before` carried the same patch, and stay if they had the same text. */
-function carriersWith(before: readonly Carrier[], now: Carrier): Carrier[] {
+function carriersWith(before: readonly MailInPosting[], now: MailInPosting): MailInPosting[] {
   const { posting, mail } = now;
   if (mail.state && before.length > 0) return [...before];
-  const isSameText = ({ mail: { commit, state } }: Carrier): boolean =>
+  const isSameText = ({ mail: { commit, state } }: MailInPosting): boolean =>
     !state && (commit && mail.commit ? commit === mail.commit : labelOf(posting).isResend);
   return [...before.filter(isSameText), now];
 }
@@ -100,7 +100,7 @@ function carriersWith(before: readonly Carrier[], now: Carrier): Carrier[] {
 function placesOf(posting: Posting, earlier?: Version): Pick<Version, "cover" | "patches"> {
   const mails = patchesOf(posting);
   const isNumbered = isNumberedPart(posting);
-  const patches: Carrier[][] = Array.from(
+  const patches: MailInPosting[][] = Array.from(
     { length: isNumbered ? Math.min(labelOf(posting).total ?? 0, MAX_MESSAGES) : 0 },
     () => [],
   );
@@ -181,7 +181,7 @@ function startsAgain(versions: readonly Version[], posting: Posting): boolean {
 export function addPosting(
   versions: readonly Version[],
   posting: Posting,
-): { versions: Version[]; role: Role } {
+): { versions: Version[]; role: PostingRole } {
   const { number, prefix, isResend } = labelOf(posting);
   const latest = versions.at(-1);
   const postings = [posting];

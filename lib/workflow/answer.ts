@@ -3,11 +3,11 @@
 import { chooseRoute } from "../account/route.ts";
 import { dirname, join } from "node:path";
 import { type AnswerText, answerTo, isWritten, withHead } from "../archive/answer_text.ts";
-import type { Letter } from "../archive/letter.ts";
-import type { Ledger } from "../delivery/ledger.ts";
+import type { ReceivedMail } from "../archive/received_mail.ts";
+import type { Outbox } from "../delivery/outbox.ts";
 import { PatchpostError } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
-import { demandRepository } from "../git/surroundings.ts";
+import { demandRepository } from "../git/context.ts";
 import { type Bytes, memoryBytes, readAll, writeFile } from "../mail/bytes.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { readBytes } from "../mail/read.ts";
@@ -25,7 +25,7 @@ import { ANSWER_BY_MAIL } from "./hints.ts";
 import { modeOf } from "./mode.ts";
 import { EDITOR_GRANTS, makeEditsFolder, removeEdits } from "./edit/edits.ts";
 import { openBytes, PatchFile } from "./patch_file.ts";
-import { parseOptions, readingOf } from "./read/input.ts";
+import { parseOptions, readContextOf } from "./read/input.ts";
 import { pathExists } from "./read/operands.ts";
 import { replyToAnswer } from "./reply_to_answer.ts";
 import { sendSelection } from "./send.ts";
@@ -48,12 +48,14 @@ const FOR_PATCHES: Values = {
 function settingsFor(
   given: Settings,
   repository: Repository,
-  letter: Letter,
+  received: ReceivedMail,
   own: readonly string[],
   mail: ParsedPatch,
 ): Settings {
   const { options = {} } = readRecords(repository).flatMap(({ postings }) => postings)
-    .find(({ mails }) => mails.some(({ messageId = "" }) => letter.parents.includes(messageId))) ??
+    .find(({ mails }) =>
+      mails.some(({ messageId = "" }) => received.parents.includes(messageId))
+    ) ??
     {};
   // The series' Reply-To would bring others into a private exchange.
   const carried = [
@@ -98,30 +100,30 @@ export async function answer(
   session: Session,
   which: string,
   { branch, text }: { branch?: string; text?: string } = {},
-): Promise<Ledger | undefined> {
-  const { surroundings, user } = session;
-  const repository = demandRepository(surroundings, "an answer");
+): Promise<Outbox | undefined> {
+  const { gitContext, user } = session;
+  const repository = demandRepository(gitContext, "an answer");
   demand("an answer", ...recordGrants(repository), ...text === undefined ? EDITOR_GRANTS : []);
   const { settings } = session;
   if (usesEndpoint({ mode: modeOf(settings), route: chooseRoute(settings, user.warn) })) {
     const message = `the endpoint from ${settings.origin("endpoint")} takes patches, and no answer`;
     throw new PatchpostError("usage", message, ANSWER_BY_MAIL);
   }
-  const inquiry = { ...session, warn: user.warn, branch };
-  const letter = await replyToAnswer(which, inquiry, repository);
-  const { messageId = "" } = letter;
-  const { addresses } = await selfOf(inquiry, repository);
-  const draft = await answerTo(letter, addresses);
+  const seriesQuery = { ...session, warn: user.warn, branch };
+  const received = await replyToAnswer(which, seriesQuery, repository);
+  const { messageId = "" } = received;
+  const { addresses } = await selfOf(seriesQuery, repository);
+  const draft = await answerTo(received, addresses);
   for (const address of draft.unfit) {
     user.warn(`${address} is no plain address, and gets no answer`);
   }
-  const send = (bytes: Bytes, home?: string, warnings?: Warning[]): Promise<Ledger | undefined> => {
-    const parsing = { ...parseOptions(readingOf(session)), single: true };
+  const send = (bytes: Bytes, home?: string, warnings?: Warning[]): Promise<Outbox | undefined> => {
+    const parsing = { ...parseOptions(readContextOf(session)), single: true };
     const [mail] = readBytes(bytes, home ?? "the answer", parsing);
     return sendSelection(session, {
-      settings: settingsFor(session.settings, repository, letter, addresses, mail),
+      settings: settingsFor(session.settings, repository, received, addresses, mail),
       input: { files: [new PatchFile(mail, { home }, parsing)], problems: [] },
-      making: { revisions: [] },
+      patchSource: { revisions: [] },
       answers: messageId,
       warnings,
     });

@@ -1,14 +1,14 @@
 // The series of the current branch, for every command that follows one up.
 
-import type { Followed } from "../archive/follow.ts";
+import type { FollowResult } from "../archive/follow.ts";
 import type { Previous, PreviousName } from "../archive/previous.ts";
-import type { Self } from "../archive/self.ts";
+import type { OwnIdentity } from "../archive/own_identity.ts";
 import { archiveOf, parseLink, type ThreadSource } from "../archive/source.ts";
 import { PatchpostError, type Warn } from "../errors.ts";
 import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
 import { type Commit, committerAddress, resolveCommit } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
-import { demandRepository, type Surroundings } from "../git/surroundings.ts";
+import { demandRepository, type GitContext } from "../git/context.ts";
 import { findSender } from "../people/sender.ts";
 import type { Settings } from "../settings/settings.ts";
 import { type B4Branch, readB4Branch } from "../versions/b4_branch.ts";
@@ -45,9 +45,9 @@ import { pathExists } from "./read/operands.ts";
 import { namedNow } from "./sources/carried.ts";
 
 /** What such a command has, in the library too. */
-export interface Inquiry {
+export interface SeriesQuery {
   settings: Settings;
-  surroundings: Surroundings;
+  gitContext: GitContext;
   warn: Warn;
   signal?: AbortSignal;
   /** In place of the current one. */
@@ -65,7 +65,10 @@ export interface BranchSeries {
 }
 
 /** A branch that has been deleted still has its series. */
-export async function checkoutFor({ branch }: Inquiry, repository: Repository): Promise<Checkout> {
+export async function checkoutFor(
+  { branch }: SeriesQuery,
+  repository: Repository,
+): Promise<Checkout> {
   if (branch === undefined || branch === "HEAD") return await currentCheckout();
   const { branch: name, ref } = checkoutOf(branch.replace(/^refs\/heads\//, ""));
   const head = /[\s~^:]|@\{/.test(name) ? undefined : await resolveCommit(ref);
@@ -76,16 +79,16 @@ export async function checkoutFor({ branch }: Inquiry, repository: Repository): 
 }
 
 export async function selfOf(
-  { settings, surroundings }: Inquiry,
+  { settings, gitContext }: SeriesQuery,
   repository: Repository,
-): Promise<Self> {
+): Promise<OwnIdentity> {
   const [sender, committer] = await Promise.all([
-    findSender(settings, surroundings, (entry) => [entry]).catch((error) => {
+    findSender(settings, gitContext, (entry) => [entry]).catch((error) => {
       if (!(error instanceof PatchpostError)) throw error;
     }),
     committerAddress(),
   ]);
-  const configured = surroundings.config.entries
+  const configured = gitContext.config.entries
     .filter(({ key }) => /^(sendemail\.(.*\.)?from|user\.email)$/.test(key));
   const used = readRecords(repository).flatMap(({ postings }) => postings);
   const addresses = [
@@ -165,17 +168,17 @@ async function withB4Postings(
 
 /** `commits` are those that the user has named, if any. */
 export async function branchSeries(
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   purpose: string,
   commits?: readonly Commit[],
 ): Promise<BranchSeries> {
-  const { settings, surroundings, signal, warn } = inquiry;
-  const repository = demandRepository(surroundings, purpose);
-  const [checkout, to] = [await checkoutFor(inquiry, repository), namedNow(settings, ["to"])];
+  const { settings, gitContext, signal, warn } = seriesQuery;
+  const repository = demandRepository(gitContext, purpose);
+  const [checkout, to] = [await checkoutFor(seriesQuery, repository), namedNow(settings, ["to"])];
   recordUnfinished(repository, warn);
   const text = settings.get("previous");
   const user = await committerAddress();
-  const b4 = await readB4Branch(checkout, surroundings.config, user);
+  const b4 = await readB4Branch(checkout, gitContext.config, user);
   if (!text) {
     const all = b4
       ? await withB4Postings(b4, repository, checkout, user, to)
@@ -185,7 +188,7 @@ export async function branchSeries(
   const { readPrevious } = await import("../archive/previous.ts");
   const previous = await readPrevious(
     previousName(text, settings),
-    await selfOf(inquiry, repository),
+    await selfOf(seriesQuery, repository),
     async () => commits ?? await topCommits(checkout),
     { warn, signal },
   );
@@ -208,16 +211,16 @@ export async function currentSeries({ all, checkout }: BranchSeries): Promise<Se
 
 /** Reads what `source` has of `series`. */
 export async function followSeries(
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   repository: Repository,
   series: readonly SentSeries[],
   source: ThreadSource,
-): Promise<Followed> {
-  const { settings, warn, signal } = inquiry;
+): Promise<FollowResult> {
+  const { settings, warn, signal } = seriesQuery;
   const [{ follow }, { warnOfSubfolders }, self] = await Promise.all([
     import("../archive/follow.ts"),
     import("../archive/mailbox.ts"),
-    selfOf(inquiry, repository),
+    selfOf(seriesQuery, repository),
   ]);
   const records = [...readRecords(repository), readRecord(repository, REHEARSAL)];
   const recorded = records.flatMap((record) => record?.postings ?? []);

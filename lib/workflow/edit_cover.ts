@@ -2,7 +2,7 @@
 
 import { basename, dirname, join } from "node:path";
 import { resolveCommit } from "../git/history.ts";
-import { demandRepository } from "../git/surroundings.ts";
+import { demandRepository } from "../git/context.ts";
 import { writeFile } from "../mail/bytes.ts";
 import { formatSubject } from "../mail/subject.ts";
 import { toBytes } from "../mail/text.ts";
@@ -18,7 +18,7 @@ import {
 import { fillCover, withChangeNotes } from "../versions/fill.ts";
 import { seriesToReroll } from "../versions/locate.ts";
 import { recordGrants, type SeriesRecord, writeDraft } from "../versions/record.ts";
-import { BLURB_PLACEHOLDER, SUBJECT_PLACEHOLDER } from "../versions/typed.ts";
+import { BLURB_PLACEHOLDER, SUBJECT_PLACEHOLDER } from "../versions/handwritten.ts";
 import type { Version } from "../versions/version.ts";
 import { type BranchSeries, branchSeries } from "./branch_series.ts";
 import { EDITOR_GRANTS, makeEditsFolder } from "./edit/edits.ts";
@@ -69,8 +69,8 @@ function startingText(sources: TextSources, session: Session): string {
 
 /** Gives the number of the version that the draft is for, and the file. */
 export async function editCover(session: Session): Promise<{ version: number; path: string }> {
-  const { settings, surroundings, user } = session;
-  const repository = demandRepository(surroundings, "a draft");
+  const { settings, gitContext, user } = session;
+  const repository = demandRepository(gitContext, "a draft");
   demand("a draft", ...recordGrants(repository), ...EDITOR_GRANTS);
   const branch = await branchSeries({ ...session, warn: user.warn }, "a draft");
   const { checkout, b4 } = branch;

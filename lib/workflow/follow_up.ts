@@ -2,16 +2,16 @@
 
 import { type Collection, findCollection } from "../archive/collect.ts";
 import { conversationOf, type ReplyText } from "../archive/conversation.ts";
-import type { Followed } from "../archive/follow.ts";
+import type { FollowResult } from "../archive/follow.ts";
 import { warnOfSubfolders } from "../archive/mailbox.ts";
-import type { Offer } from "../archive/offers.ts";
+import type { TagOffer } from "../archive/offers.ts";
 import { choicesOf, isFrom } from "../archive/plan.ts";
 import { noSource, type ThreadSource } from "../archive/source.ts";
 import { readStatus, type SeriesStatus, statusOf } from "../archive/status.ts";
 import { PatchpostError } from "../errors.ts";
 import { currentCheckout } from "../git/checkout.ts";
 import { refuseRewriting, rewordGrants } from "../git/reword.ts";
-import { demandRepository } from "../git/surroundings.ts";
+import { demandRepository } from "../git/context.ts";
 import { demand, may } from "../system/sandbox.ts";
 import { REHEARSE_FIRST } from "../versions/hints.ts";
 import { historyOf } from "../versions/history.ts";
@@ -24,7 +24,7 @@ import {
   branchSeries,
   currentSeries,
   followSeries,
-  type Inquiry,
+  type SeriesQuery,
 } from "./branch_series.ts";
 import { type JournalName, nameJournal } from "./deliver/unfinished.ts";
 import { journalOf } from "./half_sent.ts";
@@ -38,11 +38,11 @@ export interface StatusReport extends SeriesStatus {
 }
 
 export async function rehearsalStatus(
-  { surroundings, signal, warn }: Inquiry,
+  { gitContext, signal, warn }: SeriesQuery,
   source: ThreadSource | undefined,
 ): Promise<StatusReport> {
   if (!source) throw noSource(true);
-  const postings = readRecord(demandRepository(surroundings, "a status"), REHEARSAL)?.postings;
+  const postings = readRecord(demandRepository(gitContext, "a status"), REHEARSAL)?.postings;
   if (!postings?.[0]) {
     const message = "no rehearsal has been sent from this repository";
     throw new PatchpostError("input", message, REHEARSE_FIRST);
@@ -54,16 +54,16 @@ export async function rehearsalStatus(
 
 /** With no `given` source, the replies are read from the mails that name the series. */
 async function followBranch(
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   purpose: string,
   given: ThreadSource | undefined,
-): Promise<BranchSeries & { source: ThreadSource; followed: Followed }> {
-  if (!given && !inquiry.settings.get("previous")) throw noSource(false);
-  const branch = await branchSeries(inquiry, purpose);
+): Promise<BranchSeries & { source: ThreadSource; followed: FollowResult }> {
+  if (!given && !seriesQuery.settings.get("previous")) throw noSource(false);
+  const branch = await branchSeries(seriesQuery, purpose);
   const source = given ?? branch.previous?.source;
   if (!source) throw noSource(false);
   const followed = await followSeries(
-    inquiry,
+    seriesQuery,
     branch.repository,
     await currentSeries(branch),
     source,
@@ -72,17 +72,21 @@ async function followBranch(
 }
 
 export async function branchStatus(
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   given: ThreadSource | undefined,
 ): Promise<StatusReport> {
-  const { repository, checkout, source, followed } = await followBranch(inquiry, "a status", given);
+  const { repository, checkout, source, followed } = await followBranch(
+    seriesQuery,
+    "a status",
+    given,
+  );
   const [{ record, history }] = followed.all;
   const folder = journalOf(record, repository)?.folder;
   const status = await statusOf(followed, source, checkout);
   const ids = status.mails.map(({ messageId, arrivedAs, unsent }) =>
     unsent ? undefined : arrivedAs ?? messageId
   );
-  const states = await patchworkStates(inquiry, ids);
+  const states = await patchworkStates(seriesQuery, ids);
   return {
     ...status,
     mails: status.mails.map((mail, at) =>
@@ -95,10 +99,10 @@ export async function branchStatus(
 }
 
 export async function branchReplies(
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   given: ThreadSource | undefined,
 ): Promise<BranchSeries & { source: ThreadSource; replies: ReplyText[] }> {
-  const { followed, ...branch } = await followBranch(inquiry, "reading replies", given);
+  const { followed, ...branch } = await followBranch(seriesQuery, "reading replies", given);
   return { ...branch, replies: conversationOf(followed, branch.source) };
 }
 
@@ -116,11 +120,11 @@ export function rememberNumbers(
 
 /** The tags that the commits lack, with what the user has chosen so far, in this run or before. */
 export async function branchTags(
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   given: ThreadSource | undefined,
-): Promise<{ collection: Collection; choices: Map<Offer, boolean> }> {
-  const { settings, surroundings, warn } = inquiry;
-  const repository = demandRepository(surroundings, "collecting tags");
+): Promise<{ collection: Collection; choices: Map<TagOffer, boolean> }> {
+  const { settings, gitContext, warn } = seriesQuery;
+  const repository = demandRepository(gitContext, "collecting tags");
   demand("collecting tags", ...rewordGrants(repository));
   const [take, leave] = (["take", "leave"] as const).map((name) =>
     addressesIn(settings.get(name) ?? [])
@@ -128,7 +132,7 @@ export async function branchTags(
   const both = take.find((address) => leave.includes(address));
   if (both) throw new PatchpostError("usage", `the tags of ${both} cannot be both taken and left`);
   if (!settings.get("dry-run")) await refuseRewriting(repository, await currentCheckout());
-  const { checkout, followed } = await followBranch(inquiry, "collecting tags", given);
+  const { checkout, followed } = await followBranch(seriesQuery, "collecting tags", given);
   const collection = await findCollection(repository, checkout, followed);
   const { offers } = collection;
   for (const address of [...take, ...leave]) {

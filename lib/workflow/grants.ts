@@ -16,7 +16,7 @@ import { projectGrants } from "./project.ts";
 import { generatingGrants, inputGrants } from "./read/input.ts";
 import { type Operand, sortOperands } from "./read/operands.ts";
 import { mayOpenEditor, requestOf } from "./request.ts";
-import { hasStatements } from "./sources/selection.ts";
+import { needsSeriesLines } from "./sources/selection.ts";
 import { stateGrants } from "./state.ts";
 import type { Session } from "./user.ts";
 
@@ -27,13 +27,13 @@ export function previousGrants(settings: Settings): Grant[] {
 }
 
 export async function answerGrants(session: Session): Promise<Grant[]> {
-  const { settings, surroundings, user } = session;
-  const { repository } = surroundings;
+  const { settings, gitContext, user } = session;
+  const { repository } = gitContext;
   const sources = [await namedSource(settings), parseLink(settings.get("answer") ?? "")?.archive];
   return [
     ...sources.flatMap((source) => source ? sourceGrants(source) : []),
     ...previousGrants(settings),
-    ...await addressBookGrants(settings, surroundings),
+    ...await addressBookGrants(settings, gitContext),
     ...EDITOR_GRANTS,
     ...stateGrants(repository),
     ...repository ? recordGrants(repository) : [],
@@ -42,10 +42,10 @@ export async function answerGrants(session: Session): Promise<Grant[]> {
 }
 
 export async function sendGrants(session: Session, given: readonly Operand[]): Promise<Grant[]> {
-  const { settings, surroundings, user } = session;
-  const { repository } = surroundings;
+  const { settings, gitContext, user } = session;
+  const { repository } = gitContext;
   const request = requestOf(settings);
-  const operands = await sortOperands(given, surroundings, request.preferRevision);
+  const operands = await sortOperands(given, gitContext, request.preferRevision);
   const { isSubmission } = request;
   const rerolls = settings.get("reroll") || isSubmission;
   const lints = settings.get("lint") ?? isSubmission;
@@ -56,13 +56,13 @@ export async function sendGrants(session: Session, given: readonly Operand[]): P
     ...request.isFollowUp ? generatingGrants() : [],
     ...replies ? sourceGrants(replies) : [],
     ...previousGrants(settings),
-    ...await addressBookGrants(settings, surroundings),
+    ...await addressBookGrants(settings, gitContext),
     ...settings.get("from") ? [] : [GIT],
     ...lookupGrants(request.lookups, repository),
-    ...request.validate ? [...hookGrants(surroundings), ...repository ? proofGrants() : []] : [],
+    ...request.validate ? [...hookGrants(gitContext), ...repository ? proofGrants() : []] : [],
     ...isSubmission ? [...projectGrants(repository), ...variables("COLUMNS")] : [],
     ...lints ? await lintGrants(session) : [],
-    ...hasStatements({ settings, making: { revisions: [] } }) ? generatingGrants() : [],
+    ...needsSeriesLines({ settings, patchSource: { revisions: [] } }) ? generatingGrants() : [],
     ...edits ? [...EDITOR_GRANTS, ...stateGrants(repository)] : [],
     ...repository ? recordGrants(repository) : [],
     ...await destinationGrants(session, user.warn),

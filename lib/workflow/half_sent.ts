@@ -13,7 +13,7 @@ import { stateCandidates } from "./state.ts";
 function startedJournals(repository: Repository): Unfinished[] {
   const [state] = stateCandidates(repository);
   return listUnfinished(may(...readWrite(state)) ? state : undefined)
-    .filter(({ view }) => view?.ledger.hasStarted);
+    .filter(({ view }) => view?.outbox.hasStarted);
 }
 
 /** A run that was killed has left its journal, and no record. */
@@ -23,12 +23,12 @@ export function recordUnfinished(repository: Repository, warn: Warn): void {
   ) {
     const pending = view && pendingOf(view);
     if (!pending || Journal.isBusy(folder)) continue;
-    const { ledger, created } = view;
+    const { outbox, created } = view;
     const recorded = readRecords(repository).flatMap(({ postings }) => postings)
-      .find((posting) => isOfRun(posting, ledger));
+      .find((posting) => isOfRun(posting, outbox));
     try {
-      if (!recorded || !isUpToDate(recorded, ledger)) {
-        savePosting(repository, pending, ledger, created);
+      if (!recorded || !isUpToDate(recorded, outbox)) {
+        savePosting(repository, pending, outbox, created);
       }
     } catch (error) {
       warn(`a half-sent series could not be recorded: ${causeOf(error)}`);
@@ -40,7 +40,7 @@ export function recordUnfinished(repository: Repository, warn: Warn): void {
 export function journalOf(record: SeriesRecord, repository: Repository): Unfinished | undefined {
   return startedJournals(repository).find(({ view }) =>
     view && (pendingOf(view)?.changeId === record.changeId ||
-      record.postings.some((posting) => isOfRun(posting, view.ledger)))
+      record.postings.some((posting) => isOfRun(posting, view.outbox)))
   );
 }
 

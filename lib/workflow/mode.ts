@@ -26,11 +26,11 @@ export function modeOf(settings: Settings): Mode {
 }
 
 /** Whether the series counts as gone afterwards. */
-export function isFinal(mode: Mode): boolean {
+export function countsAsSent(mode: Mode): boolean {
   return mode === "send" || mode === "imap-only";
 }
 
 /** Whether the route is used. */
-export function travels(mode: Mode): boolean {
+export function usesRoute(mode: Mode): boolean {
   return mode === "send" || mode === "reflect";
 }

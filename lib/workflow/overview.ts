@@ -1,17 +1,17 @@
 // Where every series of the repository stands.
 
 import { findCollection } from "../archive/collect.ts";
-import type { Followed } from "../archive/follow.ts";
+import type { FollowResult } from "../archive/follow.ts";
 import type { PatchworkState } from "../archive/patchwork.ts";
 import { additionsOf, choicesOf } from "../archive/plan.ts";
 import { isOpen } from "../archive/replies.ts";
 import type { ThreadSource } from "../archive/source.ts";
-import { fatesOf } from "../archive/status.ts";
+import { upstreamMatchesOf } from "../archive/status.ts";
 import { entriesFor } from "../archive/thread.ts";
 import { checkoutOf } from "../git/checkout.ts";
 import { listRefs } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
-import { demandRepository } from "../git/surroundings.ts";
+import { demandRepository } from "../git/context.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { allRecords, asSentSeries, type SentSeries } from "../versions/choose.ts";
 import { mailsOf } from "../versions/mails.ts";
@@ -20,7 +20,7 @@ import { presentNames } from "../versions/moves.ts";
 import { warnOfUnreadable } from "../versions/record.ts";
 import { isApplied } from "../versions/upstream.ts";
 import { dateOf, presentMails, presentPatches } from "../versions/version.ts";
-import { followSeries, type Inquiry } from "./branch_series.ts";
+import { followSeries, type SeriesQuery } from "./branch_series.ts";
 import { journalOf, recordUnfinished } from "./half_sent.ts";
 import { patchworkStates } from "./patchwork.ts";
 
@@ -72,7 +72,7 @@ async function summaryOf(
 ): Promise<SeriesSummary> {
   const { latest } = history;
   const [{ mail, posting }] = presentMails(latest);
-  const fates = await fatesOf(history, checkoutOf(record.branch));
+  const upstreamMatches = await upstreamMatchesOf(history, checkoutOf(record.branch));
   return {
     branch: record.branch,
     changeId: record.changeId,
@@ -81,21 +81,21 @@ async function summaryOf(
     date: dateOf(latest),
     messageId: mail.messageId ?? posting.messageId,
     patches: latest.patches.length,
-    upstream: fates?.filter(isApplied).length,
+    upstream: upstreamMatches?.filter(isApplied).length,
     unfinished: journalOf(record, repository) ? true : undefined,
   };
 }
 
 async function feedbackOf(
   series: SentSeries,
-  { threads }: Followed,
+  { threads }: FollowResult,
   repository: Repository,
 ): Promise<Pick<SeriesSummary, "unanswered" | "uncollected">> {
   const { postings, branch } = series.record;
   const replies = entriesFor(threads, postings.flatMap(({ mails }) => mails)).flatMap((
     { replies },
   ) => replies);
-  const unanswered = new Set(replies.filter(isOpen).map(({ letter }) => letter)).size;
+  const unanswered = new Set(replies.filter(isOpen).map(({ received }) => received)).size;
   if (!replies.some(({ tags }) => tags.length > 0)) return { unanswered, uncollected: 0 };
   const { offers, commits } = await findCollection(repository, checkoutOf(branch), {
     all: [series],
@@ -126,13 +126,13 @@ function rank(summary: SeriesSummary): number {
 
 /** Those that need the user come first, and within each kind the latest. */
 export async function overview(
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   source: ThreadSource | undefined,
 ): Promise<SeriesSummary[]> {
-  const repository = demandRepository(inquiry.surroundings, "listing series");
-  recordUnfinished(repository, inquiry.warn);
+  const repository = demandRepository(seriesQuery.gitContext, "listing series");
+  recordUnfinished(repository, seriesQuery.warn);
   const all = await withPresentBranch(await asSentSeries(allRecords(repository, checkoutOf(""))));
-  warnOfUnreadable(repository, inquiry.warn);
+  warnOfUnreadable(repository, seriesQuery.warn);
   const summaries = new Map<string, SeriesSummary>();
   for (const series of all) summaries.set(series.record.name, await summaryOf(series, repository));
 
@@ -141,7 +141,7 @@ export async function overview(
     return summary && !(isDone(summary) && Date.now() - Date.parse(summary.date) > SETTLED);
   });
   const followed = source && live.length > 0
-    ? await followSeries(inquiry, repository, live, source)
+    ? await followSeries(seriesQuery, repository, live, source)
     : undefined;
   for (const [at, series] of followed?.all.entries() ?? []) {
     const { name, postings } = series.record;
@@ -158,7 +158,7 @@ export async function overview(
     mails: mailsOf(presentPatches(history.latest)).filter(({ state }) => !state),
   }));
   const states = await patchworkStates(
-    inquiry,
+    seriesQuery,
     patches.flatMap(({ mails }) => mails.map(({ messageId }) => messageId)),
   );
   for (const { summary, mails } of patches) {

@@ -21,7 +21,7 @@ export function openBytes(path: string, knownSize?: number): Bytes {
   });
 }
 
-export interface Whereabouts {
+export interface PatchPaths {
   /** A file that holds exactly the patch, for hooks and commands. */
   exact?: string;
   /** A file that outlives the run, in which edits are made. */
@@ -52,7 +52,7 @@ export class PatchFile {
 
   constructor(
     patch: ParsedPatch,
-    { exact, home, isGenerated }: Whereabouts,
+    { exact, home, isGenerated }: PatchPaths,
     options: ParseOptions,
   ) {
     this.patch = patch;

@@ -5,7 +5,7 @@ import {
   readPatchwork,
 } from "../archive/patchwork.ts";
 import type { Settings } from "../settings/settings.ts";
-import type { Inquiry } from "./branch_series.ts";
+import type { SeriesQuery } from "./branch_series.ts";
 
 export function patchworkOf(settings: Settings): Patchwork | undefined {
   const text = settings.get("patchwork");
@@ -16,9 +16,10 @@ export function patchworkOf(settings: Settings): Patchwork | undefined {
 
 /** By Message-ID. Gives nothing unless the user has named an instance. */
 export async function patchworkStates(
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   messageIds: readonly (string | undefined)[],
 ): Promise<ReadonlyMap<string | undefined, PatchworkState> | undefined> {
-  const instance = patchworkOf(inquiry.settings);
-  return instance && await readPatchwork(instance, messageIds.flatMap((id) => id ?? []), inquiry);
+  const instance = patchworkOf(seriesQuery.settings);
+  return instance &&
+    await readPatchwork(instance, messageIds.flatMap((id) => id ?? []), seriesQuery);
 }

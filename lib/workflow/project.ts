@@ -4,7 +4,7 @@
 import { onFile } from "../errors.ts";
 import { expandPath } from "../git/config.ts";
 import type { Repository } from "../git/repository.ts";
-import type { Surroundings } from "../git/surroundings.ts";
+import type { GitContext } from "../git/context.ts";
 import { recode, toText } from "../mail/text.ts";
 import { projectListsIn } from "../people/project_lists.ts";
 import { answersGrants, changeAnswers, readAnswers } from "../project/answers.ts";
@@ -49,7 +49,7 @@ export class Project {
     this.#user = user;
   }
 
-  static async open({ repository, config }: Surroundings, user: User): Promise<Project> {
+  static async open({ repository, config }: GitContext, user: User): Promise<Project> {
     demand("following the project's habits", ...projectGrants(repository));
     const tree = new Tree(repository?.workTree ?? ".", user.warn);
     return new Project(tree, await readB4Config(tree.top, user.warn, config), repository, user);

@@ -1,8 +1,8 @@
 import type { Audience } from "../people/audience.ts";
 import { openLookup } from "../people/lookup.ts";
 import { CheckError, type Problem } from "../series/checks.ts";
-import { readingOf, readInput } from "./read/input.ts";
-import { mayOpenEditor, type Request } from "./request.ts";
+import { readContextOf, readInput } from "./read/input.ts";
+import { mayOpenEditor, type SendRequest } from "./request.ts";
 import type { Selection } from "./sources/selection.ts";
 import type { Session } from "./user.ts";
 import { WorkingSeries } from "./working_series.ts";
@@ -11,13 +11,13 @@ import { WorkingSeries } from "./working_series.ts";
 export async function readSeries(
   { input, people }: Selection,
   audience: Audience,
-  request: Request,
+  request: SendRequest,
   session: Session,
 ): Promise<{ series: WorkingSeries; unread: Problem[] }> {
-  const { surroundings, scratch, signal, user } = session;
+  const { gitContext, scratch, signal, user } = session;
   const [{ files, problems }, lookUp] = await Promise.all([
-    "files" in input ? input : readInput(readingOf(session), input),
-    openLookup(request.lookups, audience, surroundings.repository, signal, user.warn, people),
+    "files" in input ? input : readInput(readContextOf(session), input),
+    openLookup(request.lookups, audience, gitContext.repository, signal, user.warn, people),
   ]);
   user.tell({ type: "read", files: files.map(({ label }) => label) });
   if (problems.length > 0 && (mayOpenEditor(request) || files.length === 0)) {

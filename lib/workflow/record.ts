@@ -1,11 +1,11 @@
 // What is remembered of a series once any of it has gone.
 
-import type { Ledger } from "../delivery/ledger.ts";
+import type { Outbox } from "../delivery/outbox.ts";
 import { keepCommits } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { may } from "../system/sandbox.ts";
 import { changeMarks, readMarks } from "../versions/marks.ts";
-import type { Placed } from "../versions/place.ts";
+import type { PlacedPosting } from "../versions/place.ts";
 import type { Posting } from "../versions/posting.ts";
 import { recordGrants, withoutBytes } from "../versions/record.ts";
 import { type PendingPosting, savePosting, saveRehearsal } from "../versions/save.ts";
@@ -15,13 +15,13 @@ export interface Recording {
   /** For the journal, so that a later run can record it. */
   pending?: PendingPosting;
   answers?: string;
-  save(ledger: Ledger): void;
+  save(outbox: Outbox): void;
 }
 
 /** The user's own mailbox may never get a copy of the answer. */
 export function answerRecording(repository: Repository, answers: string): Recording {
-  const save = (ledger: Ledger): void => {
-    if (ledger.indicesIn("sent").length === 0) return;
+  const save = (outbox: Outbox): void => {
+    if (outbox.indicesIn("sent").length === 0) return;
     changeMarks(repository, {
       answered: [...new Set([...readMarks(repository).answered, answers])],
     });
@@ -35,10 +35,10 @@ export async function recordingOf(
 ): Promise<Recording> {
   const { tip, head } = pending.posting;
   await keepCommits([tip, head].flatMap((commit) => commit ?? []));
-  return { pending, save: (ledger) => savePosting(repository, pending, ledger) };
+  return { pending, save: (outbox) => savePosting(repository, pending, outbox) };
 }
 
-function pendingFor({ record, checkout, posting }: Placed): PendingPosting {
+function pendingFor({ record, checkout, posting }: PlacedPosting): PendingPosting {
   const followed = record.postings.filter(({ isOutside, messageId }) => isOutside && messageId);
   return {
     // A series stays with its branch when it is sent from a detached HEAD for once.
@@ -52,12 +52,12 @@ function pendingFor({ record, checkout, posting }: Placed): PendingPosting {
 
 /** Gives nothing for a run that is no real send of commits, answer or rehearsal. */
 export async function startRecording(
-  { posting, placed, answers }: { posting?: Posting; placed?: Placed; answers?: string },
+  { posting, placed, answers }: { posting?: Posting; placed?: PlacedPosting; answers?: string },
   mode: Mode,
   repository: Repository | undefined,
 ): Promise<Recording | undefined> {
   if (repository && answers && mode === "send") return answerRecording(repository, answers);
   if (!repository || !posting || !may(...recordGrants(repository))) return undefined;
-  if (mode === "reflect") return { save: (ledger) => saveRehearsal(repository, posting, ledger) };
+  if (mode === "reflect") return { save: (outbox) => saveRehearsal(repository, posting, outbox) };
   return mode === "send" && placed ? await recordingOf(repository, pendingFor(placed)) : undefined;
 }

@@ -2,14 +2,14 @@
 
 import { MESSAGE_ID } from "../archive/answer_text.ts";
 import { findMail } from "../archive/find_mail.ts";
-import { type Letter, lowerCaseAddress } from "../archive/letter.ts";
+import { lowerCaseAddress, type ReceivedMail } from "../archive/received_mail.ts";
 import { namedSource, noSource, parseLink, type ThreadSource } from "../archive/source.ts";
 import { ownWriterOf } from "../archive/writer.ts";
 import { PatchpostError } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
 import { displayMailbox, type Mailbox } from "../mail/address.ts";
 import { readMarks } from "../versions/marks.ts";
-import { checkoutFor, type Inquiry } from "./branch_series.ts";
+import { checkoutFor, type SeriesQuery } from "./branch_series.ts";
 import { branchReplies } from "./follow_up.ts";
 import { LIST_THE_REPLIES, NAME_THE_BRANCH } from "./hints.ts";
 
@@ -24,13 +24,13 @@ interface Wanted {
 async function numbered(
   number: number,
   source: ThreadSource | undefined,
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   repository: Repository,
 ): Promise<Wanted> {
-  const { branch } = await checkoutFor(inquiry, repository);
+  const { branch } = await checkoutFor(seriesQuery, repository);
   const listings = readMarks(repository).shown;
   const [lastShown = branch] = listings.at(-1) ?? [];
-  if (lastShown !== branch && inquiry.branch === undefined) {
+  if (lastShown !== branch && seriesQuery.branch === undefined) {
     const message = `the replies that were last shown are those to ${
       lastShown || "HEAD"
     }, and you are on ${branch || "HEAD"}`;
@@ -39,7 +39,7 @@ async function numbered(
   const [, shown] = listings.find(([name]) => name === branch) ?? [];
   const listed = shown && source
     ? { replies: shown, source }
-    : await branchReplies(inquiry, source);
+    : await branchReplies(seriesQuery, source);
   const { messageId, from } = (shown ?? listed.replies)[number - 1] ?? {};
   if (messageId) return { messageId, from, source: listed.source };
   const message = from
@@ -48,10 +48,14 @@ async function numbered(
   throw new PatchpostError("usage", message, LIST_THE_REPLIES);
 }
 
-async function wantedBy(text: string, inquiry: Inquiry, repository: Repository): Promise<Wanted> {
-  const { settings } = inquiry;
+async function wantedBy(
+  text: string,
+  seriesQuery: SeriesQuery,
+  repository: Repository,
+): Promise<Wanted> {
+  const { settings } = seriesQuery;
   const source = await namedSource(settings);
-  if (/^\d+$/.test(text)) return await numbered(Number(text), source, inquiry, repository);
+  if (/^\d+$/.test(text)) return await numbered(Number(text), source, seriesQuery, repository);
   const link = parseLink(text, settings.get("archive-timeout"));
   if (link) {
     return {
@@ -68,8 +72,8 @@ async function wantedBy(text: string, inquiry: Inquiry, repository: Repository):
 }
 
 /** Anyone can reuse a Message-ID, and a list may have changed its copy. */
-function chooseCopy(copies: readonly Letter[], { messageId, from }: Wanted): Letter {
-  const writerIn = (letter: Letter): Mailbox => ownWriterOf(letter) ?? letter.from;
+function chooseCopy(copies: readonly ReceivedMail[], { messageId, from }: Wanted): ReceivedMail {
+  const writerIn = (received: ReceivedMail): Mailbox => ownWriterOf(received) ?? received.from;
   const shown = copies.filter((one) =>
     [writerIn(one), one.from].some((who) => displayMailbox(who) === from)
   );
@@ -90,9 +94,9 @@ function chooseCopy(copies: readonly Letter[], { messageId, from }: Wanted): Let
 /** `text` is a number, a Message-ID, or a link to a mail in an archive. */
 export async function replyToAnswer(
   text: string,
-  inquiry: Inquiry,
+  seriesQuery: SeriesQuery,
   repository: Repository,
-): Promise<Letter> {
-  const wanted = await wantedBy(text, inquiry, repository);
-  return chooseCopy(await findMail(wanted.source, wanted.messageId, inquiry), wanted);
+): Promise<ReceivedMail> {
+  const wanted = await wantedBy(text, seriesQuery, repository);
+  return chooseCopy(await findMail(wanted.source, wanted.messageId, seriesQuery), wanted);
 }

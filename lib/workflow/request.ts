@@ -1,6 +1,6 @@
 // From settings to the typed values that the stages take. A wrong setting fails here, first.
 
-import { warnSizeOf } from "../archive/cautions.ts";
+import { warnSizeOf } from "../archive/hazards.ts";
 import { PatchpostError } from "../errors.ts";
 import { isCharsetName, singleLine } from "../mail/headers.ts";
 import { demandUtf8 } from "../mail/text.ts";
@@ -12,7 +12,7 @@ import type { Settings } from "../settings/settings.ts";
 import { type ConfirmPolicy, confirmPolicy } from "./deliver/confirm.ts";
 import { type Mode, modeOf } from "./mode.ts";
 
-export interface Editing {
+export interface EditOptions {
   annotate: boolean;
   /** Whether this run asks that the first mail of a draft does not open either. */
   isOff: boolean;
@@ -21,7 +21,7 @@ export interface Editing {
   together: boolean;
 }
 
-export interface Writing {
+export interface MailOptions {
   threading: Threading;
   transferEncoding: TransferEncoding;
   /** Absent if the user is to be asked. */
@@ -31,7 +31,7 @@ export interface Writing {
   mailer?: string;
 }
 
-export interface Request {
+export interface SendRequest {
   mode: Mode;
   force: boolean;
   validate: boolean;
@@ -43,8 +43,8 @@ export interface Request {
   /** Settles a name that is both a file and a revision. */
   preferRevision?: boolean;
   warnSize?: number;
-  editing: Editing;
-  writing: Writing;
+  editing: EditOptions;
+  writing: MailOptions;
   lookups: Lookups;
   confirm: ConfirmPolicy;
 }
@@ -59,7 +59,7 @@ function charsetOf(
   throw new PatchpostError("usage", `${settings.origin(name)} is no charset: '${charset}'`, hint);
 }
 
-function editingOf(settings: Settings): Editing {
+function editingOf(settings: Settings): EditOptions {
   demandUtf8(settings.get("subject") ?? "", settings.setter("subject"));
   return {
     annotate: settings.get("annotate") ?? false,
@@ -72,7 +72,7 @@ function editingOf(settings: Settings): Editing {
   };
 }
 
-function writingOf(settings: Settings): Writing {
+function writingOf(settings: Settings): MailOptions {
   const assumed = settings.get("8bit-encoding")?.trim() ?? "";
   return {
     threading: {
@@ -93,7 +93,7 @@ function reviewOf(settings: Settings, confirm: ConfirmPolicy): boolean {
   return settings.source("review") === "flag" ? !!settings.get("review") : !confirm.isNeverByFlag;
 }
 
-export function requestOf(settings: Settings): Request {
+export function requestOf(settings: Settings): SendRequest {
   settings.choice("same-thread");
   const [confirm, isSubmission] = [confirmPolicy(settings), !!settings.get("submit")];
   return {
@@ -113,6 +113,6 @@ export function requestOf(settings: Settings): Request {
   };
 }
 
-export function mayOpenEditor({ editing, review }: Request): boolean {
+export function mayOpenEditor({ editing, review }: SendRequest): boolean {
   return editing.annotate || editing.introduction !== undefined || review;
 }

@@ -4,7 +4,7 @@ import { restoreAccount, warnOfOverridden } from "../account/restore.ts";
 import { dropRecipients, settleDoubt } from "../delivery/amend.ts";
 import { reportOf } from "../delivery/events.ts";
 import { Journal } from "../delivery/journal.ts";
-import type { Ledger } from "../delivery/ledger.ts";
+import type { Outbox } from "../delivery/outbox.ts";
 import type { Settings } from "../settings/settings.ts";
 import { type Grant, may } from "../system/sandbox.ts";
 import { recordGrants } from "../versions/record.ts";
@@ -12,7 +12,7 @@ import { destinationGrants, openDestination } from "./deliver/destination.ts";
 import { dispatch } from "./deliver/dispatch.ts";
 import { contextOf, pendingOf } from "./deliver/journals.ts";
 import { refuseOutdated } from "./deliver/outdated.ts";
-import { refitUnsent } from "./deliver/refit.ts";
+import { adaptUnsent } from "./deliver/adapt_unsent.ts";
 import { chooseUnfinished } from "./deliver/unfinished.ts";
 import { removeEdits } from "./edit/edits.ts";
 import { answerRecording, recordingOf } from "./record.ts";
@@ -27,21 +27,21 @@ function existingFolder(path: string | undefined): string | undefined {
   }
 }
 
-async function amend(ledger: Ledger, settings: Settings, ask: Questions): Promise<void> {
-  const [doubtful] = ledger.indicesIn("in-doubt");
+async function amend(outbox: Outbox, settings: Settings, ask: Questions): Promise<void> {
+  const [doubtful] = outbox.indicesIn("in-doubt");
   const given = settings.choice("in-doubt") as "skip" | "resend" | undefined;
   if (doubtful !== undefined) {
-    const decision = given ?? await ask.doubt(reportOf(ledger, doubtful));
+    const decision = given ?? await ask.doubt(reportOf(outbox, doubtful));
     if (!decision) return;
-    settleDoubt(ledger, decision);
+    settleDoubt(outbox, decision);
   }
-  dropRecipients(ledger, settings.get("drop-recipient") ?? []);
+  dropRecipients(outbox, settings.get("drop-recipient") ?? []);
 }
 
 export async function resumeGrants(session: Session, id?: string): Promise<Grant[]> {
-  const { surroundings, user } = session;
-  const { repository } = surroundings;
-  const { view } = chooseUnfinished(surroundings, id);
+  const { gitContext, user } = session;
+  const { repository } = gitContext;
+  const { view } = chooseUnfinished(gitContext, id);
   const stored = view ? contextOf(view) : {};
   const resumed = restoreAccount(session, stored);
   return [
@@ -52,35 +52,35 @@ export async function resumeGrants(session: Session, id?: string): Promise<Grant
 }
 
 /** Without an id, it takes the one series that can be meant. */
-export async function resume(session: Session, id?: string): Promise<Ledger> {
-  const { surroundings, user, signal } = session;
-  const { repository } = surroundings;
-  const { folder } = chooseUnfinished(surroundings, id);
+export async function resume(session: Session, id?: string): Promise<Outbox> {
+  const { gitContext, user, signal } = session;
+  const { repository } = gitContext;
+  const { folder } = chooseUnfinished(gitContext, id);
   using journal = session.settings.get("dry-run") ? undefined : Journal.open(folder);
   const view = journal ?? Journal.peek(folder);
-  const { ledger } = view;
+  const { outbox } = view;
   const stored = contextOf(view);
 
   const account = restoreAccount(session, stored, user.warn);
   const { settings } = account;
   const cwd = settings.source("sendmail-cmd") === "flag" ? undefined : existingFolder(stored.cwd);
   const destination = await openDestination({ ...session, ...account }, cwd);
-  await amend(ledger, settings, user.ask);
-  if (!settings.get("force") && ledger.indicesIn("in-doubt").length === 0) {
+  await amend(outbox, settings, user.ask);
+  if (!settings.get("force") && outbox.indicesIn("in-doubt").length === 0) {
     await refuseOutdated(view, session);
   }
-  await refitUnsent(ledger, destination, { ...session, ...account });
+  await adaptUnsent(outbox, destination, { ...session, ...account });
   const pending = journal && pendingOf(view);
   const answers = journal && stored.answers;
   const record = repository &&
     (answers
       ? answerRecording(repository, answers)
       : pending && await recordingOf(repository, pending));
-  const allWent = await dispatch({ ledger, journal, record }, destination, user, signal)
+  const allWent = await dispatch({ outbox, journal, record }, destination, user, signal)
     .catch((error) => {
       warnOfOverridden(settings, stored, user.warn);
       throw error;
     });
   if (journal && allWent) removeEdits(stored.drafts);
-  return ledger;
+  return outbox;
 }

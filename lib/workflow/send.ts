@@ -1,31 +1,31 @@
 // The one path from operands to a finished series.
 
 import { withOwnServerConfig } from "../account/own_server.ts";
-import type { Ledger } from "../delivery/ledger.ts";
+import type { Outbox } from "../delivery/outbox.ts";
 import { askCharset, askRecipients } from "./address.ts";
 import { approve } from "./check/approve.ts";
 import { CheckedSeries } from "./check/checked_series.ts";
-import { standardsOf } from "./check/standards.ts";
+import { setUpChecks } from "./check/setup.ts";
 import { confirmationOf } from "./deliver/confirm.ts";
 import { dispatch } from "./deliver/dispatch.ts";
 import { refuseHalfSent } from "./deliver/journals.ts";
 import { startJob } from "./deliver/start.ts";
 import { editSeries } from "./edit/edit_series.ts";
 import { Edits } from "./edit/edits.ts";
-import { isFinal } from "./mode.ts";
+import { countsAsSent } from "./mode.ts";
 import type { Operand } from "./read/operands.ts";
 import { readSeries } from "./read_series.ts";
 import { startRecording } from "./record.ts";
-import { setOut } from "./set_out.ts";
+import { setUpSend } from "./send_setup.ts";
 import { holdAsDraft } from "./sources/next_version.ts";
-import { hasStatements, select, type Selection } from "./sources/selection.ts";
+import { needsSeriesLines, select, type Selection } from "./sources/selection.ts";
 import type { Session } from "./user.ts";
 
 /** Gives the state of each mail, or nothing if there was none or the user quit before the first. */
 export async function send(
   given: Session,
   operands: readonly Operand[],
-): Promise<Ledger | undefined> {
+): Promise<Outbox | undefined> {
   const selection = await select(given, operands);
   return selection && await sendSelection(given, selection);
 }
@@ -33,12 +33,12 @@ export async function send(
 export async function sendSelection(
   given: Session,
   selected: Selection,
-): Promise<Ledger | undefined> {
+): Promise<Outbox | undefined> {
   const { settings, added = [], dropped = [], draft, usesStdin = false } = selected;
   const session = withOwnServerConfig({ ...given, settings }, "first", given.user.warn);
-  const { surroundings, user, signal } = session;
-  await using outset = await setOut(selected, session);
-  const { request, destination, audience, signer, state, id } = outset;
+  const { gitContext, user, signal } = session;
+  await using setup = await setUpSend(selected, session);
+  const { request, destination, audience, signer, state, id } = setup;
 
   // Read.
   for (const address of dropped) audience.correct(address);
@@ -48,7 +48,7 @@ export async function sendSelection(
   if (!request.force) refuseHalfSent(state, series.files.map(({ key }) => key), edits.folder);
 
   // Edit, and address.
-  await outset.terminalIsFree;
+  await setup.terminalIsFree;
   if (draft) holdAsDraft(series, edits, draft);
   const lint = request.lint && !selected.answers
     ? await (await import("./check/lint.ts")).openLinter(session, selected.project)
@@ -56,33 +56,33 @@ export async function sendSelection(
   const unasked = draft?.opensFirst && !request.editing.isOff ? series.files.slice(0, 1) : [];
   await editSeries(series, edits, request.editing, unasked, user);
   await askCharset(series, user.ask);
-  await askRecipients(series, request.lookups, surroundings.repository, user);
-  const selection = hasStatements(selected)
-    ? await (await import("./state_series.ts")).stateSeries(series, selected, session)
+  await askRecipients(series, request.lookups, gitContext.repository, user);
+  const selection = needsSeriesLines(selected)
+    ? await (await import("./add_series_lines.ts")).addSeriesLines(series, selected, session)
     : selected;
 
   // Check, and compare with what was sent before.
-  const standards = {
-    ...standardsOf(request, destination, selection, edits, session),
+  const checkSetup = {
+    ...setUpChecks(request, destination, selection, edits, session),
     lint,
     signer,
   };
-  const proposal = await CheckedSeries.of(series, standards, edits);
-  if (!await approve(proposal, unread, request, destination, user)) return;
-  const confirmation = confirmationOf(request, proposal, series.hasIntroduction, user);
+  const checked = await CheckedSeries.of(series, checkSetup, edits);
+  if (!await approve(checked, unread, request, destination, user)) return;
+  const confirmation = confirmationOf(request, checked, series.hasIntroduction, user);
 
   // Sign, deliver, and record.
-  const { threading, messages } = proposal.verdict.prepared;
-  const prepared = { threading, messages: await proposal.signed(messages) };
+  const { threading, messages } = checked.result.prepared;
+  const prepared = { threading, messages: await checked.signed(messages) };
   const { answers } = selection;
   const record = await startRecording(
-    { ...proposal.verdict.look, answers },
+    { ...checked.result.historyCheck, answers },
     request.mode,
-    surroundings.repository,
+    gitContext.repository,
   );
-  const departure = { id, state, force: request.force, confirmation, edits: edits.folder, record };
-  const job = startJob(prepared, departure, destination, session);
+  const jobOptions = { id, state, force: request.force, confirmation, edits: edits.folder, record };
+  const job = startJob(prepared, jobOptions, destination, session);
   using _journal = job.journal;
-  if (await dispatch(job, destination, user, signal) && isFinal(request.mode)) edits.discard();
-  return job.ledger;
+  if (await dispatch(job, destination, user, signal) && countsAsSent(request.mode)) edits.discard();
+  return job.outbox;
 }

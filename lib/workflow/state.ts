@@ -2,7 +2,7 @@
 
 import { join } from "node:path";
 import type { Repository } from "../git/repository.ts";
-import type { Surroundings } from "../git/surroundings.ts";
+import type { GitContext } from "../git/context.ts";
 import { randomToken } from "../series/prepare.ts";
 import { demand, GIT, type Grant, may, readWrite } from "../system/sandbox.ts";
 import { userFolder, userFolderGrants } from "../system/user_folder.ts";
@@ -32,7 +32,7 @@ export function stateGrants(repository?: Repository): Grant[] {
 }
 
 /** For a run that is about earlier ones, and so cannot do without their folder. */
-export function demandState({ repository, hasGit }: Surroundings): string | undefined {
+export function demandState({ repository, hasGit }: GitContext): string | undefined {
   const purpose = "finding unfinished series";
   if (!hasGit) demand(purpose, GIT);
   if (!repository) demand(purpose, ["env", "XDG_STATE_HOME"], ["env", "HOME"]);

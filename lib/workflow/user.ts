@@ -2,7 +2,7 @@
 
 import type { Account } from "../account/secret.ts";
 import type { MessageReport, SendEvent } from "../delivery/events.ts";
-import type { Ledger } from "../delivery/ledger.ts";
+import type { Outbox } from "../delivery/outbox.ts";
 import type { Warn } from "../errors.ts";
 import type { Mailbox } from "../mail/address.ts";
 import type { Problem } from "../series/checks.ts";
@@ -46,7 +46,7 @@ export interface Questions {
   goOn(): Promise<boolean>;
   editAgain(problems: readonly Problem[]): Promise<boolean>;
   /** Whether to send the series as it is when this returns. */
-  review(proposal: CheckedSeries, destination: Destination): Promise<boolean>;
+  review(checked: CheckedSeries, destination: Destination): Promise<boolean>;
   /** Gives nothing if an answer is needed and there is none. */
   confirm(
     header: () => string,
@@ -74,12 +74,12 @@ export type RunEvent =
   /** How far the project's checkers have come. */
   | { type: "checking"; done: number; total: number }
   /** What a review would have shown. */
-  | { type: "proposed"; proposal: CheckedSeries; destination: Destination }
+  | { type: "proposed"; checked: CheckedSeries; destination: Destination }
   | { type: "no introduction" }
   /** Nothing was written in answer to a reply. */
   | { type: "no answer" }
   | { type: "answer kept"; path: string }
-  | { type: "delivering"; ledger: Ledger; destination: Destination; needsPrograms: boolean }
+  | { type: "delivering"; outbox: Outbox; destination: Destination; needsPrograms: boolean }
   | { type: "logged"; index: number; header: string; envelope: Envelope; receipt: Receipt }
   | { type: "copying" }
   /** Every mail has gone, or was skipped. With `onlyTo` they went to that address alone. */

@@ -5,13 +5,18 @@ import type { Audience } from "../people/audience.ts";
 import type { Additions, Lookup } from "../people/lookup.ts";
 import { hasUndeclared8Bit } from "../series/content.ts";
 import type { PreparedSeries } from "../series/message.ts";
-import { type Draft, messageIds, prepareMessages, randomToken } from "../series/prepare.ts";
+import {
+  messageIds,
+  type PatchToPrepare,
+  prepareMessages,
+  randomToken,
+} from "../series/prepare.ts";
 import type { Scratch } from "../system/scratch.ts";
-import { isCover } from "../versions/typed.ts";
+import { isCover } from "../versions/handwritten.ts";
 import type { AddedRangeDiff } from "./edit/added_range_diff.ts";
-import { finishFirstMail, type Finishing } from "./edit/first_mail.ts";
+import { finishFirstMail, type FirstMailAdditions } from "./edit/first_mail.ts";
 import type { PatchFile } from "./patch_file.ts";
-import type { Writing } from "./request.ts";
+import type { MailOptions } from "./request.ts";
 
 function isAllUtf8({ body, headers }: ParsedPatch): boolean {
   return isUtf8(body) && headers.every(({ value }) => value.isWellFormed());
@@ -28,9 +33,9 @@ export class WorkingSeries {
   readonly #found = new Map<PatchFile, Additions>();
   /** Patches that were ASCII until UTF-8 was typed into them. */
   readonly #typedUtf8 = new Set<PatchFile>();
-  #writing: Writing;
+  #writing: MailOptions;
   #rangeDiff?: { rangeDiff: AddedRangeDiff; holder: PatchFile };
-  #finishing?: Finishing;
+  #finishing?: FirstMailAdditions;
   /** The mails as they were before the first was finished. Absent until then, and after an edit. */
   #unfinished?: ParsedPatch[];
   #nextId?: () => string;
@@ -39,7 +44,7 @@ export class WorkingSeries {
   constructor(
     files: readonly PatchFile[],
     audience: Audience,
-    writing: Writing,
+    writing: MailOptions,
     lookUp: Lookup,
     scratch: Scratch,
   ) {
@@ -64,7 +69,7 @@ export class WorkingSeries {
     });
   }
 
-  get writing(): Readonly<Writing> {
+  get writing(): Readonly<MailOptions> {
     return this.#writing;
   }
 
@@ -82,7 +87,7 @@ export class WorkingSeries {
     this.#rangeDiff = { rangeDiff, holder: this.#files[0] };
   }
 
-  finishWith(finishing: Finishing): void {
+  finishWith(finishing: FirstMailAdditions): void {
     this.#finishing = finishing;
   }
 
@@ -133,7 +138,7 @@ export class WorkingSeries {
     stale.forEach((index, at) => this.#found.set(files[index], found[at]));
 
     const nextId = this.#nextId ??= messageIds(this.audience.sender, new Date(), randomToken());
-    const drafts = this.patches.map((patch, index): Draft => ({
+    const drafts = this.patches.map((patch, index): PatchToPrepare => ({
       patch,
       key: files[index].key,
       messageId: this.#ids.getOrInsertComputed(files[index], nextId),

@@ -7,7 +7,7 @@ import { OAuthError } from "./error.ts";
 import { type Provider, providerOfHost, PROVIDERS } from "./providers.ts";
 import { askProvider, type Network, requestOptions } from "./requests.ts";
 import { ANY_TENANT, isTenantOf } from "./tenant.ts";
-import type { Registration } from "./vault.ts";
+import type { Registration } from "./stored_sign_in.ts";
 
 const MAX_SHOWN_ISSUER = 400;
 

@@ -5,7 +5,7 @@ import { userFolderGrants } from "../../system/user_folder.ts";
 import { httpsGrants } from "../https.ts";
 import type { MailAccount } from "./client.ts";
 import { endpointGrant } from "./endpoints.ts";
-import { readSignIn } from "./vault.ts";
+import { readSignIn } from "./stored_sign_in.ts";
 
 /** The port is the system's choice. */
 export const REDIRECT_GRANT: Grant = ["net", "127.0.0.1"];

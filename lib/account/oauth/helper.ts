@@ -18,7 +18,7 @@ const HELPER_HINT =
   `git config --global --add credential.smtp://${HOST}.helper <helper>`;
 
 /** The entries of one host, by user name. It remembers what the helpers say, for an error. */
-export class Helper {
+export class CredentialHelper {
   readonly #host: string;
   readonly #secrets = new Set<string>();
   readonly #said = new Set<string>();

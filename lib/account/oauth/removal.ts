@@ -1,13 +1,13 @@
 // Removing some entries while others must stay, which is hard where a helper erases by host alone.
 
 import { filler } from "./entries.ts";
-import { Helper, HOST } from "./helper.ts";
+import { CredentialHelper, HOST } from "./helper.ts";
 import type { Entries } from "./slots.ts";
 
 /** Git gives it the helpers of `HOST`, but to them it is another host, with nothing to lose. */
 const TRIAL_HOST = `${HOST}.`;
 
-async function restore(helper: Helper, kept: Entries): Promise<void> {
+async function restore(helper: CredentialHelper, kept: Entries): Promise<void> {
   for (const [name, entry] of kept) {
     if (await helper.get(name) === entry) return;
     await helper.store(name, entry);
@@ -15,8 +15,11 @@ async function restore(helper: Helper, kept: Entries): Promise<void> {
 }
 
 /** What the helper erases at a time: one "entry", or all of a "host". Nothing if it cannot be told. */
-export async function findWhatIsErased(helper: Helper, kept: Entries): Promise<string | undefined> {
-  const trial = new Helper(TRIAL_HOST);
+export async function findWhatIsErased(
+  helper: CredentialHelper,
+  kept: Entries,
+): Promise<string | undefined> {
+  const trial = new CredentialHelper(TRIAL_HOST);
   if (!await trial.store("trial", filler())) return undefined;
   await trial.erase("nobody");
   const erases = await trial.get("trial") ? "entry" : "host";
@@ -25,14 +28,14 @@ export async function findWhatIsErased(helper: Helper, kept: Entries): Promise<s
   return erases;
 }
 
-async function overwrite(helper: Helper, names: readonly string[]): Promise<boolean> {
+async function overwrite(helper: CredentialHelper, names: readonly string[]): Promise<boolean> {
   for (const name of names) if (!await helper.keeps(name, filler())) return false;
   return true;
 }
 
 /** The first name goes last, since its entry tells a later run of the others. */
 export async function remove(
-  helper: Helper,
+  helper: CredentialHelper,
   names: readonly string[],
   kept: Entries,
   erases?: string,

@@ -8,9 +8,9 @@ import { OAuthError } from "./error.ts";
 import { SIGN_IN_AGAIN } from "./hints.ts";
 import { exclusively } from "./lock.ts";
 import { askProvider, type Network, partiesOf, requestOptions } from "./requests.ts";
-import { readSignIn, type SignIn, writeSignIn } from "./vault.ts";
+import { readSignIn, type SignIn, writeSignIn } from "./stored_sign_in.ts";
 
-export interface Renewing extends Network {
+export interface RenewalOptions extends Network {
   now(): Date;
   warn?: Warn;
 }
@@ -38,7 +38,7 @@ function refresh(
 /** Gives a function that gets a new access token at each call, or nothing if nobody is signed in. */
 export function tokenSource(
   account: MailAccount,
-  { proxy, signal, now, warn }: Renewing,
+  { proxy, signal, now, warn }: RenewalOptions,
 ): () => Promise<Credential | undefined> {
   /** The last sign-in that this run has seen, and whether the helper has it too. */
   let last: { signIn: SignIn; isStored: boolean } | undefined;

@@ -7,7 +7,7 @@ import { demand } from "../../system/sandbox.ts";
 import { httpsFetch } from "../https.ts";
 import { endpointGrant, secureUrl } from "./endpoints.ts";
 import { OAuthError } from "./error.ts";
-import type { Registration } from "./vault.ts";
+import type { Registration } from "./stored_sign_in.ts";
 
 const TIMEOUT_MS = 30_000;
 const MAX_EXPLANATION = 400;

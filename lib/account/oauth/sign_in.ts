@@ -14,9 +14,9 @@ import { tokenSource } from "./renewal.ts";
 import { askProvider, type Network, partiesOf, requestOptions } from "./requests.ts";
 import { isTenantOf } from "./tenant.ts";
 import { demandHelper, helpersOf } from "./trial.ts";
-import { eraseSignIn, readSignIn, type SignIn, writeSignIn } from "./vault.ts";
+import { eraseSignIn, readSignIn, type SignIn, writeSignIn } from "./stored_sign_in.ts";
 
-export interface SigningIn extends Network {
+export interface SignInOptions extends Network {
   /** Chooses the flow, knowing whether the provider has one by device code. */
   usesDevice(isOffered: boolean): boolean;
   /** Asks the user to open `url`, whose page comes back to `port` on this machine. */
@@ -59,7 +59,7 @@ async function replaceSignIn(
   client: ClientSettings,
   account: MailAccount,
   config: Config,
-  { usesDevice, inviteToBrowser, inviteToDevice, warn, ...network }: SigningIn,
+  { usesDevice, inviteToBrowser, inviteToDevice, warn, ...network }: SignInOptions,
 ): Promise<SignIn | undefined> {
   await exclusively(() => demandHelper(config, account), network.signal);
   const helpers = helpersOf(config);
@@ -96,7 +96,7 @@ export async function signIn(
   client: ClientSettings,
   account: MailAccount,
   config: Config,
-  how: SigningIn,
+  how: SignInOptions,
 ): Promise<void> {
   const earlier = await replaceSignIn(client, account, config, how);
   if (!earlier?.revocationEndpoint) return;

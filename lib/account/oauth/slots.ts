@@ -1,7 +1,7 @@
 // Where an account's sign-in lies. There are two slots, so that a new one never overwrites the old.
 
 import { countParts, isFiller, joinEntries, openFormat1, type SlotContents } from "./entries.ts";
-import type { Helper } from "./helper.ts";
+import type { CredentialHelper } from "./helper.ts";
 
 export const SLOTS = ["a", "b"] as const;
 
@@ -33,7 +33,7 @@ export function trialName(owner: string): string {
   return `${owner} #trial`;
 }
 
-async function readSlot(helper: Helper, owner: string, slot: string): Promise<Slot> {
+async function readSlot(helper: CredentialHelper, owner: string, slot: string): Promise<Slot> {
   const first = await helper.get(partName(owner, slot, 0));
   const length = first ? countParts(first) || 1 : 0;
   const names = Array.from({ length }, (_, index) => partName(owner, slot, index));
@@ -46,14 +46,14 @@ async function readSlot(helper: Helper, owner: string, slot: string): Promise<Sl
   return { slot, names, entries, contents: await joinEntries([...entries.values()]) };
 }
 
-export async function readSlots(helper: Helper, owner: string): Promise<Slot[]> {
+export async function readSlots(helper: CredentialHelper, owner: string): Promise<Slot[]> {
   const places: Slot[] = [];
   // One at a time, since a locked keyring asks its user at each call.
   for (const slot of SLOTS) places.push(await readSlot(helper, owner, slot));
   return places;
 }
 
-export async function readFormat1(helper: Helper, owner: string): Promise<Slot> {
+export async function readFormat1(helper: CredentialHelper, owner: string): Promise<Slot> {
   const entry = await helper.get(owner);
   const entries = new Map(entry ? [[owner, entry]] : []);
   return { names: [...entries.keys()], entries, contents: openFormat1(entry) };
@@ -71,7 +71,10 @@ export function isUsed({ entries }: Slot): boolean {
   return ![...entries.values()].every(isFiller);
 }
 
-export async function readStoredSignIns(helper: Helper, owner: string): Promise<StoredSignIns> {
+export async function readStoredSignIns(
+  helper: CredentialHelper,
+  owner: string,
+): Promise<StoredSignIns> {
   const places = [...await readSlots(helper, owner), await readFormat1(helper, owner)];
   for (const { contents } of places) {
     helper.hide(contents?.signIn.refreshToken, contents?.signIn.clientSecret);

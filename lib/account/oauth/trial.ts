@@ -3,7 +3,7 @@
 import type { Config } from "../../git/config.ts";
 import { describeAccount, type MailAccount } from "./client.ts";
 import { filler, LONGEST_PART } from "./entries.ts";
-import { Helper } from "./helper.ts";
+import { CredentialHelper } from "./helper.ts";
 import { findWhatIsErased, remove } from "./removal.ts";
 import { readStoredSignIns, trialName } from "./slots.ts";
 
@@ -23,7 +23,7 @@ export interface HelperTraits {
 }
 
 export async function tryHelper(
-  helper: Helper,
+  helper: CredentialHelper,
   owner: string,
   length: number,
 ): Promise<HelperTraits> {
@@ -47,7 +47,7 @@ export async function tryHelper(
 
 /** For before the user is sent to sign in. */
 export async function demandHelper(config: Config, account: MailAccount): Promise<void> {
-  const helper = new Helper();
+  const helper = new CredentialHelper();
   if ((await tryHelper(helper, describeAccount(account), LONGEST_PART)).works) return;
   throw helper.failure(
     helpersOf(config).length === 0

@@ -1,7 +1,7 @@
 // What to type when a journal is in the way, or must be named.
 
 import { relative } from "node:path";
-import { bindings } from "../../delivery/plan.ts";
+import { sendTimeValues } from "../../delivery/plan.ts";
 import type { PatchpostError } from "../../errors.ts";
 import { absolute } from "../../system/paths.ts";
 import { quoteForShell } from "../../system/process.ts";
@@ -29,12 +29,12 @@ export function summaryLine({ id, view, damage }: Unfinished): string {
 
 /** The command that sends the unsent patches, as they are now, to where their mails would have hung. */
 function commandForRest({ view, isFile }: OutdatedError): string {
-  const { ledger } = view;
+  const { outbox } = view;
   const { cwd, settings } = contextOf(view);
-  const unsent = ledger.indicesIn("unsent");
-  const rest = unsent.map((index) => ledger.messages[index]);
-  const [, { parent }] = bindings(ledger, 0).find(([index]) => index === unsent[0])!;
-  const { thread, chain } = ledger.threading;
+  const unsent = outbox.indicesIn("unsent");
+  const rest = unsent.map((index) => outbox.messages[index]);
+  const [, { parent }] = sendTimeValues(outbox, 0).find(([index]) => index === unsent[0])!;
+  const { thread, chain } = outbox.threading;
   const people = rest[0].recipients.filter(({ reason }) =>
     ["option", "prompt", "series"].includes(reason.source)
   );
@@ -54,7 +54,7 @@ function commandForRest({ view, isFile }: OutdatedError): string {
 function outdatedAdvice(error: OutdatedError): string {
   const which = selector(error.journal);
   const old = `To send the old text: patchpost --resume${which} --force`;
-  if (!error.view.ledger.hasStarted) return `${old}\nTo send the new, repeat the first command.`;
+  if (!error.view.outbox.hasStarted) return `${old}\nTo send the new, repeat the first command.`;
   return [
     old,
     `To send the new text into the same thread, ${

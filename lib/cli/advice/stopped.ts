@@ -2,7 +2,7 @@
 
 import { leftToNobody } from "../../delivery/amend.ts";
 import { type MessageReport, reportOf, SendError } from "../../delivery/events.ts";
-import type { Ledger, MessageState } from "../../delivery/ledger.ts";
+import type { MessageState, Outbox } from "../../delivery/outbox.ts";
 import { RefusalError } from "../../delivery/plan.ts";
 import { quoteForShell } from "../../system/process.ts";
 import { oneLine } from "../output.ts";
@@ -15,11 +15,11 @@ const LABELS: Record<MessageState, string> = {
 };
 
 /** For a mail that goes in several envelopes. */
-function describeParts(ledger: Ledger, index: number): string {
-  const { state, reached } = ledger.progress[index];
+function describeParts(outbox: Outbox, index: number): string {
+  const { state, reached } = outbox.progress[index];
   if (state === "sent" || !reached) return "";
   return ` (${reached.length} of its ${
-    reached.length + ledger.owed(index).length
+    reached.length + outbox.owed(index).length
   } recipients have it)`;
 }
 
@@ -31,14 +31,14 @@ export function whereToLook({ messageId, doubtful }: MessageReport): string {
     `Find out whether ${messageId} reached one of them.`;
 }
 
-export function describeStates(ledger: Ledger): string[] {
-  if (!ledger.hasStarted) return ["Nothing was sent."];
+export function describeStates(outbox: Outbox): string[] {
+  if (!outbox.hasStarted) return ["Nothing was sent."];
   const lines = [
-    `${ledger.indicesIn("sent").length} of ${ledger.messages.length} mails were sent.`,
+    `${outbox.indicesIn("sent").length} of ${outbox.messages.length} mails were sent.`,
   ];
   for (const [state, label] of Object.entries(LABELS)) {
-    const names = ledger.indicesIn(state as MessageState)
-      .map((index) => oneLine(ledger.messages[index].name) + describeParts(ledger, index));
+    const names = outbox.indicesIn(state as MessageState)
+      .map((index) => oneLine(outbox.messages[index].name) + describeParts(outbox, index));
     if (names.length > 5) names.splice(2, names.length - 3, `… ${names.length - 3} more …`);
     lines.push(...names.map((name) => `  ${`${label}:`.padEnd(10)}${name}`));
   }
@@ -47,27 +47,27 @@ export function describeStates(ledger: Ledger): string[] {
 
 /** `which` follows --resume to pick this journal. `needsPassword` is for one given by a flag. */
 export function adviseResume(
-  ledger: Ledger,
+  outbox: Outbox,
   failure: unknown,
   { which, needsPassword }: { which: string; needsPassword: boolean },
 ): string[] {
   const resume = `patchpost --resume${which}${needsPassword ? " --smtp-pass=<password>" : ""}`;
-  const [doubtful] = ledger.indicesIn("in-doubt");
+  const [doubtful] = outbox.indicesIn("in-doubt");
   if (doubtful !== undefined) {
     return [
-      whereToLook(reportOf(ledger, doubtful)),
+      whereToLook(reportOf(outbox, doubtful)),
       `If it arrived: ${resume} --in-doubt=skip`,
       `If it did not: ${resume} --in-doubt=resend`,
     ];
   }
   const cause = failure instanceof SendError ? failure.cause : failure;
   const refused = cause instanceof RefusalError ? cause.refusals.map(({ address }) => address) : [];
-  if (refused.length > 0 && leftToNobody(ledger, refused) === undefined) {
+  if (refused.length > 0 && leftToNobody(outbox, refused) === undefined) {
     const drops = refused.map((address) => ` --drop-recipient=${quoteForShell(address)}`);
     return [`To go on without them: ${resume}${drops.join("")}`];
   }
-  if (!ledger.hasStarted) return [`To try again, repeat the command or run: ${resume}`];
-  return ledger.indicesIn("unsent").length > 0
+  if (!outbox.hasStarted) return [`To try again, repeat the command or run: ${resume}`];
+  return outbox.indicesIn("unsent").length > 0
     ? [`To send the rest into the same thread: ${resume}`]
     : [`To finish: ${resume}`];
 }

@@ -62,7 +62,7 @@ function settingRows(context: Context, route: SmtpRoute): Row[] {
 
 /** Opens a connection and closes it again, showing each stage. */
 export async function tryConnection(
-  { output, interrupts, settings, surroundings }: Context,
+  { output, interrupts, settings, gitContext }: Context,
   options: SmtpOptions,
 ): Promise<void> {
   const show = (stage: string, ok: boolean, detail = ""): void =>
@@ -77,8 +77,8 @@ export async function tryConnection(
   const transport = smtpTransport(shown);
   try {
     if (logsIn(options)) return void await transport.open(interrupts.signal);
-    const { tryWithoutLogin } = await import("../../transport/smtp/stranger.ts");
-    const sender = settings.get("from") ?? surroundings.config.get("user.email") ?? "";
+    const { tryWithoutLogin } = await import("../../transport/smtp/without_login.ts");
+    const sender = settings.get("from") ?? gitContext.config.get("user.email") ?? "";
     const { address } = parseMailbox(sender);
     const own = /^[\w.+-]+@[\w.-]+$/.test(address) ? address : undefined;
     if (await tryWithoutLogin(shown, own, interrupts.signal)) {

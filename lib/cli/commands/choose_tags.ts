@@ -1,6 +1,6 @@
 // Takes or leaves each tag, in a terminal.
 
-import type { Offer } from "../../archive/offers.ts";
+import type { TagOffer } from "../../archive/offers.ts";
 import { type Choices, isAdded, mayBeTaken } from "../../archive/plan.ts";
 import { parseMail, remakePatches } from "../../versions/mails.ts";
 import { rangeDiff } from "../../versions/range_diff.ts";
@@ -8,7 +8,7 @@ import type { Context } from "../context.ts";
 import { oneLine } from "../output.ts";
 
 /** How a patch has changed since the tag was given. */
-async function changeOf({ mail, commit }: Offer, { scratch, signal }: Context): Promise<string> {
+async function changeOf({ mail, commit }: TagOffer, { scratch, signal }: Context): Promise<string> {
   const made = await remakePatches([
     ...new Set([mail.commit, commit?.id].flatMap((id) => id ?? [])),
   ]);
@@ -17,7 +17,7 @@ async function changeOf({ mail, commit }: Offer, { scratch, signal }: Context): 
   return await rangeDiff({ patches: [before], areAsMailed: true }, [now], scratch, signal);
 }
 
-async function show(offer: Offer, context: Context): Promise<void> {
+async function show(offer: TagOffer, context: Context): Promise<void> {
   const { output } = context;
   const { commit, tag, reason, hasChanged } = offer;
   output.print(`\n${oneLine(`${commit?.id.slice(0, 12)} ${commit?.subject}`)}\n`, "bold");
@@ -33,7 +33,7 @@ async function show(offer: Offer, context: Context): Promise<void> {
 
 /** Gives nothing if the user quits. */
 export async function chooseTags(
-  offers: readonly Offer[],
+  offers: readonly TagOffer[],
   before: Choices,
   context: Context,
 ): Promise<Choices | undefined> {

@@ -5,15 +5,15 @@ import { OAuthError } from "../../account/oauth/error.ts";
 import { chooseRoute, type SmtpRoute } from "../../account/route.ts";
 import { givenPassword } from "../../account/secret.ts";
 import { PatchpostError } from "../../errors.ts";
-import { demandGit } from "../../git/surroundings.ts";
+import { demandGit } from "../../git/context.ts";
 import type { Grant } from "../../system/sandbox.ts";
 import type { SmtpOptions } from "../../transport/smtp/options.ts";
 import type { Context } from "../context.ts";
 import type { CommandLine } from "../options/parse.ts";
 import { oneLine } from "../output.ts";
 
-function routeWithUser({ settings, surroundings, output }: Context, flag: string): SmtpRoute {
-  demandGit(surroundings, flag);
+function routeWithUser({ settings, gitContext, output }: Context, flag: string): SmtpRoute {
+  demandGit(gitContext, flag);
   const route = chooseRoute(settings, output.warn);
   if (route.kind === "smtp" && route.options.user !== undefined) return route;
   throw new PatchpostError(
@@ -24,7 +24,7 @@ function routeWithUser({ settings, surroundings, output }: Context, flag: string
 }
 
 export async function signInTo(context: Context, route: SmtpRoute): Promise<void> {
-  const { settings, surroundings, output, signal } = context;
+  const { settings, gitContext, output, signal } = context;
   const flow = settings.choice("login");
   const { clientSettings } = await import("../../account/oauth/client_settings.ts");
   const { findBrowser, openPage } = await import("../../account/oauth/browser.ts");
@@ -36,7 +36,7 @@ export async function signInTo(context: Context, route: SmtpRoute): Promise<void
       { type: "login", ...data },
       `To sign in as ${describeAccount(account)}, open\n\n    ${data.url}\n\n${text}\n`,
     );
-  await signIn(await clientSettings(settings, route), account, surroundings.config, {
+  await signIn(await clientSettings(settings, route), account, gitContext.config, {
     proxy: route.options.proxy,
     signal,
     warn: output.warn,

@@ -24,8 +24,8 @@ import type { CommandLine } from "../options/parse.ts";
 import { loginGrants } from "./login.ts";
 
 async function grantsFor(context: Context, { flags, operands }: CommandLine): Promise<Grant[]> {
-  const { settings, surroundings, output } = context;
-  const { repository } = surroundings;
+  const { settings, gitContext, output } = context;
+  const { repository } = gitContext;
   const has = (...names: Name[]): boolean => names.some((name) => flags.has(name));
   if (has("setup")) {
     const hint = "Use --allow-run=git --allow-net --allow-sys.";
@@ -36,7 +36,7 @@ async function grantsFor(context: Context, { flags, operands }: CommandLine): Pr
   if (has("check-smtp", "register")) {
     const route = chooseRoute(account.settings, output.warn);
     const keys = has("register") ? keyMakingGrants() : [];
-    const signing = route.kind === "endpoint" ? await signerGrants(surroundings) : [];
+    const signing = route.kind === "endpoint" ? await signerGrants(gitContext) : [];
     return [...await transportGrants(account, route), ...signing, ...keys];
   }
   if (has("list-unfinished", "discard")) return stateGrants(repository);
@@ -68,7 +68,7 @@ async function grantsFor(context: Context, { flags, operands }: CommandLine): Pr
 }
 
 export async function printPermissions(context: Context, commandLine: CommandLine): Promise<void> {
-  const { repository, config } = context.surroundings;
+  const { repository, config } = context.gitContext;
   const usesConfig = config.entries.some(({ key }) => /^(sendemail|patchpost)\./.test(key));
   const flags = formatGrants([
     ...await grantsFor(context, commandLine),

@@ -7,7 +7,7 @@ import { chooseRoute, type EndpointRoute } from "../../account/route.ts";
 import { chooseKey, signerNames } from "../../attest/signer.ts";
 import { PatchpostError } from "../../errors.ts";
 import { Config, writeGlobalConfig } from "../../git/config.ts";
-import { demandGit } from "../../git/surroundings.ts";
+import { demandGit } from "../../git/context.ts";
 import type { Mailbox } from "../../mail/address.ts";
 import { findSender } from "../../people/sender.ts";
 import { DeliveryError } from "../../transport/transport.ts";
@@ -42,14 +42,14 @@ async function signerFor(
   sender: string,
 ): Promise<SeriesSigner> {
   // A key that was just made is not in the config that the run has read.
-  const surroundings = { ...context.surroundings, config: await Config.read() };
-  const signer = await openSeriesSigner(route, sender, { ...context, surroundings });
+  const gitContext = { ...context.gitContext, config: await Config.read() };
+  const signer = await openSeriesSigner(route, sender, { ...context, gitContext });
   if (signer.identity === sender) return signer;
   throw otherIdentity(sender, signer.identity);
 }
 
-function senderOf({ settings, surroundings }: Context): Promise<Mailbox> {
-  return findSender(settings, surroundings, (entry) => [entry]);
+function senderOf({ settings, gitContext }: Context): Promise<Mailbox> {
+  return findSender(settings, gitContext, (entry) => [entry]);
 }
 
 export async function ownSigner(context: Context, route: EndpointRoute): Promise<SeriesSigner> {
@@ -99,8 +99,8 @@ async function finish(
 }
 
 export async function register(context: Context): Promise<void> {
-  const { settings, surroundings, output } = context;
-  demandGit(surroundings, "--register");
+  const { settings, gitContext, output } = context;
+  demandGit(gitContext, "--register");
   if (settings.get("dry-run")) throw new PatchpostError("usage", "--register has no dry run");
   const route = chooseRoute(settings, output.warn);
   if (route.kind !== "endpoint") {
@@ -118,7 +118,7 @@ export async function register(context: Context): Promise<void> {
 
 /** Both steps, with a question between them. */
 export async function enrol(context: Context, url: string, address: string): Promise<void> {
-  const { settings, surroundings: { config }, prompter, output } = context;
+  const { settings, gitContext: { config }, prompter, output } = context;
   const route: EndpointRoute = {
     kind: "endpoint",
     url: parseEndpoint(url, "the endpoint"),

@@ -19,17 +19,17 @@ import { summaryLine } from "../advice/journals.ts";
 import type { Context } from "../context.ts";
 import type { CommandLine } from "../options/parse.ts";
 
-export function list({ surroundings, output }: Context): void {
-  const state = demandState(surroundings);
+export function list({ gitContext, output }: Context): void {
+  const state = demandState(gitContext);
   const all = listUnfinished(state);
   for (const one of all) {
     const { id, view, damage } = one;
     const counts = view && {
       created: view.created,
       subject: journalTitle(view),
-      total: view.ledger.messages.length,
-      sent: view.ledger.indicesIn("sent").length,
-      inDoubt: view.ledger.indicesIn("in-doubt").length,
+      total: view.outbox.messages.length,
+      sent: view.outbox.indicesIn("sent").length,
+      inDoubt: view.outbox.indicesIn("in-doubt").length,
     };
     output.record({ type: "unfinished", id, ...counts, damage }, `${summaryLine(one)}\n`);
   }
@@ -40,11 +40,11 @@ export function list({ surroundings, output }: Context): void {
   if (all.length + edits.length === 0) output.tell("No series is unfinished here.");
 }
 
-export function discard({ settings, surroundings, output }: Context, line: CommandLine): void {
+export function discard({ settings, gitContext, output }: Context, line: CommandLine): void {
   const given = settings.get("discard") || line.operands[0]?.text;
-  const { folder, view, id } = chooseUnfinished(surroundings, given);
+  const { folder, view, id } = chooseUnfinished(gitContext, given);
   if (settings.get("dry-run")) return output.tell(`Would discard ${id}.`);
-  if (surroundings.repository) recordUnfinished(surroundings.repository, output.warn);
+  if (gitContext.repository) recordUnfinished(gitContext.repository, output.warn);
   Journal.discard(folder);
   const what = view ? `${journalTitle(view)} (${describeProgress(view)})` : id;
   output.record({ type: "discarded", id }, `Discarded ${what}\n`);
@@ -53,10 +53,13 @@ export function discard({ settings, surroundings, output }: Context, line: Comma
 }
 
 function warnOfIgnored({ flags, operands }: CommandLine, warn: Warn): void {
-  const shaping = [...flags.keys()].filter((name) =>
+  const formatOptions = [...flags.keys()].filter((name) =>
     name in GROUPS.Addressing || name in GROUPS.Composing
   );
-  const ignored = [...shaping.map((name) => `--${name}`), ...operands.map(({ text }) => text)];
+  const ignored = [
+    ...formatOptions.map((name) => `--${name}`),
+    ...operands.map(({ text }) => text),
+  ];
   if (ignored.length === 0) return;
   warn(
     `--resume sends the mails as they were prepared, and ignores ${ignored.slice(0, 8).join(" ")}`,

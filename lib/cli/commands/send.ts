@@ -1,6 +1,6 @@
 import { chooseRoute } from "../../account/route.ts";
 import { giveUp } from "../../system/sandbox.ts";
-import { modeOf, travels } from "../../workflow/mode.ts";
+import { modeOf, usesRoute } from "../../workflow/mode.ts";
 import { send } from "../../workflow/send.ts";
 import type { Context } from "../context.ts";
 import type { CommandLine } from "../options/parse.ts";
@@ -12,7 +12,7 @@ export async function sendCommand(context: Context, { operands }: CommandLine): 
   // A recorded version may bring an identity, and with it another route.
   const usesNetwork = settings.get("submit") || settings.get("reroll") ||
     settings.get("resend") !== undefined ||
-    (travels(mode) && chooseRoute(settings, output.warn).kind !== "sendmail");
+    (usesRoute(mode) && chooseRoute(settings, output.warn).kind !== "sendmail");
   giveUp("ffi", ...usesNetwork ? [] : ["net", "sys"] as const);
   await send(context, operands);
 }

@@ -8,7 +8,7 @@ import { smtpOptions } from "../../account/transport.ts";
 import { PatchpostError } from "../../errors.ts";
 import { Config, writeGlobalConfig } from "../../git/config.ts";
 import { storeCredential } from "../../git/credential.ts";
-import { demandGit } from "../../git/surroundings.ts";
+import { demandGit } from "../../git/context.ts";
 import { displayMailbox, isValidAddress, makeMailbox, parseMailbox } from "../../mail/address.ts";
 import { identityKey, Settings } from "../../settings/settings.ts";
 import { type Name, OPTIONS, type Value } from "../../settings/table.ts";
@@ -128,9 +128,9 @@ async function warnOfLeftovers(context: Context, answers: SetupAnswers): Promise
 }
 
 export async function setup(context: Context, commandLine: CommandLine): Promise<void> {
-  const { settings, surroundings, output, prompter } = context;
-  const { config } = surroundings;
-  demandGit(surroundings, "--setup");
+  const { settings, gitContext, output, prompter } = context;
+  const { config } = gitContext;
+  demandGit(gitContext, "--setup");
   if (!prompter.canAsk) throw new PatchpostError("usage", "--setup needs a terminal");
   const known = parseMailbox(settings.get("from") ?? config.get("user.email") ?? "");
   const address = await askSetting(prompter, "Your email address", {

@@ -157,15 +157,15 @@ export async function firstAnswers(context: Context, address: string): Promise<S
   const { settings } = context;
   const url = settings.source("endpoint") === "flag" && settings.get("endpoint");
   if (url) return new Map([["endpoint", url]]);
-  const proposal = await suggestServer(address, resolverOf(context));
-  if (!proposal) {
+  const suggestion = await suggestServer(address, resolverOf(context));
+  if (!suggestion) {
     say(context, "No settings are known for that address. Your provider's help pages have them.");
     return await askServer(context, new Map(), address);
   }
-  const { source, host, port, encryption, advice } = proposal;
+  const { source, host, port, encryption, advice } = suggestion;
   say(context, `From ${source}: ${host}, port ${port}, ${encryption}.`, ...advice ? [advice] : []);
   say(context, "Say no for another server, or for a web endpoint in place of one.");
-  const answers = answersFor(proposal, address);
+  const answers = answersFor(suggestion, address);
   return await context.prompter.confirm("Try these settings? [Y/n] ", true)
     ? await offerOAuth(context, answers)
     : await askServer(context, answers, address);

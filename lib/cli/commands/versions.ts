@@ -5,7 +5,7 @@ import { checkoutName } from "../../git/checkout.ts";
 import { patchIds } from "../../git/patch_ids.ts";
 import { parseSubject } from "../../mail/subject.ts";
 import { formatTime } from "../../time.ts";
-import type { Kind } from "../../versions/history.ts";
+import type { PostingKind } from "../../versions/history.ts";
 import { labelOf, patchesOf, type Posting } from "../../versions/posting.ts";
 import { branchSeries, followSeries } from "../../workflow/branch_series.ts";
 import { editCover } from "../../workflow/edit_cover.ts";
@@ -18,7 +18,7 @@ function coverSubject({ mails: [first] }: Posting): string | undefined {
   return first.isCover ? parseSubject(first.subject).title : undefined;
 }
 
-function describePosting(posting: Posting, kind: Kind): string {
+function describePosting(posting: Posting, kind: PostingKind): string {
   const { date, base, tip = "", messageId, mails, isOutside, to } = posting;
   const gone = mails.filter(({ state }) => state !== "unsent").length;
   const version = `v${labelOf(posting).number}`;
@@ -41,15 +41,15 @@ function describePosting(posting: Posting, kind: Kind): string {
 
 export async function listVersions(context: Context, { operands }: CommandLine): Promise<void> {
   const { settings, output } = context;
-  const inquiry = { ...context, warn: output.warn, branch: operands[0]?.text };
-  const { repository, checkout, all: own } = await branchSeries(inquiry, "--list-versions");
+  const seriesQuery = { ...context, warn: output.warn, branch: operands[0]?.text };
+  const { repository, checkout, all: own } = await branchSeries(seriesQuery, "--list-versions");
   if (own.length === 0) {
     return output.tell(`No series has been sent from ${checkoutName(checkout)}.`);
   }
   // An archive that is only configured is not asked.
   const isNamed = settings.source("archive") === "flag" || settings.source("mailbox") === "flag";
   const source = isNamed ? await namedSource(settings) : undefined;
-  const { all } = source ? await followSeries(inquiry, repository, own, source) : { all: own };
+  const { all } = source ? await followSeries(seriesQuery, repository, own, source) : { all: own };
   const postings = all.flatMap(({ record: { changeId }, history }) =>
     history.postings.map((one) => ({ ...one, changeId }))
   )

@@ -1,7 +1,7 @@
 // --review: the commands below the screen.
 
-import { Ledger } from "../../delivery/ledger.ts";
-import { bindings } from "../../delivery/plan.ts";
+import { Outbox } from "../../delivery/outbox.ts";
+import { sendTimeValues } from "../../delivery/plan.ts";
 import { PatchpostError } from "../../errors.ts";
 import { runPager } from "../../git/editor.ts";
 import { parseMailbox } from "../../mail/address.ts";
@@ -58,14 +58,14 @@ function parseCommand(text: string): { command: Command; argument: string } {
 
 export class Review {
   readonly #terminal: Terminal;
-  readonly #proposal: CheckedSeries;
+  readonly #checked: CheckedSeries;
   readonly #destination: Destination;
   /** Edited text has a file to stay in. These changes to the recipients have none. */
   readonly #changes: string[] = [];
 
-  constructor(terminal: Terminal, proposal: CheckedSeries, destination: Destination) {
+  constructor(terminal: Terminal, checked: CheckedSeries, destination: Destination) {
     this.#terminal = terminal;
-    this.#proposal = proposal;
+    this.#checked = checked;
     this.#destination = destination;
   }
 
@@ -83,9 +83,9 @@ export class Review {
         }
         const { command, argument } = parseCommand(answer);
         if (command === "quit") break;
-        if (command === "send" && await this.#proposal.isReady()) return true;
+        if (command === "send" && await this.#checked.isReady()) return true;
         if (command === "view") await this.#view(await this.#pick(argument));
-        if (command === "edit") await this.#proposal.edit(await this.#pick(argument));
+        if (command === "edit") await this.#checked.edit(await this.#pick(argument));
         if (command === "add") await this.#add(argument || await this.#askAddress());
         if (command === "drop") await this.#drop(argument || await this.#askAddress());
         this.#show(command === "list");
@@ -103,11 +103,11 @@ export class Review {
   }
 
   get #prepared(): PreparedSeries {
-    return this.#proposal.verdict.prepared;
+    return this.#checked.result.prepared;
   }
 
   #show(showsAll = false): void {
-    showScreen(this.#terminal.output, this.#proposal, this.#destination, showsAll);
+    showScreen(this.#terminal.output, this.#checked, this.#destination, showsAll);
   }
 
   async #pick(argument: string): Promise<number> {
@@ -128,7 +128,7 @@ export class Review {
   async #view(index: number): Promise<void> {
     const { output, interrupts } = this.#terminal;
     const message = this.#prepared.messages[index];
-    const [, binding] = bindings(new Ledger(this.#prepared), Math.floor(Date.now() / 1000))
+    const [, binding] = sendTimeValues(new Outbox(this.#prepared), Math.floor(Date.now() / 1000))
       .find(([at]) => at === index)!;
     const header = renderHeader(message, binding).replace(/(?<=\?=)\n[ \t]+(?==\?)/g, " ").split(
       "\n",
@@ -143,7 +143,7 @@ export class Review {
   /** "to: address" and "bcc: address" choose the field, which is otherwise Cc. */
   async #add(argument: string): Promise<void> {
     const [, field = "cc", list] = /^(?:(to|cc|bcc)[:\s]\s*)?(.*)/i.exec(argument)!;
-    const added = await this.#proposal.add(field.toLowerCase() as RecipientField, list, ADDED);
+    const added = await this.#checked.add(field.toLowerCase() as RecipientField, list, ADDED);
     this.#changes.push(...added.map(({ text }) => `+${text}`));
   }
 
@@ -160,7 +160,7 @@ export class Review {
     if (matches.length !== 1) {
       throw mistake(`'${argument}' matches ${matches.join(", ") || "no recipient"}`);
     }
-    await this.#proposal.drop(matches[0]);
+    await this.#checked.drop(matches[0]);
     this.#changes.push(`-${matches[0]}`);
   }
 }

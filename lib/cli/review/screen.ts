@@ -1,7 +1,7 @@
 // The one screen of --review, as lines that fit the terminal.
 
-import { Ledger } from "../../delivery/ledger.ts";
-import { bindings } from "../../delivery/plan.ts";
+import { Outbox } from "../../delivery/outbox.ts";
+import { sendTimeValues } from "../../delivery/plan.ts";
 import type { LintFinding } from "../../lint/finding.ts";
 import { displayMailbox, parseMailbox } from "../../mail/address.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
@@ -68,7 +68,7 @@ function treeLines(
   showsAll: boolean,
 ): { lines: Line[]; total: number } {
   const { messages } = prepared;
-  const bound = [...bindings(new Ledger(prepared), 0)].map(([, binding]) => binding);
+  const bound = [...sendTimeValues(new Outbox(prepared), 0)].map(([, binding]) => binding);
   const lastReply = new Map(bound.map(({ parent }, index) => [parent.inReplyTo, index]));
   const depths = new Map<string | undefined, number>();
   const first = firstNumber(messages);

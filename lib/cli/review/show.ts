@@ -20,20 +20,24 @@ function describeDestination({ mode, route, folder, imapFolder }: Destination): 
 
 export function showScreen(
   output: Output,
-  proposal: CheckedSeries,
+  checked: CheckedSeries,
   destination: Destination,
   showsAll = false,
 ): void {
-  const { prepared, problems, warnings, findings, look, proof } = proposal.verdict;
+  const { prepared, problems, warnings, findings, historyCheck, proof } = checked.result;
   const overview = {
     prepared,
     destination: describeDestination(destination),
-    signature: proposal.signature,
+    signature: checked.signature,
     proof: proof?.summary,
-    dependsOn: proposal.prerequisites.flatMap((one) => /^message-id: (.*)/.exec(one)?.[1] ?? []),
-    difference: look.difference,
+    dependsOn: checked.prerequisites.flatMap((one) => /^message-id: (.*)/.exec(one)?.[1] ?? []),
+    difference: historyCheck.difference,
     problems: problems.map(({ message }) => message),
-    warnings: [...output.warnings, ...warnings, ...look.warnings.map(({ message }) => message)],
+    warnings: [
+      ...output.warnings,
+      ...warnings,
+      ...historyCheck.warnings.map(({ message }) => message),
+    ],
     findings,
   };
   for (const { text, style } of renderScreen(overview, output.columns, showsAll)) {

@@ -13,7 +13,7 @@ import {
 } from "../transport.ts";
 import { type Connection, ConnectionLost } from "./connection.ts";
 import { envelopeHint } from "./hints.ts";
-import { Keyring } from "./keyring.ts";
+import { SecretCache } from "./secret_cache.ts";
 import { logIn } from "./login.ts";
 import { openConnection } from "./open.ts";
 import { logsIn, type SmtpOptions } from "./options.ts";
@@ -36,7 +36,7 @@ export class SmtpClient implements Required<Transport> {
   readonly callsCommit = true;
   readonly #options: SmtpOptions;
   readonly #buffer = new Uint8Array(BUFFER_BYTES);
-  readonly #keyring: Keyring;
+  readonly #secrets: SecretCache;
   #connection?: Connection;
   /** A connection that is being made, which all who ask for one meanwhile share. */
   #opening?: { connection: Promise<Connection>; stop: AbortController };
@@ -48,12 +48,12 @@ export class SmtpClient implements Required<Transport> {
 
   constructor(options: SmtpOptions) {
     this.#options = options;
-    this.#keyring = new Keyring(options.password);
+    this.#secrets = new SecretCache(options.password);
   }
 
   async open(signal?: AbortSignal): Promise<Capabilities> {
     const { extensions } = await this.#connect(signal);
-    this.#keyring.check();
+    this.#secrets.check();
     // RFC 9422
     const limits = extensions.get("LIMITS")?.join(" ") ?? "";
     return {
@@ -101,7 +101,7 @@ export class SmtpClient implements Required<Transport> {
       error.details.reply?.startsWith("530") && this.#hasDelivered && logsIn(this.#options);
     if (!hasLapsed) return error;
     this.#hasDelivered = false;
-    this.#keyring.forgetStale();
+    this.#secrets.forgetStale();
     return new DeliveryError("temporary", error.message, error.details);
   }
 
@@ -115,7 +115,7 @@ export class SmtpClient implements Required<Transport> {
       await connection.flush("QUIT");
     }
     this.#drop();
-    await this.#keyring.settled();
+    await this.#secrets.settled();
   }
 
   #drop(): void {
@@ -146,7 +146,7 @@ export class SmtpClient implements Required<Transport> {
         connection = await openConnection(options, signal);
         this.#hasConnected = true;
         const isReady = !logsIn(options) ||
-          await untilAborted(logIn(connection, options, this.#keyring, signal), signal);
+          await untilAborted(logIn(connection, options, this.#secrets, signal), signal);
         if (isReady) return this.#connection = connection;
         connection.destroy();
       }

@@ -3,7 +3,7 @@
 import { DeliveryError } from "../transport.ts";
 import type { Connection } from "./connection.ts";
 import { loginHint, noMechanismHint } from "./hints.ts";
-import type { Keyring } from "./keyring.ts";
+import type { SecretCache } from "./secret_cache.ts";
 import {
   type Exchange,
   isBuiltIn,
@@ -52,7 +52,7 @@ function decodeChallenge({ text }: SmtpReply): Uint8Array {
 class Login {
   readonly #connection: Connection;
   readonly #options: SmtpOptions;
-  readonly #keyring: Keyring;
+  readonly #secrets: SecretCache;
   readonly #signal?: AbortSignal;
   readonly #usable: string[];
   #credential?: Credential;
@@ -62,12 +62,12 @@ class Login {
   constructor(
     connection: Connection,
     options: SmtpOptions,
-    keyring: Keyring,
+    secrets: SecretCache,
     signal?: AbortSignal,
   ) {
     this.#connection = connection;
     this.#options = options;
-    this.#keyring = keyring;
+    this.#secrets = secrets;
     this.#signal = signal;
     this.#usable = usableMechanisms(connection, options);
   }
@@ -92,7 +92,7 @@ class Login {
   async #secret(): Promise<Credential> {
     if (this.#credential) return this.#credential;
     const wasOpen = this.#connection.isOpen;
-    const credential = this.#credential = await this.#keyring.take();
+    const credential = this.#credential = await this.#secrets.take();
     this.wasDeserted = wasOpen && !this.#connection.isOpen;
     // A very short password would also mask parts of addresses and Message-IDs in later replies.
     if (credential.password.length >= 6) this.#connection.conceal(credential.password);
@@ -115,9 +115,9 @@ class Login {
         .startGsasl(mechanism, user, credential?.password, options, this.#signal);
     const { reply, isAnswered } = await this.#converse(mechanism, exchange).finally(exchange.end);
     const sawSecret = !!credential && isAnswered && exchange.hasShownSecret;
-    if (sawSecret) this.#keyring.shown(takesToken(mechanism));
+    if (sawSecret) this.#secrets.shown(takesToken(mechanism));
     if (isPositive(reply)) {
-      if (credential) this.#keyring.accepted();
+      if (credential) this.#secrets.accepted();
       options.onStage?.("AUTH", `${user} by ${mechanism}`.trimStart());
       return true;
     }
@@ -127,10 +127,10 @@ class Login {
     if (reply.code < 500) throw new DeliveryError("temporary", message, details);
     details.hint = loginHint(reply, mechanism, options);
     if (!sawSecret || refusesMechanism(reply)) throw new Unavailable("permanent", message, details);
-    if (this.#keyring.forgetStale()) return false;
+    if (this.#secrets.forgetStale()) return false;
     const isMisfit = credential.token && !takesToken(mechanism);
     const secretRejected = refusesSecret(reply) && !isMisfit;
-    if (secretRejected) await this.#keyring.reject();
+    if (secretRejected) await this.#secrets.reject();
     throw new DeliveryError("permanent", message, { ...details, secretRejected });
   }
 
@@ -169,10 +169,10 @@ class Login {
 export async function logIn(
   connection: Connection,
   options: SmtpOptions,
-  keyring: Keyring,
+  secrets: SecretCache,
   signal?: AbortSignal,
 ): Promise<boolean> {
-  const login = new Login(connection, options, keyring, signal);
+  const login = new Login(connection, options, secrets, signal);
   return await login.run().catch((error) => {
     // A server that tired of waiting while the password was typed is no failure.
     if (login.wasDeserted && error instanceof DeliveryError) return false;

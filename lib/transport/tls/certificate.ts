@@ -3,7 +3,7 @@
 // Deno's node:tls skips its checks for a certificate that its own reader, rustls-webpki, finds
 // malformed. So this one must refuse all that `Cert::from_der` does there.
 
-import { context, Der, insist, TAG } from "./der.ts";
+import { context, demandWellFormed, Der, TAG } from "./der.ts";
 
 /** Object identifiers are the hex of their encoding. */
 export const EXTENSION = {
@@ -60,11 +60,11 @@ export function objectIds(list: Der): string[] {
 function readTime(validity: Der): number {
   const isShort = validity.tag === TAG.utcTime;
   const { bytes } = validity.take(isShort ? TAG.utcTime : TAG.generalizedTime);
-  insist(bytes.length === (isShort ? 13 : 15));
+  demandWellFormed(bytes.length === (isShort ? 13 : 15));
   const text = (!isShort ? "" : bytes[0] < 0x35 ? "20" : "19") + String.fromCharCode(...bytes);
-  insist(TIME.test(text));
+  demandWellFormed(TIME.test(text));
   const milliseconds = Date.parse(text.replace(TIME, "$1-$2-$3T$4:$5:$6Z"));
-  insist(!Number.isNaN(milliseconds));
+  demandWellFormed(!Number.isNaN(milliseconds));
   return milliseconds;
 }
 
@@ -73,7 +73,7 @@ function readExtensions(list: Der | undefined): Pick<Certificate, "extensions" |
   const critical: string[] = [];
   for (const extension of list?.all(TAG.sequence) ?? []) {
     const id = extension.take(TAG.oid).bytes.toHex();
-    insist(!extensions.has(id));
+    demandWellFormed(!extensions.has(id));
     if (extension.flag()) critical.push(id);
     const value = extension.last(TAG.octets);
     const isBits = id === EXTENSION.keyUsage || id === EXTENSION.netscapeType;
@@ -94,7 +94,7 @@ function readUses(
   const isAuthority = constraints.flag();
   const length = constraints.optional(TAG.integer)?.bytes;
   constraints.finish();
-  insist(!length || length[0] < 0x80);
+  demandWellFormed(!length || length[0] < 0x80);
   const firstByte = (bits?: Uint8Array): number | undefined => bits && (bits[1] ?? 0);
   const purposes = extensions.get(EXTENSION.purposes);
   return {
@@ -116,9 +116,9 @@ export function parseCertificate(der: Uint8Array): Certificate {
 
   const fields = new Der(signed).take(TAG.sequence);
   const version = fields.optional(context(0))?.bytes.toHex();
-  insist(version === undefined || version === "020102");
+  demandWellFormed(version === undefined || version === "020102");
   fields.take(TAG.integer);
-  insist(sameBytes(fields.take(TAG.sequence).bytes, algorithm));
+  demandWellFormed(sameBytes(fields.take(TAG.sequence).bytes, algorithm));
   const issuer = fields.take(TAG.sequence).bytes;
   const validity = fields.take(TAG.sequence);
   const [notBefore, notAfter] = [readTime(validity), readTime(validity)];

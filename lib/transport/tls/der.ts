@@ -19,7 +19,7 @@ export function context(n: number): number {
 
 export class MalformedError extends Error {}
 
-export function insist(condition: unknown): asserts condition {
+export function demandWellFormed(condition: unknown): asserts condition {
   if (!condition) throw new MalformedError("not strict DER");
 }
 
@@ -59,20 +59,20 @@ export class Der {
   /** The content of the next value. Nothing in a certificate has 64 KiB, or a tag of two bytes. */
   take(tag = this.tag): Der {
     const data = this.#data;
-    insist(tag !== undefined && this.tag === tag && (tag & 0x1f) !== 0x1f);
+    demandWellFormed(tag !== undefined && this.tag === tag && (tag & 0x1f) !== 0x1f);
     let start = this.#at + 2;
     let length = data[start - 1];
     if (length === 0x81) {
       length = data[start++];
-      insist(length >= 0x80);
+      demandWellFormed(length >= 0x80);
     } else if (length === 0x82) {
       length = data[start++] * 256 + data[start++];
-      insist(length >= 0x100 && length < 0xffff);
+      demandWellFormed(length >= 0x100 && length < 0xffff);
     } else {
-      insist(length < 0x80);
+      demandWellFormed(length < 0x80);
     }
     this.#at = start + length;
-    insist(this.#at <= this.#end);
+    demandWellFormed(this.#at <= this.#end);
     return new Der(data, start, this.#at);
   }
 
@@ -104,18 +104,18 @@ export class Der {
   /** A BOOLEAN DEFAULT FALSE. */
   flag(): boolean {
     const value = this.optional(TAG.boolean)?.bytes.toHex() ?? "00";
-    insist(value === "00" || value === "ff");
+    demandWellFormed(value === "00" || value === "ff");
     return value === "ff";
   }
 
   /** A BIT STRING of whole bytes. */
   bitString(): Uint8Array {
     const { bytes } = this.take(TAG.bits);
-    insist(bytes[0] === 0);
+    demandWellFormed(bytes[0] === 0);
     return bytes.subarray(1);
   }
 
   finish(): void {
-    insist(this.tag === undefined);
+    demandWellFormed(this.tag === undefined);
   }
 }

@@ -1,6 +1,6 @@
 // Distinguished names as OpenSSL compares them: the type of string, case and spacing do not count.
 
-import { Der, insist, TAG } from "./der.ts";
+import { demandWellFormed, Der, TAG } from "./der.ts";
 
 const UTF8 = 0x0c;
 /** The bytes of a character in Printable-, T61-, IA5-, Visible-, Universal- and BMPString. */
@@ -10,16 +10,16 @@ function decodeUtf8(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {
-    insist(false);
+    demandWellFormed(false);
   }
 }
 
 function decodeFixed(bytes: Uint8Array, width: number): string {
-  insist(bytes.length % width === 0);
+  demandWellFormed(bytes.length % width === 0);
   let text = "";
   for (let at = 0; at < bytes.length; at += width) {
     const code = bytes.subarray(at, at + width).reduce((sum, byte) => sum * 256 + byte);
-    insist(code <= 0x10ffff && (code < 0xd800 || code > 0xdfff));
+    demandWellFormed(code <= 0x10ffff && (code < 0xd800 || code > 0xdfff));
     text += String.fromCodePoint(code);
   }
   return text;
@@ -28,7 +28,7 @@ function decodeFixed(bytes: Uint8Array, width: number): string {
 function attribute(pair: Der): string {
   const id = pair.take(TAG.oid).bytes.toHex();
   const { tag } = pair;
-  insist(tag !== undefined);
+  demandWellFormed(tag !== undefined);
   const { bytes } = pair.last(tag);
   if (tag !== UTF8 && !WIDTHS[tag]) return `${id}#${tag}#${bytes.toHex()}`;
   const text = (tag === UTF8 ? decodeUtf8(bytes) : decodeFixed(bytes, WIDTHS[tag]))

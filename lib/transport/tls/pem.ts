@@ -1,5 +1,5 @@
 import { type Certificate, objectIds, parseCertificate, SERVER_AUTH } from "./certificate.ts";
-import { context, Der, insist, TAG, tryParsing } from "./der.ts";
+import { context, demandWellFormed, Der, TAG, tryParsing } from "./der.ts";
 
 /** The labels that OpenSSL reads. */
 const BLOCK = /-----BEGIN (X509 |TRUSTED |)CERTIFICATE-----([^-]+)-----END \1CERTIFICATE-----/g;
@@ -36,7 +36,7 @@ function decode(base64: string): Der {
   try {
     return new Der(Uint8Array.fromBase64(base64));
   } catch {
-    insist(false);
+    demandWellFormed(false);
   }
 }
 

@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { constants, createPublicKey, verify } from "node:crypto";
 import type { Certificate } from "./certificate.ts";
-import { context, Der, insist, TAG, tryParsing } from "./der.ts";
+import { context, demandWellFormed, Der, TAG, tryParsing } from "./der.ts";
 import { type Fault, unsupported, untrusted } from "./fault.ts";
 
 interface Scheme {
@@ -53,11 +53,11 @@ function readId(fields: Der): string {
 function readPss(parameters: Der): Scheme {
   const digest = readId(parameters.take(context(0)).last(TAG.sequence));
   const mask = parameters.take(context(1)).last(TAG.sequence);
-  insist(DIGEST_BITS[digest] && readId(mask) === MGF1);
-  insist(readId(mask.last(TAG.sequence)) === digest);
+  demandWellFormed(DIGEST_BITS[digest] && readId(mask) === MGF1);
+  demandWellFormed(readId(mask.last(TAG.sequence)) === digest);
   const salt = parameters.optional(context(2))?.last(TAG.integer).bytes;
   parameters.finish();
-  insist(!salt || (salt.length <= 2 && salt[0] < 0x80));
+  demandWellFormed(!salt || (salt.length <= 2 && salt[0] < 0x80));
   const saltLength = salt ? parseInt(salt.toHex(), 16) : DEFAULT_SALT_LENGTH;
   return { keyType: "rsa", digestBits: DIGEST_BITS[digest], saltLength };
 }

@@ -1,12 +1,12 @@
 import { CheckError, type Problem } from "../../series/checks.ts";
 import type { Destination } from "../deliver/destination.ts";
-import { isFinal } from "../mode.ts";
-import type { Request } from "../request.ts";
+import { countsAsSent } from "../mode.ts";
+import type { SendRequest } from "../request.ts";
 import type { User } from "../user.ts";
 import type { CheckedSeries } from "./checked_series.ts";
 
 /** A script that names its own range may feed answers, but only to the questions that git asks. */
-function asksAboutHistory({ review, isFollowUp, confirm }: Request, user: User): boolean {
+function asksAboutHistory({ review, isFollowUp, confirm }: SendRequest, user: User): boolean {
   return !confirm.isNeverByFlag && (user.isAtTerminal || review || isFollowUp);
 }
 
@@ -15,26 +15,26 @@ function asksAboutHistory({ review, isFollowUp, confirm }: Request, user: User):
  * not be read.
  */
 export async function approve(
-  proposal: CheckedSeries,
+  checked: CheckedSeries,
   unread: readonly Problem[],
-  request: Request,
+  request: SendRequest,
   destination: Destination,
   user: User,
 ): Promise<boolean> {
   if (request.review) {
-    if (!await user.ask.review(proposal, destination) || !await proposal.isReady()) return false;
+    if (!await user.ask.review(checked, destination) || !await checked.isReady()) return false;
   } else {
-    if (proposal.wasEdited && user.isPresent) await proposal.mendBroken();
-    const { problems, warnings } = proposal.objections;
+    if (checked.wasEdited && user.isPresent) await checked.mendBroken();
+    const { problems, warnings } = checked.objections;
     const isShown = request.isSubmission && destination.mode === "dry-run";
-    if (isShown) user.tell({ type: "proposed", proposal, destination });
+    if (isShown) user.tell({ type: "proposed", checked, destination });
     for (const { message, hint } of warnings) user.warn(message, hint);
     if (unread.length + problems.length > 0) throw new CheckError([...unread, ...problems]);
   }
-  const { warnings } = proposal.verdict.look;
+  const { warnings } = checked.result.historyCheck;
   for (const { message, hint } of warnings) user.warn(message, hint);
   const asks = warnings.some(({ isAlwaysAsked }) =>
     isAlwaysAsked || asksAboutHistory(request, user)
   );
-  return !asks || !isFinal(destination.mode) || await user.ask.goOn();
+  return !asks || !countsAsSent(destination.mode) || await user.ask.goOn();
 }

@@ -7,45 +7,45 @@ import type { Edits } from "../edit/edits.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import { type CheckResult, runChecks } from "./run_checks.ts";
-import type { Standards } from "./standards.ts";
+import type { CheckSetup } from "./setup.ts";
 
 /** A series that waits for approval. Each change to it is judged at once. */
 export class CheckedSeries {
   readonly #series: WorkingSeries;
-  readonly #standards: Standards;
+  readonly #checkSetup: CheckSetup;
   readonly #edits: Edits;
-  /** Patches whose last edit could not be read. The verdict is on what they were before. */
+  /** Patches whose last edit could not be read. The result is of what they were before. */
   readonly #broken = new Map<PatchFile, Problem>();
-  #verdict: CheckResult;
+  #result: CheckResult;
   #hasChanged = false;
 
   private constructor(
     series: WorkingSeries,
-    standards: Standards,
+    checkSetup: CheckSetup,
     edits: Edits,
-    verdict: CheckResult,
+    result: CheckResult,
   ) {
     this.#series = series;
-    this.#standards = standards;
+    this.#checkSetup = checkSetup;
     this.#edits = edits;
-    this.#verdict = verdict;
+    this.#result = result;
   }
 
   static async of(
     series: WorkingSeries,
-    standards: Standards,
+    checkSetup: CheckSetup,
     edits: Edits,
   ): Promise<CheckedSeries> {
-    return new CheckedSeries(series, standards, edits, await runChecks(series, standards));
+    return new CheckedSeries(series, checkSetup, edits, await runChecks(series, checkSetup));
   }
 
-  get verdict(): CheckResult {
-    return { ...this.#verdict, problems: [...this.#broken.values(), ...this.#verdict.problems] };
+  get result(): CheckResult {
+    return { ...this.#result, problems: [...this.#broken.values(), ...this.#result.problems] };
   }
 
   /** All that stops the series, and all that is only odd, each with the name of its mail. */
   get objections(): { problems: Problem[]; warnings: Problem[] } {
-    const { problems, warnings, findings, prepared } = this.verdict;
+    const { problems, warnings, findings, prepared } = this.result;
     const named = (stops: boolean): Problem[] =>
       findings.filter((one) => one.stops === stops).map(({ index, text, hint }) => ({
         message: index === undefined ? text : `${prepared.messages[index].name}: ${text}`,
@@ -88,10 +88,10 @@ export class CheckedSeries {
   /** Offers the editor on each patch that does not apply, for as long as there is one. */
   async mendBroken(): Promise<void> {
     while (true) {
-      const { problems, proof } = this.verdict;
+      const { problems, proof } = this.result;
       const index = this.#series.files
         .findIndex((file) => this.#broken.has(file) || proof?.broken.includes(file.patch));
-      if (index < 0 || problems.length === 0 || !await this.#standards.ask.editAgain(problems)) {
+      if (index < 0 || problems.length === 0 || !await this.#checkSetup.ask.editAgain(problems)) {
         return;
       }
       await this.edit(index);
@@ -101,10 +101,10 @@ export class CheckedSeries {
 
   /** Opens a patch in the editor until the series has no problem, or the user gives up. */
   async mend(index: number): Promise<PreparedMessage[]> {
-    const { ask, warn } = this.#standards;
+    const { ask, warn } = this.#checkSetup;
     while (true) {
       await this.edit(index);
-      const [{ problems, warnings }, { prepared }] = [this.objections, this.verdict];
+      const [{ problems, warnings }, { prepared }] = [this.objections, this.result];
       for (const { message, hint } of warnings) warn(message, hint);
       if (problems.length === 0) return prepared.messages;
       if (await ask.editAgain(problems)) continue;
@@ -117,12 +117,12 @@ export class CheckedSeries {
 
   /** Gives them as they are if the run does not sign. */
   async signed(messages: PreparedMessage[]): Promise<PreparedMessage[]> {
-    return await this.#standards.signer?.sign(messages) ?? messages;
+    return await this.#checkSetup.signer?.sign(messages) ?? messages;
   }
 
   /** How the mails will be signed, in words. */
   get signature(): string | undefined {
-    const { signer } = this.#standards;
+    const { signer } = this.#checkSetup;
     return signer && `by ${signer.identity}, with an ${signer.key.algorithm} key`;
   }
 
@@ -146,6 +146,6 @@ export class CheckedSeries {
 
   async #judge(only?: PatchFile[]): Promise<void> {
     this.#hasChanged = only !== undefined;
-    this.#verdict = await runChecks(this.#series, this.#standards, only);
+    this.#result = await runChecks(this.#series, this.#checkSetup, only);
   }
 }

@@ -2,8 +2,8 @@
 
 import { join } from "node:path";
 import { throwIfAborted } from "../../abort.ts";
-import { Ledger } from "../../delivery/ledger.ts";
-import { bindings } from "../../delivery/plan.ts";
+import { Outbox } from "../../delivery/outbox.ts";
+import { sendTimeValues } from "../../delivery/plan.ts";
 import type { Warn } from "../../errors.ts";
 import {
   hasPatchHook,
@@ -14,7 +14,7 @@ import {
   SERIES_HOOK,
 } from "../../git/hooks.ts";
 import type { Repository } from "../../git/repository.ts";
-import type { Surroundings } from "../../git/surroundings.ts";
+import type { GitContext } from "../../git/context.ts";
 import { writeFile } from "../../mail/bytes.ts";
 import { toBytes } from "../../mail/text.ts";
 import type { Problem } from "../../series/checks.ts";
@@ -39,16 +39,16 @@ export interface HookRun {
 }
 
 /** Gives nothing if there is none to run. */
-export function findHooks({ repository, config }: Surroundings): Hooks | undefined {
+export function findHooks({ repository, config }: GitContext): Hooks | undefined {
   if (!repository || !may(["read", repository.hooks])) return undefined;
   const [patch, series] = [hasPatchHook(repository, config), hasSeriesHook(repository)];
   return patch || series ? { repository, patch, series } : undefined;
 }
 
-export function hookGrants(surroundings: Surroundings): Grant[] {
-  const hooks = findHooks(surroundings);
+export function hookGrants(gitContext: GitContext): Grant[] {
+  const hooks = findHooks(gitContext);
   return [
-    ...reading(surroundings.repository?.hooks),
+    ...reading(gitContext.repository?.hooks),
     ...hooks ? scratchGrants() : [],
     ...hooks?.series ? [SHELL] : [],
   ];
@@ -63,7 +63,9 @@ async function runOnPatches(
 ): Promise<Problem[]> {
   const header = join(scratch.folder(`the ${PATCH_HOOK} hook`), "header");
   const problems: Problem[] = [];
-  for (const [index, binding] of bindings(new Ledger(prepared), Math.floor(Date.now() / 1000))) {
+  for (
+    const [index, binding] of sendTimeValues(new Outbox(prepared), Math.floor(Date.now() / 1000))
+  ) {
     const file = series.files[index];
     if (only && !only.includes(file)) continue;
     const path = series.pathOf(index);

@@ -14,12 +14,12 @@ import { describeAge } from "../../time.ts";
 import { labelOf } from "../../versions/posting.ts";
 import { Project, projectGrants } from "../project.ts";
 import type { Session } from "../user.ts";
-import type { Look } from "./look.ts";
+import type { HistoryCheck } from "./history.ts";
 
 export interface Linter {
   /** It gives the last findings again while the mails are the same. */
   inMails(mails: readonly ParsedPatch[]): Promise<LintFinding[]>;
-  inHistory(look: Look): LintFinding[];
+  inHistory(historyCheck: HistoryCheck): LintFinding[];
 }
 
 const DAY = 24 * 3600_000;
@@ -53,10 +53,10 @@ async function findCheckers(project: Project, settings: Settings): Promise<Check
   })));
 }
 
-export async function lintGrants({ settings, surroundings, user }: Session): Promise<Grant[]> {
-  const grants = projectGrants(surroundings.repository);
+export async function lintGrants({ settings, gitContext, user }: Session): Promise<Grant[]> {
+  const grants = projectGrants(gitContext.repository);
   if (settings.get("lint-cmd")) return [...grants, SHELL];
-  const { namedCheckers, tree } = await Project.open(surroundings, user);
+  const { namedCheckers, tree } = await Project.open(gitContext, user);
   const checkers = namedCheckers.map(({ value, origin }) => ({
     label: value,
     words: commandWords(value, origin, tree),
@@ -66,9 +66,9 @@ export async function lintGrants({ settings, surroundings, user }: Session): Pro
 }
 
 export async function openLinter(session: Session, opened?: Project): Promise<Linter> {
-  const { settings, surroundings, signal, user } = session;
-  const { repository } = surroundings;
-  const project = opened ?? await Project.open(surroundings, user);
+  const { settings, gitContext, signal, user } = session;
+  const { repository } = gitContext;
+  const project = opened ?? await Project.open(gitContext, user);
   const checkers = await findCheckers(project, settings);
   const options = {
     top: project.tree.top,
@@ -90,7 +90,7 @@ export async function openLinter(session: Session, opened?: Project): Promise<Li
 }
 
 /** Reviewers in other time zones have not seen the last version yet. */
-function tooSoon({ difference, posting }: Look): LintFinding[] {
+function tooSoon({ difference, posting }: HistoryCheck): LintFinding[] {
   if (!difference || !posting || labelOf(posting).number <= difference.version) return [];
   if (Date.now() - Date.parse(difference.date) >= DAY) return [];
   const text = `v${difference.version} went ${describeAge(difference.date)}, and most lists ask ` +

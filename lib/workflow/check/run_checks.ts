@@ -1,6 +1,6 @@
 // All that can be known to be wrong before a connection is made. A new check joins `inspect`.
 
-import { warnOfHazards } from "../../archive/cautions.ts";
+import { warnOfHazards } from "../../archive/hazards.ts";
 import type { LintFinding } from "../../lint/finding.ts";
 import type { Audience } from "../../people/audience.ts";
 import { prefixWarnings } from "../../proof/prefixes.ts";
@@ -9,89 +9,98 @@ import { checkGivenAddresses } from "../../series/address_checks.ts";
 import { CheckError, checkSeries, type Findings } from "../../series/checks.ts";
 import type { PreparedSeries, Recipient } from "../../series/message.ts";
 import { NAME_RECIPIENTS_AGAIN } from "../../versions/hints.ts";
-import { isCover } from "../../versions/typed.ts";
+import { isCover } from "../../versions/handwritten.ts";
 import { askCharset, mendAddresses } from "../address.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { Questions } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import { runHooks } from "./hooks.ts";
-import type { Look } from "./look.ts";
-import type { Standards } from "./standards.ts";
+import type { HistoryCheck } from "./history.ts";
+import type { CheckSetup } from "./setup.ts";
 
 export interface CheckResult extends Findings {
   prepared: PreparedSeries;
-  look: Look;
+  historyCheck: HistoryCheck;
   proof?: Proof;
   /** What the linter has found, which is in neither `problems` nor `warnings`. */
   findings: LintFinding[];
 }
 
 /** The checks that need no other program. */
-async function inspect(series: WorkingSeries, standards: Standards): Promise<CheckResult> {
-  await askCharset(series, standards.ask);
+async function inspect(series: WorkingSeries, checkSetup: CheckSetup): Promise<CheckResult> {
+  await askCharset(series, checkSetup.ask);
   let prepared = await series.prepare();
   const everyone = prepared.messages.flatMap(({ recipients }) => recipients);
-  if (await mendAddresses(series.audience, everyone, standards.ask)) {
+  if (await mendAddresses(series.audience, everyone, checkSetup.ask)) {
     prepared = await series.prepare();
   }
   const { messages } = prepared;
   const { problems, warnings } = checkSeries(series.patches, messages, {
-    ...standards,
-    leavesCover: standards.lint && isCover(series.files[0].patch),
+    ...checkSetup,
+    leavesCover: checkSetup.lint && isCover(series.files[0].patch),
   });
   const hasTo = messages.some(({ recipients }) => recipients.some(({ field }) => field === "to"));
-  if (standards.needsTo && !hasTo) {
+  if (checkSetup.needsTo && !hasTo) {
     problems.push({
       message: "these mails do not say whom they were for",
       hint: NAME_RECIPIENTS_AGAIN,
     });
   }
-  if (standards.validate) warnings.push(...prefixWarnings(series.patches));
+  if (checkSetup.validate) warnings.push(...prefixWarnings(series.patches));
   if (series.audience.missesList(messages.flatMap(({ recipients }) => recipients))) {
     warnings.push("this series reaches no mailing list that is known");
   }
-  warnOfHazards(messages, standards.journey, standards.warn);
-  const verdict = { problems, warnings, prepared, look: { warnings: [] }, findings: [] };
-  return standards.usesEndpoint ? await forEndpoint(verdict, standards) : verdict;
+  warnOfHazards(messages, checkSetup.hazardOptions, checkSetup.warn);
+  const result = { problems, warnings, prepared, historyCheck: { warnings: [] }, findings: [] };
+  return checkSetup.usesEndpoint ? await forEndpoint(result, checkSetup) : result;
 }
 
 async function forEndpoint(
-  verdict: CheckResult,
-  { signer, force }: Standards,
+  result: CheckResult,
+  { signer, force }: CheckSetup,
 ): Promise<CheckResult> {
   const { endpointFindings, fitForEndpoint } = await import("../../delivery/endpoint_rules.ts");
-  const messages = verdict.prepared.messages.map(fitForEndpoint);
+  const messages = result.prepared.messages.map(fitForEndpoint);
   const { problems, warnings } = endpointFindings(messages, signer?.identity ?? "", !!force);
   return {
-    ...verdict,
-    problems: [...verdict.problems, ...problems],
-    warnings: [...verdict.warnings, ...warnings],
-    prepared: { ...verdict.prepared, messages },
+    ...result,
+    problems: [...result.problems, ...problems],
+    warnings: [...result.warnings, ...warnings],
+    prepared: { ...result.prepared, messages },
   };
 }
 
-async function inspectAndLook(series: WorkingSeries, standards: Standards): Promise<CheckResult> {
-  const verdict = await inspect(series, standards);
-  return { ...verdict, look: await standards.look(series, verdict.prepared) };
+async function inspectWithHistory(
+  series: WorkingSeries,
+  checkSetup: CheckSetup,
+): Promise<CheckResult> {
+  const result = await inspect(series, checkSetup);
+  return { ...result, historyCheck: await checkSetup.historyCheck(series, result.prepared) };
 }
 
 /** git tries the patches, and the linter reads them, while the mails are made. */
-async function inspectAndProve(series: WorkingSeries, standards: Standards): Promise<CheckResult> {
-  const proving = standards.prove?.(series.files);
-  const linting = standards.lint?.inMails(series.files.map(({ patch }) => patch));
+async function inspectAndProve(
+  series: WorkingSeries,
+  checkSetup: CheckSetup,
+): Promise<CheckResult> {
+  const proving = checkSetup.prove?.(series.files);
+  const linting = checkSetup.lint?.inMails(series.files.map(({ patch }) => patch));
   const [inspection] = await Promise.allSettled([
-    inspectAndLook(series, standards),
+    inspectWithHistory(series, checkSetup),
     proving,
     linting,
   ]);
   if (inspection.status === "rejected") throw inspection.reason;
-  const [verdict, proof] = [inspection.value, await proving];
-  const findings = [...await linting ?? [], ...standards.lint?.inHistory(verdict.look) ?? []];
+  const [result, proof] = [inspection.value, await proving];
+  const findings = [
+    ...await linting ?? [],
+    ...checkSetup.lint?.inHistory(result.historyCheck) ?? [],
+  ];
   return {
-    ...verdict,
-    findings: findings.map((one) => ({ ...one, stops: one.stops && !standards.force })),
-    problems: [...verdict.problems, ...proof?.problems ?? []],
-    warnings: [...verdict.warnings, ...proof?.warnings ?? []],
+    ...result,
+    findings: findings.map((one) => ({ ...one, stops: one.stops && !checkSetup.force })),
+    problems: [...result.problems, ...proof?.problems ?? []],
+    warnings: [...result.warnings, ...proof?.warnings ?? []],
     proof,
   };
 }
@@ -102,19 +111,19 @@ async function inspectAndProve(series: WorkingSeries, standards: Standards): Pro
  */
 export async function runChecks(
   series: WorkingSeries,
-  standards: Standards,
+  checkSetup: CheckSetup,
   only?: readonly PatchFile[],
 ): Promise<CheckResult> {
   await series.updateFirstMail();
-  if (standards.hooks && only?.length !== 0) {
-    const verdict = await inspect(series, standards);
-    const problems = verdict.problems.length > 0
+  if (checkSetup.hooks && only?.length !== 0) {
+    const result = await inspect(series, checkSetup);
+    const problems = result.problems.length > 0
       ? []
-      : await runHooks(standards.hooks, series, verdict.prepared, standards, only);
-    if (problems.length > 0) return { ...verdict, problems };
+      : await runHooks(checkSetup.hooks, series, result.prepared, checkSetup, only);
+    if (problems.length > 0) return { ...result, problems };
     await series.updateFirstMail();
   }
-  return await inspectAndProve(series, standards);
+  return await inspectAndProve(series, checkSetup);
 }
 
 /** The addresses that are known before an editor opens, so that a slip in one costs no typing. */

@@ -1,14 +1,14 @@
 // Asks before a mail goes, where sendemail.confirm wants that.
 
-import type { Decision, Gate } from "../../delivery/deliver.ts";
-import type { Ledger } from "../../delivery/ledger.ts";
+import type { ConfirmationGate, Decision } from "../../delivery/deliver.ts";
+import type { Outbox } from "../../delivery/outbox.ts";
 import { PatchpostError } from "../../errors.ts";
 import type { PreparedMessage } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
 import type { CheckedSeries } from "../check/checked_series.ts";
 import { NEEDS_ANSWERS } from "../hints.ts";
-import { isFinal } from "../mode.ts";
-import type { Request } from "../request.ts";
+import { countsAsSent } from "../mode.ts";
+import type { SendRequest } from "../request.ts";
 import type { User } from "../user.ts";
 
 export interface ConfirmPolicy {
@@ -36,18 +36,18 @@ function unanswered(): PatchpostError {
 
 /** A rehearsal needs none, and a review has asked about every mail at once. */
 export function confirmationOf(
-  { mode, review, confirm }: Request,
-  proposal: CheckedSeries,
+  { mode, review, confirm }: SendRequest,
+  checked: CheckedSeries,
   hasIntroduction: boolean,
   user: User,
 ): Confirmation | undefined {
-  if (!isFinal(mode) || review) return undefined;
-  return new Confirmation(confirm, proposal, hasIntroduction, user);
+  if (!countsAsSent(mode) || review) return undefined;
+  return new Confirmation(confirm, checked, hasIntroduction, user);
 }
 
 export class Confirmation {
   readonly #policy: ConfirmPolicy;
-  readonly #proposal: CheckedSeries;
+  readonly #checked: CheckedSeries;
   readonly #hasIntroduction: boolean;
   readonly #user: User;
   #sendsAll = false;
@@ -55,46 +55,46 @@ export class Confirmation {
   /** Fails at once if any mail will need an answer that nobody can give. */
   constructor(
     policy: ConfirmPolicy,
-    proposal: CheckedSeries,
+    checked: CheckedSeries,
     hasIntroduction: boolean,
     user: User,
   ) {
     this.#policy = policy;
-    this.#proposal = proposal;
+    this.#checked = checked;
     this.#hasIntroduction = hasIntroduction;
     this.#user = user;
-    const needsAnswer = proposal.verdict.prepared.messages
+    const needsAnswer = checked.result.prepared.messages
       .some((message, index) => this.#asks(message, index) && !this.#assumesYes(message));
     if (needsAnswer && !user.isPresent) throw unanswered();
   }
 
-  gate(ledger: Ledger): Gate {
+  gate(outbox: Outbox): ConfirmationGate {
     return {
-      mayHold: (index) => this.#asks(ledger.messages[index], index) && this.#user.isPresent,
-      decide: (index, header) => this.#decide(ledger, index, header),
+      mayHold: (index) => this.#asks(outbox.messages[index], index) && this.#user.isPresent,
+      decide: (index, header) => this.#decide(outbox, index, header),
     };
   }
 
-  async #decide(ledger: Ledger, index: number, header: () => string): Promise<Decision> {
-    const message = ledger.messages[index];
+  async #decide(outbox: Outbox, index: number, header: () => string): Promise<Decision> {
+    const message = outbox.messages[index];
     if (!this.#asks(message, index)) return "send";
     const answer = await this.#user.ask.confirm(header, this.#assumesYes(message));
     if (answer === undefined) throw unanswered();
-    if (answer === "edit") return await this.#replace(ledger, index);
+    if (answer === "edit") return await this.#replace(outbox, index);
     if (answer !== "all") return answer;
     this.#sendsAll = true;
     return "send";
   }
 
-  async #replace(ledger: Ledger, index: number): Promise<Decision> {
-    const messages = await this.#proposal.mend(index);
+  async #replace(outbox: Outbox, index: number): Promise<Decision> {
+    const messages = await this.#checked.mend(index);
     // Where the first mail's recipients are spread, an edit changes who gets the later mails too.
-    const changed = ledger.indicesIn("unsent").slice(1).filter((at) =>
-      JSON.stringify(ledger.messages[at].recipients) !== JSON.stringify(messages[at].recipients)
+    const changed = outbox.indicesIn("unsent").slice(1).filter((at) =>
+      JSON.stringify(outbox.messages[at].recipients) !== JSON.stringify(messages[at].recipients)
     );
-    const [replacement, ...later] = await this.#proposal
+    const [replacement, ...later] = await this.#checked
       .signed([index, ...changed].map((at) => messages[at]));
-    changed.forEach((index, at) => ledger.record({ index, replacement: later[at] }));
+    changed.forEach((index, at) => outbox.record({ index, replacement: later[at] }));
     return { replacement };
   }
 

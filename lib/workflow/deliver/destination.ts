@@ -4,7 +4,7 @@ import { usesTls } from "../../account/system_roots.ts";
 import { openTransport, transportGrants } from "../../account/transport.ts";
 import type { DeliverOptions } from "../../delivery/deliver.ts";
 import { PatchpostError, type Warn } from "../../errors.ts";
-import { demandGit } from "../../git/surroundings.ts";
+import { demandGit } from "../../git/context.ts";
 import type { Settings } from "../../settings/settings.ts";
 import { absolute } from "../../system/paths.ts";
 import { demand, GIT, type Grant, readWrite } from "../../system/sandbox.ts";
@@ -12,7 +12,7 @@ import { createFolderTransport } from "../../transport/folder.ts";
 import { seedInBackground } from "../../transport/tls/seed.ts";
 import type { Transport } from "../../transport/transport.ts";
 import { GIVE_BATCH_SIZE } from "../hints.ts";
-import { isFinal, type Mode, modeOf, travels } from "../mode.ts";
+import { countsAsSent, type Mode, modeOf, usesRoute } from "../mode.ts";
 import { stateGrants } from "../state.ts";
 import type { Session } from "../user.ts";
 import { signingGrants, wantsSignatures } from "./signing.ts";
@@ -44,12 +44,12 @@ function paceOf(settings: Settings, mode: Mode): Destination["pace"] {
   return {
     retries: settings.get("retries"),
     preflight: settings.get("preflight"),
-    batch: size && travels(mode) ? { size, delay: delay ?? 0 } : undefined,
+    batch: size && usesRoute(mode) ? { size, delay: delay ?? 0 } : undefined,
   };
 }
 
 function imapFolderOf(settings: Settings, mode: Mode): string | undefined {
-  return isFinal(mode) ? settings.get("imap-sent-folder") || undefined : undefined;
+  return countsAsSent(mode) ? settings.get("imap-sent-folder") || undefined : undefined;
 }
 
 function savingGrants(folder: string | undefined): Grant[] {
@@ -57,14 +57,14 @@ function savingGrants(folder: string | undefined): Grant[] {
 }
 
 export async function destinationGrants(account: Account, warn: Warn): Promise<Grant[]> {
-  const { settings, surroundings } = account;
+  const { settings, gitContext } = account;
   const [mode, route] = [modeOf(settings), chooseRoute(settings, warn)];
   const maySign = wantsSignatures({ mode, route }, settings) || settings.get("submit") ||
     settings.get("reroll") || settings.get("resend") !== undefined;
   return [
-    ...travels(mode) ? await transportGrants(account, route) : [],
+    ...usesRoute(mode) ? await transportGrants(account, route) : [],
     ...maySign ? await signingGrants(account) : [],
-    ...isFinal(mode) ? stateGrants(surroundings.repository) : [],
+    ...countsAsSent(mode) ? stateGrants(gitContext.repository) : [],
     ...imapFolderOf(settings, mode) ? [GIT] : [],
     ...savingGrants(mode === "save" ? absolute(settings.get("save-to")!) : undefined),
   ];
@@ -72,18 +72,18 @@ export async function destinationGrants(account: Account, warn: Warn): Promise<G
 
 /** `cwd` is where a sendmail command runs. */
 export async function openDestination(session: Session, cwd?: string): Promise<Destination> {
-  const { settings, surroundings, scratch, signal, user } = session;
+  const { settings, gitContext, scratch, signal, user } = session;
   const mode = modeOf(settings);
   const route = chooseRoute(settings, user.warn);
   const pace = paceOf(settings, mode);
   const imapFolder = imapFolderOf(settings, mode);
-  if (imapFolder) demandGit(surroundings, "the IMAP copy");
+  if (imapFolder) demandGit(gitContext, "the IMAP copy");
   const folder = mode === "save" ? settings.get("save-to") : undefined;
   demand("saving the mails", ...savingGrants(folder));
 
-  if (travels(mode) && usesTls(route)) seedInBackground();
+  if (usesRoute(mode) && usesTls(route)) seedInBackground();
   const { onTranscript, sharesOutput: showOutput } = user;
-  const transport = travels(mode)
+  const transport = usesRoute(mode)
     ? await openTransport(session, route, { scratch, cwd, signal, onTranscript, showOutput })
     : folder
     ? createFolderTransport(folder)

@@ -1,10 +1,10 @@
 // The part that a first run and a resumed one share: deliver, copy, record, and settle the journal.
 
 import { runsPrograms } from "../../account/transport.ts";
-import { deliver, type Gate } from "../../delivery/deliver.ts";
+import { type ConfirmationGate, deliver } from "../../delivery/deliver.ts";
 import { SEND_THE_REST } from "../../delivery/hints.ts";
 import type { Journal } from "../../delivery/journal.ts";
-import type { Ledger } from "../../delivery/ledger.ts";
+import type { Outbox } from "../../delivery/outbox.ts";
 import type { Rehearsal } from "../../delivery/rehearsal.ts";
 import { causeOf, type Warn } from "../../errors.ts";
 import { labelOf } from "../../versions/posting.ts";
@@ -15,24 +15,24 @@ import { copyToImap, uncopied } from "./imap_copy.ts";
 import { nameJournal } from "./unfinished.ts";
 
 export interface Job {
-  ledger: Ledger;
+  outbox: Outbox;
   journal?: Journal;
-  gate?: Gate;
+  gate?: ConfirmationGate;
   rehearsal?: Rehearsal;
   record?: Recording;
 }
 
 /** Gives the failure of the copy, unless an earlier one matters more. */
 async function copySent(
-  ledger: Ledger,
+  outbox: Outbox,
   folder: string,
   earlierFailure: unknown,
   user: User,
 ): Promise<unknown> {
-  if (uncopied(ledger).length === 0) return earlierFailure;
+  if (uncopied(outbox).length === 0) return earlierFailure;
   user.tell({ type: "copying" });
   try {
-    await copyToImap(ledger, folder);
+    await copyToImap(outbox, folder);
   } catch (error) {
     if (earlierFailure === undefined) return error;
     user.warn(causeOf(error));
@@ -41,10 +41,10 @@ async function copySent(
 }
 
 /** Gives the number of the version. The mail has gone by now, so a failure is only a warning. */
-function keepRecord({ ledger, record }: Job, warn: Warn): number | undefined {
-  if (!record || !ledger.hasStarted) return undefined;
+function keepRecord({ outbox, record }: Job, warn: Warn): number | undefined {
+  if (!record || !outbox.hasStarted) return undefined;
   try {
-    record.save(ledger);
+    record.save(outbox);
     return record.pending && labelOf(record.pending.posting).number;
   } catch (error) {
     warn(`the series was sent, but not recorded: ${causeOf(error)}`);
@@ -52,21 +52,21 @@ function keepRecord({ ledger, record }: Job, warn: Warn): number | undefined {
 }
 
 /** With no journal there is no resume, so the user needs the ids to go on by hand. */
-function warnOfNoJournal(ledger: Ledger, warn: Warn): void {
-  const doubts = ledger.indicesIn("in-doubt").map((index) =>
-    `Look for ${ledger.messageIdOf(index)} in your inbox or the list's archive.`
+function warnOfNoJournal(outbox: Outbox, warn: Warn): void {
+  const doubts = outbox.indicesIn("in-doubt").map((index) =>
+    `Look for ${outbox.messageIdOf(index)} in your inbox or the list's archive.`
   );
-  const [first] = ledger.indicesIn("sent", "in-doubt");
+  const [first] = outbox.indicesIn("sent", "in-doubt");
   if (first === undefined) return;
   warn(
     "this series cannot be resumed: neither a git directory nor the user's state folder could be " +
       "written, so it has no journal",
-    [...doubts, `Its first mail is ${ledger.messageIdOf(first)}`, SEND_THE_REST].join("\n"),
+    [...doubts, `Its first mail is ${outbox.messageIdOf(first)}`, SEND_THE_REST].join("\n"),
   );
 }
 
-function leaveUnfinished({ ledger, journal }: Job, failure: unknown, user: User): void {
-  if (failure === undefined && !ledger.hasStarted) return journal?.remove();
+function leaveUnfinished({ outbox, journal }: Job, failure: unknown, user: User): void {
+  if (failure === undefined && !outbox.hasStarted) return journal?.remove();
   journal?.close();
   user.tell({ type: "stopped", failure, journal: journal && nameJournal(journal.folder) });
 }
@@ -79,29 +79,29 @@ export async function dispatch(
   signal: AbortSignal,
 ): Promise<boolean> {
   const { transport, imapFolder, pace } = destination;
-  const { ledger, journal, gate, rehearsal } = job;
+  const { outbox, journal, gate, rehearsal } = job;
   const needsPrograms = runsPrograms(destination.route) || !!imapFolder ||
     (!!gate && user.isPresent);
-  user.tell({ type: "delivering", ledger, destination, needsPrograms });
+  user.tell({ type: "delivering", outbox, destination, needsPrograms });
 
   let failure: unknown;
-  await deliver(ledger, transport, {
+  await deliver(outbox, transport, {
     ...{ ...pace, gate, rehearsal, signal },
     now: () => new Date(),
     onEvent: (event) => user.tell(event),
     onSent: (index, header, envelope, receipt) =>
       user.tell({ type: "logged", index, header, envelope, receipt }),
   }).catch((error) => failure = error);
-  if (imapFolder) failure = await copySent(ledger, imapFolder, failure, user);
+  if (imapFolder) failure = await copySent(outbox, imapFolder, failure, user);
 
   const version = keepRecord(job, user.warn);
-  if (failure !== undefined || ledger.indicesIn("unsent").length > 0) {
-    if (!journal && destination.mode === "send") warnOfNoJournal(ledger, user.warn);
+  if (failure !== undefined || outbox.indicesIn("unsent").length > 0) {
+    if (!journal && destination.mode === "send") warnOfNoJournal(outbox, user.warn);
     leaveUnfinished(job, failure, user);
     if (failure !== undefined) throw failure;
     return false;
   }
   journal?.remove();
   user.tell({ type: "complete", onlyTo: rehearsal?.address, version });
-  return ledger.indicesIn("skipped").length === 0;
+  return outbox.indicesIn("skipped").length === 0;
 }

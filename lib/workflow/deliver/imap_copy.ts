@@ -1,10 +1,10 @@
-import type { Ledger } from "../../delivery/ledger.ts";
-import { bindings } from "../../delivery/plan.ts";
+import type { Outbox } from "../../delivery/outbox.ts";
+import { sendTimeValues } from "../../delivery/plan.ts";
 import { imapSend } from "../../git/imap.ts";
 import { toBytes, toText } from "../../mail/text.ts";
 import { WordLines } from "../../mail/word_lines.ts";
 import type { PreparedMessage } from "../../series/message.ts";
-import { type Binding, renderBody, renderHeader } from "../../series/render.ts";
+import { renderBody, renderHeader, type SendTimeValues } from "../../series/render.ts";
 
 function hasFromLine(chunks: Iterable<Uint8Array>): boolean {
   let found = false;
@@ -14,7 +14,7 @@ function hasFromLine(chunks: Iterable<Uint8Array>): boolean {
   return found;
 }
 
-function* mboxEntry(message: PreparedMessage, binding: Binding): Generator<Uint8Array> {
+function* mboxEntry(message: PreparedMessage, binding: SendTimeValues): Generator<Uint8Array> {
   // git imap-send cuts at every "From " line and knows no escape, so base64 hides them.
   const encoding = hasFromLine(renderBody(message, binding.encoding)) ? "base64" : binding.encoding;
   // Before 2.52 it also finds a mail only where Date comes before Subject.
@@ -29,18 +29,18 @@ function* mboxEntry(message: PreparedMessage, binding: Binding): Generator<Uint8
   if (last !== 10) yield toBytes("\n");
 }
 
-export function uncopied(ledger: Ledger): number[] {
-  return ledger.indicesIn("sent").filter((index) => !ledger.progress[index].copied);
+export function uncopied(outbox: Outbox): number[] {
+  return outbox.indicesIn("sent").filter((index) => !outbox.progress[index].copied);
 }
 
 /** Copies the mails that have gone and that the folder lacks, with one login. */
-export async function copyToImap(ledger: Ledger, folder: string): Promise<void> {
-  const wanted = new Set(uncopied(ledger));
-  const mbox = bindings(ledger, Math.floor(Date.now() / 1000))
+export async function copyToImap(outbox: Outbox, folder: string): Promise<void> {
+  const wanted = new Set(uncopied(outbox));
+  const mbox = sendTimeValues(outbox, Math.floor(Date.now() / 1000))
     .filter(([index]) => wanted.has(index))
     .flatMap(([index, binding]) =>
-      mboxEntry({ ...ledger.messages[index], messageId: ledger.messageIdOf(index) }, binding)
+      mboxEntry({ ...outbox.messages[index], messageId: outbox.messageIdOf(index) }, binding)
     );
   await imapSend(folder, mbox);
-  for (const index of wanted) ledger.record({ index, copied: true });
+  for (const index of wanted) outbox.record({ index, copied: true });
 }

@@ -86,7 +86,7 @@ export class OutdatedError extends PatchpostError {
 
 /** Whether patches with these keys, or this folder of edits, belong to the journal's series. */
 function isSameSeries(view: JournalView, keys: ReadonlySet<string>, edits?: string): boolean {
-  return view.ledger.messages.some(({ key }) => keys.has(key)) ||
+  return view.outbox.messages.some(({ key }) => keys.has(key)) ||
     (edits !== undefined && edits === contextOf(view).drafts);
 }
 
@@ -104,7 +104,7 @@ function mentions(folder: string, keys: readonly string[]): boolean {
 export function refuseHalfSent(state: string | undefined, keys: string[], edits?: string): void {
   const known = new Set(keys);
   const found = listUnfinished(state).find(({ folder, view }) =>
-    view ? view.ledger.hasStarted && isSameSeries(view, known, edits) : mentions(folder, keys)
+    view ? view.outbox.hasStarted && isSameSeries(view, known, edits) : mentions(folder, keys)
   );
   if (!found) return;
   throw Journal.isBusy(found.folder)
@@ -125,7 +125,7 @@ function supersedes(series: PreparedSeries, context: JournalContext, view: Journ
   const authorship = ({ key }: PreparedMessage): string => key.split("\n").slice(1, 3).join();
   const authorships = new Set(series.messages.map(authorship));
   const areTwoBranches = pending && context.posting;
-  return view.ledger.messages.some((message) => {
+  return view.outbox.messages.some((message) => {
     const path = pathOf(message, cwd);
     if (subjects.has(message.subject) || files.has(path)) return true;
     if (changeTime(path) !== "gone") return false;
@@ -136,9 +136,9 @@ function supersedes(series: PreparedSeries, context: JournalContext, view: Journ
 }
 
 /** Whether a reroll or a resend takes the place of a half-sent posting. */
-function isFollowedUp({ ledger }: JournalView, { posting: next }: JournalContext): boolean {
+function isFollowedUp({ outbox }: JournalView, { posting: next }: JournalContext): boolean {
   const followed = next?.posting.follows ?? next?.posting.resendOf;
-  return ledger.messages.some((_, index) => ledger.messageIdOf(index) === followed);
+  return outbox.messages.some((_, index) => outbox.messageIdOf(index) === followed);
 }
 
 /** A journal that is running is another series'. */
@@ -166,7 +166,7 @@ export function beginJournal(
     const keys = new Set(series.messages.map(({ key }) => key));
     for (const { id, folder, view } of listUnfinished(state, journal.folder)) {
       if (!view) continue;
-      const { hasStarted } = view.ledger;
+      const { hasStarted } = view.outbox;
       if (isSameSeries(view, keys, context.drafts)) {
         if (hasStarted && !force) throw new HalfSentError({ id, folder, view });
         Journal.discard(folder);

@@ -38,9 +38,9 @@ async function patchesIn(path: string, { scratch }: Session): Promise<ParsedPatc
 
 /** Only a file that was written since is read, as a hook may have changed the mail and not it. */
 async function changedFile(view: JournalView, session: Session): Promise<string | undefined> {
-  const { ledger, created } = view;
+  const { outbox, created } = view;
   const { cwd } = contextOf(view);
-  const unsent = ledger.indicesIn("unsent").map((index) => ledger.messages[index]);
+  const unsent = outbox.indicesIn("unsent").map((index) => outbox.messages[index]);
   const gone: string[] = [];
   for (const [path, messages] of Map.groupBy(unsent, (message) => pathOf(message, cwd))) {
     const time = changeTime(path);
@@ -57,9 +57,9 @@ async function changedFile(view: JournalView, session: Session): Promise<string 
 /** A commit that is amended or rebased keeps its author's date. */
 async function rewrittenCommit(view: JournalView, { user }: Session): Promise<string | undefined> {
   const record = pendingOf(view);
-  const { ledger } = view;
+  const { outbox } = view;
   const commitOf = (index: number): string => record?.posting.mails[index]?.commit ?? "";
-  const unsent = ledger.indicesIn("unsent").filter(commitOf);
+  const unsent = outbox.indicesIn("unsent").filter(commitOf);
   if (!record || record.posting.resendOf || unsent.length === 0) return undefined;
   const datesIn = async (range: string): Promise<Map<string, string>> => {
     const text = await gitAnswer(["rev-list", "--format=%H %at", range, "--"]);
@@ -72,7 +72,7 @@ async function rewrittenCommit(view: JournalView, { user }: Session): Promise<st
   if (missing.length === 0) return undefined;
   const dates = new Set((await datesIn(`${tip}..${branch}`)).values());
   const rewritten = missing.find((index) => dates.has(lost.get(commitOf(index))!));
-  const commit = `the commit of ${ledger.messages[rewritten ?? missing[0]].name}`;
+  const commit = `the commit of ${outbox.messages[rewritten ?? missing[0]].name}`;
   if (rewritten !== undefined) return commit;
   user.warn(
     `${checkoutName(checkout)} no longer holds ${commit}; the mails go as they were prepared`,
@@ -81,9 +81,9 @@ async function rewrittenCommit(view: JournalView, { user }: Session): Promise<st
 
 /** A script's retry is meant to finish the series as it began, so only a person is stopped. */
 export async function refuseOutdated(view: JournalView, session: Session): Promise<void> {
-  const { surroundings, user } = session;
+  const { gitContext, user } = session;
   const file = await changedFile(view, session);
-  const changed = file ?? (surroundings.repository && await rewrittenCommit(view, session));
+  const changed = file ?? (gitContext.repository && await rewrittenCommit(view, session));
   if (!changed) return;
   if (user.isPresent) throw new OutdatedError(changed, view, file !== undefined);
   user.warn(`${changed} has changed since; the mails go as they were prepared`);

@@ -8,7 +8,7 @@ import { PatchpostError } from "../../errors.ts";
 import type { PreparedMessage } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
 import type { Grant } from "../../system/sandbox.ts";
-import { type Mode, travels } from "../mode.ts";
+import { type Mode, usesRoute } from "../mode.ts";
 import type { Session } from "../user.ts";
 
 export interface SeriesSigner extends Signer {
@@ -20,7 +20,7 @@ const AMAZON_SES = /^email-smtp(-fips)?\.[\w-]+\.amazonaws\.com$/i;
 
 /** A dry run makes the mails that would go. */
 export function usesEndpoint({ mode, route }: { mode: Mode; route: Route }): boolean {
-  return route.kind === "endpoint" && (travels(mode) || mode === "dry-run");
+  return route.kind === "endpoint" && (usesRoute(mode) || mode === "dry-run");
 }
 
 /** The setting may also be said of the server behind a sendmail program. */
@@ -46,22 +46,22 @@ export function wantsSignatures(way: { mode: Mode; route: Route }, settings: Set
 }
 
 export async function signingGrants(
-  { surroundings }: Pick<Session, "surroundings">,
+  { gitContext }: Pick<Session, "gitContext">,
 ): Promise<Grant[]> {
-  return await (await import("../../attest/signer.ts")).signerGrants(surroundings);
+  return await (await import("../../attest/signer.ts")).signerGrants(gitContext);
 }
 
 /** Finds the key, and asks for no passphrase yet. */
 export async function openSeriesSigner(
   route: Route,
   sender: string,
-  { settings, surroundings, scratch, signal }: Session,
+  { settings, gitContext, scratch, signal }: Session,
 ): Promise<SeriesSigner> {
   const [{ openSigner }, { signMessages }] = await Promise.all([
     import("../../attest/signer.ts"),
     import("../../attest/sign.ts"),
   ]);
-  const signer = await openSigner(surroundings, sender, scratch);
+  const signer = await openSigner(gitContext, sender, scratch);
   const coversMessageId = !replacesMessageIds(route, settings);
   return {
     ...signer,

@@ -1,7 +1,7 @@
 import { configuredAccount } from "../../account/restore.ts";
 import { settingsToRemember } from "../../account/route.ts";
 import type { Account } from "../../account/secret.ts";
-import { Ledger } from "../../delivery/ledger.ts";
+import { Outbox } from "../../delivery/outbox.ts";
 import { parseMailbox } from "../../mail/address.ts";
 import type { PreparedSeries } from "../../series/message.ts";
 import { absolute } from "../../system/paths.ts";
@@ -11,7 +11,7 @@ import type { Destination } from "./destination.ts";
 import type { Job } from "./dispatch.ts";
 import { beginJournal } from "./journals.ts";
 
-export interface Departure {
+export interface JobOptions {
   /** Names the journal. */
   id: string;
   /** The folder for journals, if there is one. */
@@ -26,7 +26,7 @@ export interface Departure {
 /** Turns an approved series into a job, with a journal where it is going for good. */
 export function startJob(
   prepared: PreparedSeries,
-  { id, state, force, confirmation, edits, record }: Departure,
+  { id, state, force, confirmation, edits, record }: JobOptions,
   { route }: Destination,
   { settings }: Account,
 ): Job {
@@ -38,11 +38,11 @@ export function startJob(
     posting: record?.pending,
     answers: record?.answers,
   }, force);
-  const ledger = journal?.ledger ?? new Ledger(prepared);
+  const outbox = journal?.outbox ?? new Outbox(prepared);
   return {
-    ledger,
+    outbox,
     journal,
-    gate: confirmation?.gate(ledger),
+    gate: confirmation?.gate(outbox),
     rehearsal: !settings.get("reflect") ? undefined : {
       address: parseMailbox(prepared.messages[0].from).address,
       mayReadHeaders: route.kind === "sendmail",

@@ -3,7 +3,7 @@
 import { basename, dirname, join } from "node:path";
 import { Journal, type JournalView } from "../../delivery/journal.ts";
 import { PatchpostError } from "../../errors.ts";
-import type { Surroundings } from "../../git/surroundings.ts";
+import type { GitContext } from "../../git/context.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
 import { demandState, subfolders } from "../state.ts";
 
@@ -52,7 +52,7 @@ export function listUnfinished(state: string | undefined, except?: string): Unfi
 
 /** The only one, or the only one that has started. */
 function obviousChoice(all: readonly Unfinished[]): Unfinished | undefined {
-  const started = all.filter(({ view }) => view?.ledger.hasStarted ?? true);
+  const started = all.filter(({ view }) => view?.outbox.hasStarted ?? true);
   const candidates = started.length > 0 ? started : all;
   return candidates.length === 1 ? candidates[0] : undefined;
 }
@@ -62,8 +62,8 @@ export function nameJournal(folder: string): JournalName {
   return { id: basename(folder), isObvious: obvious?.folder === folder };
 }
 
-export function chooseUnfinished(surroundings: Surroundings, id?: string): Unfinished {
-  const all = listUnfinished(demandState(surroundings));
+export function chooseUnfinished(gitContext: GitContext, id?: string): Unfinished {
+  const all = listUnfinished(demandState(gitContext));
   const chosen = id ? all.find((one) => one.id === id) : obviousChoice(all);
   if (chosen) return chosen;
   if (all.length > 0) throw new WhichJournalError(all, id);
@@ -71,12 +71,12 @@ export function chooseUnfinished(surroundings: Surroundings, id?: string): Unfin
   throw new PatchpostError("usage", "there is no unfinished series here", hint);
 }
 
-export function describeProgress({ ledger }: JournalView): string {
-  const doubt = ledger.indicesIn("in-doubt").length;
-  return `${ledger.indicesIn("sent").length} of ${ledger.messages.length} sent` +
+export function describeProgress({ outbox }: JournalView): string {
+  const doubt = outbox.indicesIn("in-doubt").length;
+  return `${outbox.indicesIn("sent").length} of ${outbox.messages.length} sent` +
     (doubt > 0 ? `, ${doubt} in doubt` : "");
 }
 
-export function journalTitle({ ledger }: JournalView): string {
-  return decodeWords(ledger.messages[0].subject).replace(/[\t\n]/g, " ");
+export function journalTitle({ outbox }: JournalView): string {
+  return decodeWords(outbox.messages[0].subject).replace(/[\t\n]/g, " ");
 }

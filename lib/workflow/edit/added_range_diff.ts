@@ -5,7 +5,7 @@ import { toText } from "../../mail/text.ts";
 import type { Scratch } from "../../system/scratch.ts";
 import { declaringUtf8 } from "../../versions/fill.ts";
 import { type EarlierPatches, rangeDiff } from "../../versions/range_diff.ts";
-import { isCover } from "../../versions/typed.ts";
+import { isCover } from "../../versions/handwritten.ts";
 import type { PatchFile } from "../patch_file.ts";
 
 /** An editor may strip trailing spaces. */

@@ -10,7 +10,7 @@ import { isAscii, textLines, toBytes } from "../../mail/text.ts";
 import { FIELDS, HEADER_NAMES, type RecipientField } from "../../series/message.ts";
 import { normalizeMessageId, randomToken } from "../../series/prepare.ts";
 import { openBytes, PatchFile } from "../patch_file.ts";
-import type { Editing } from "../request.ts";
+import type { EditOptions } from "../request.ts";
 import type { User } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import type { Edits } from "./edits.ts";
@@ -84,7 +84,7 @@ function coverHeaders(headers: readonly Header[], body: string, charset: string)
 export async function compose(
   series: WorkingSeries,
   edits: Edits,
-  { subject, charset }: NonNullable<Editing["introduction"]>,
+  { subject, charset }: NonNullable<EditOptions["introduction"]>,
   annotated: readonly PatchFile[],
   user: User,
 ): Promise<void> {

@@ -1,6 +1,6 @@
 import { checkAudience } from "../check/run_checks.ts";
 import type { PatchFile } from "../patch_file.ts";
-import type { Editing } from "../request.ts";
+import type { EditOptions } from "../request.ts";
 import type { User } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import { compose } from "./compose.ts";
@@ -9,7 +9,7 @@ import type { Edits } from "./edits.ts";
 export async function editSeries(
   series: WorkingSeries,
   edits: Edits,
-  { annotate, introduction }: Editing,
+  { annotate, introduction }: EditOptions,
   unasked: readonly PatchFile[],
   user: User,
 ): Promise<void> {

@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path";
 import { onFile } from "../../errors.ts";
 import type { Repository } from "../../git/repository.ts";
-import { demandGit, type Surroundings } from "../../git/surroundings.ts";
+import { demandGit, type GitContext } from "../../git/context.ts";
 import { absolute } from "../../system/paths.ts";
 import { demand, GIT, type Grant, may, SHELL } from "../../system/sandbox.ts";
 import { temporaryRoot } from "../../system/scratch.ts";
@@ -61,7 +61,7 @@ export class Edits implements Disposable {
   readonly #id: string;
   readonly #together: boolean;
   readonly #stdinIsSpent: boolean;
-  readonly #surroundings: Surroundings;
+  readonly #gitContext: GitContext;
   readonly #user: User;
   readonly #keptEarlier?: string;
   /** Each file as it was when it first went to the editor. */
@@ -74,14 +74,14 @@ export class Edits implements Disposable {
     { files }: WorkingSeries,
     together: boolean,
     stdinIsSpent: boolean,
-    { surroundings, user }: Pick<Session, "surroundings" | "user">,
+    { gitContext, user }: Pick<Session, "gitContext" | "user">,
   ) {
     this.#id = id;
     this.#together = together;
     this.#stdinIsSpent = stdinIsSpent;
-    this.#surroundings = surroundings;
+    this.#gitContext = gitContext;
     this.#user = user;
-    this.#keptEarlier = keptFolderOf(files, surroundings.repository);
+    this.#keptEarlier = keptFolderOf(files, gitContext.repository);
   }
 
   get hasOpened(): boolean {
@@ -99,7 +99,7 @@ export class Edits implements Disposable {
   }
 
   path(name: string): string {
-    return join(this.#made ??= makeEditsFolder(this.#surroundings.repository, this.#id), name);
+    return join(this.#made ??= makeEditsFolder(this.#gitContext.repository, this.#id), name);
   }
 
   /** Opens `others` and then the patches in the editor, and reads the patches again. */
@@ -108,7 +108,7 @@ export class Edits implements Disposable {
     files: readonly PatchFile[],
     others: readonly string[] = [],
   ): Promise<void> {
-    demandGit(this.#surroundings, "the editor");
+    demandGit(this.#gitContext, "the editor");
     demand("the editor", ...EDITOR_GRANTS);
     if (files.length > 0) this.#adopt(series.files);
     const paths = [...others, ...files.map(({ home }) => home!)];

@@ -12,9 +12,9 @@ import {
   withChangeIdHeader,
   withSeriesLines,
 } from "../../versions/series_lines.ts";
-import { isCover, titleOfPatch } from "../../versions/typed.ts";
+import { isCover, titleOfPatch } from "../../versions/handwritten.ts";
 
-export interface Finishing {
+export interface FirstMailAdditions {
   lines: SeriesLines;
   coverTemplate?: string;
   warn: Warn;
@@ -24,7 +24,7 @@ export interface Finishing {
 export function finishFirstMail(
   mail: string,
   [first, ...rest]: readonly ParsedPatch[],
-  { lines, coverTemplate, warn }: Finishing,
+  { lines, coverTemplate, warn }: FirstMailAdditions,
 ): string {
   const named = withChangeIdHeader(mail, lines.changeId);
   if (!isIdentity(declaredEncoding(first.headers) ?? "8bit") || boundaryOf(first.headers)) {

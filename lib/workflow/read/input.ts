@@ -4,7 +4,7 @@ import { basename, dirname, normalize } from "node:path";
 import { untilAborted } from "../../abort.ts";
 import { causeOf, PatchpostError } from "../../errors.ts";
 import { formatPatch, namesOutputFolder } from "../../git/format_patch.ts";
-import { demandGit } from "../../git/surroundings.ts";
+import { demandGit } from "../../git/context.ts";
 import { MAX_MESSAGES } from "../../limits.ts";
 import { readAll } from "../../mail/bytes.ts";
 import { isGzip } from "../../mail/gzip.ts";
@@ -16,7 +16,7 @@ import { readBytes, readContent, readStream } from "../../mail/read.ts";
 import { byteText } from "../../mail/search.ts";
 import { parseSubject } from "../../mail/subject.ts";
 import { CheckError, type Problem } from "../../series/checks.ts";
-import { mixedTotals, repeats, strays } from "../../series/copies.ts";
+import { mixedTotals, repeats, strayMails } from "../../series/copies.ts";
 import { GIT, type Grant, reading } from "../../system/sandbox.ts";
 import { scratchGrants } from "../../system/scratch.ts";
 import { B4_MARKER } from "../../versions/series_lines.ts";
@@ -36,16 +36,18 @@ export interface Input {
 }
 
 /** What reading patches takes. */
-export interface Reading extends Pick<Session, "surroundings" | "scratch" | "signal" | "user"> {
+export interface ReadContext extends Pick<Session, "gitContext" | "scratch" | "signal" | "user"> {
   /** Whether to take any text for a mail, and to pass over files that are not text. */
   lenient: boolean;
 }
 
-export function readingOf({ settings, surroundings, scratch, signal, user }: Session): Reading {
-  return { surroundings, scratch, signal, user, lenient: settings.get("force") ?? false };
+export function readContextOf(
+  { settings, gitContext, scratch, signal, user }: Session,
+): ReadContext {
+  return { gitContext, scratch, signal, user, lenient: settings.get("force") ?? false };
 }
 
-export function parseOptions({ scratch, user, lenient }: Reading): ParseOptions {
+export function parseOptions({ scratch, user, lenient }: ReadContext): ParseOptions {
   return { createSpool: scratch.createSpool, warn: user.warn, lenient };
 }
 
@@ -83,12 +85,12 @@ async function readSource(
 
 /** The patches that a shallow clone has spoilt. A lenient reading only warns of them. */
 async function spoilt(
-  { surroundings, lenient, user }: Reading,
+  { gitContext, lenient, user }: ReadContext,
   files: readonly PatchFile[],
   areMadeHere: boolean,
 ): Promise<Problem[]> {
   const patches = files.map(({ patch }) => patch);
-  const problems = await cutOffPatches(patches, surroundings.repository, areMadeHere);
+  const problems = await cutOffPatches(patches, gitContext.repository, areMadeHere);
   if (!lenient) return problems;
   for (const { message } of problems) user.warn(message);
   return [];
@@ -102,10 +104,10 @@ function asB4Cover({ patch: { name, text } }: PatchFile): Problem[] {
 }
 
 /** Runs git format-patch. */
-export async function generate(how: Reading, args: readonly string[]): Promise<PatchFile[]> {
-  const { surroundings, scratch, signal, user } = how;
-  demandGit(surroundings, `'${args[0]}', which is no file and so is for git format-patch,`);
-  if (!surroundings.repository) {
+export async function generate(how: ReadContext, args: readonly string[]): Promise<PatchFile[]> {
+  const { gitContext, scratch, signal, user } = how;
+  demandGit(gitContext, `'${args[0]}', which is no file and so is for git format-patch,`);
+  if (!gitContext.repository) {
     throw new PatchpostError(
       "usage",
       `no such file or option: ${args.join(" ")}`,
@@ -128,8 +130,8 @@ export async function generate(how: Reading, args: readonly string[]): Promise<P
     }
     const plain = isEscaped ? unescapeMboxrd(bytes, options.createSpool) : bytes;
     const [patch] = readBytes(plain, name, { ...options, single: true });
-    const whereabouts = plain === bytes ? { exact: path, home: areKept ? path : undefined } : {};
-    return new PatchFile(patch, { ...whereabouts, isGenerated: true }, options);
+    const paths = plain === bytes ? { exact: path, home: areKept ? path : undefined } : {};
+    return new PatchFile(patch, { ...paths, isGenerated: true }, options);
   });
   const problems = await spoilt(how, files, true);
   if (args.includes("--always") && !how.lenient) problems.push(...files.flatMap(asB4Cover));
@@ -155,7 +157,11 @@ function withoutBackups(
 }
 
 /** A shell's `*` names leftovers too, and two operands may stand for the same patches. */
-function compareOperands({ user }: Reading, origins: readonly SourceFile[], input: Input): void {
+function compareOperands(
+  { user }: ReadContext,
+  origins: readonly SourceFile[],
+  input: Input,
+): void {
   const patches = withoutBackups(input.files, origins);
   const { problems, warnings } = repeats(patches);
   const known = new Set(input.problems.map(({ message }) => message));
@@ -168,7 +174,7 @@ function compareOperands({ user }: Reading, origins: readonly SourceFile[], inpu
 
 /** Reads what one operand stands for into `input`. */
 async function readOrigins(
-  how: Reading,
+  how: ReadContext,
   origins: readonly SourceFile[],
   input: Input,
 ): Promise<void> {
@@ -185,7 +191,7 @@ async function readOrigins(
     }
     if (input.files.length + files.length > MAX_MESSAGES) throw tooMany(origin.path);
   }
-  const { problems, warnings } = strays(how.lenient ? [] : withoutBackups(files, origins));
+  const { problems, warnings } = strayMails(how.lenient ? [] : withoutBackups(files, origins));
   input.problems.push(...problems);
   for (const text of warnings) options.warn(text);
   input.files.push(...origins[0].within?.isMaildir ? byNumber(files) : files);
@@ -193,7 +199,7 @@ async function readOrigins(
 
 /** Leaves out what editors leave behind, unless the user wants it. */
 async function withoutLeftovers(
-  { user, lenient }: Reading,
+  { user, lenient }: ReadContext,
   origins: readonly SourceFile[],
   problems: Problem[],
 ): Promise<SourceFile[]> {
@@ -214,7 +220,7 @@ async function withoutLeftovers(
   return kept;
 }
 
-export async function readInput(how: Reading, operands: Operands): Promise<Input> {
+export async function readInput(how: ReadContext, operands: Operands): Promise<Input> {
   const input: Input = { files: [], problems: [] };
   const found = operands.paths.flatMap((path) =>
     sourceFilesOf(path, input.problems, how.user.warn)
@@ -225,7 +231,7 @@ export async function readInput(how: Reading, operands: Operands): Promise<Input
     await readOrigins(how, group, input);
   }
   input.problems.push(...await spoilt(how, input.files, false));
-  if (how.surroundings.repository && configAsksForLess(how.surroundings.config)) {
+  if (how.gitContext.repository && configAsksForLess(how.gitContext.config)) {
     await warnOfLeftOut(input.files.map(({ patch }) => patch), how.user.warn);
   }
   if (operands.formatPatch.length > 0) {

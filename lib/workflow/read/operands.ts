@@ -2,7 +2,7 @@
 
 import { PatchpostError } from "../../errors.ts";
 import { isRevisionRange, namesOfObjects } from "../../git/repository.ts";
-import type { Surroundings } from "../../git/surroundings.ts";
+import type { GitContext } from "../../git/context.ts";
 import { demandUtf8 } from "../../mail/text.ts";
 import { may } from "../../system/sandbox.ts";
 import { FILE_OR_RANGE } from "../hints.ts";
@@ -35,7 +35,7 @@ export function pathExists(path: string): boolean {
   }
 }
 
-async function isPath(text: string, { repository, hasGit }: Surroundings): Promise<boolean> {
+async function isPath(text: string, { repository, hasGit }: GitContext): Promise<boolean> {
   if (isStdin(text)) return true;
   if (may(["read", text])) return pathExists(text);
   // The sandbox hides whether it exists.
@@ -45,7 +45,7 @@ async function isPath(text: string, { repository, hasGit }: Surroundings): Promi
 /** `preferRevision` settles a name that is both a file and a revision. */
 export async function sortOperands(
   operands: readonly Operand[],
-  surroundings: Surroundings,
+  gitContext: GitContext,
   preferRevision: boolean | undefined,
 ): Promise<Operands> {
   const sorted: Operands = { paths: [], formatPatch: [], revisions: [] };
@@ -53,11 +53,11 @@ export async function sortOperands(
   const before = dashes < 0 ? operands : operands.slice(0, dashes);
   const paths = new Set<string>();
   for (const { text, kind } of before) {
-    if (kind === "word" && await isPath(text, surroundings)) paths.add(text);
+    if (kind === "word" && await isPath(text, gitContext)) paths.add(text);
     else demandUtf8(text, "this file name or argument");
   }
   let hasAmbiguous = false;
-  const asksGit = surroundings.repository && preferRevision !== false;
+  const asksGit = gitContext.repository && preferRevision !== false;
   for (const name of asksGit ? await namesOfObjects([...paths].filter((one) => one !== "-")) : []) {
     if (preferRevision === undefined) {
       throw new PatchpostError(

@@ -20,9 +20,9 @@ import { bestMatch, likenessesOf, plainTitle } from "../../versions/likeness.ts"
 import { textOfPosting } from "../../versions/mails.ts";
 import { labelOf } from "../../versions/posting.ts";
 import type { SeriesRecord } from "../../versions/record.ts";
-import { generationOf, isCover, type Typed } from "../../versions/typed.ts";
+import { generatedPartsOf, type HandwrittenText, isCover } from "../../versions/handwritten.ts";
 import { REROLL_WITH_DRAFT, SEND_THE_RANGE, SEND_WITH_DRAFT } from "../hints.ts";
-import { generate, readingOf, readInput } from "../read/input.ts";
+import { generate, readContextOf, readInput } from "../read/input.ts";
 import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
@@ -40,7 +40,7 @@ interface Waiting {
   after: number;
   /** The branch's last commit when it was written. */
   tip?: string;
-  typed: Typed;
+  typed: HandwrittenText;
   /** Absent where it has gone with v1 to others, and is taken from there. */
   draft?: VersionDraft;
 }
@@ -52,7 +52,7 @@ export async function fromDraftFolder(
   operands: Operands,
   stored: SeriesRecord,
 ): Promise<Selection> {
-  const input = await readInput(readingOf(session), operands);
+  const input = await readInput(readContextOf(session), operands);
   if (input.files.every(({ patch }) => isCover(patch))) {
     throw new PatchpostError("input", "that draft holds only a cover letter", SEND_WITH_DRAFT);
   }
@@ -64,7 +64,7 @@ export async function fromDraftFolder(
     ...plain,
     ...sent && carriedRecipients(sent.history, plain.settings),
     input,
-    making: { formatPatch, revisions: [], follows: stored.draft?.after },
+    patchSource: { formatPatch, revisions: [], follows: stored.draft?.after },
     series: { record: sent?.record ?? stored, checkout },
   };
 }
@@ -72,11 +72,11 @@ export async function fromDraftFolder(
 async function waitingOn(
   repository: Repository,
   checkout: Checkout,
-  { surroundings, user }: Session,
+  { gitContext, user }: Session,
   { formatPatch }: Operands,
 ): Promise<Waiting | undefined> {
   const records = await recordsOfBranch(allRecords(repository, checkout), checkout.branch);
-  const how = generationOf(formatPatch, surroundings.config);
+  const how = generatedPartsOf(formatPatch, gitContext.config);
   for (const record of records.filter((one) => draftFiles(repository, one).length > 0)) {
     const { postings } = record;
     const isFirst = isDraftAfter(record, undefined) &&
@@ -117,7 +117,7 @@ async function leavingOut(
 ): Promise<Selection> {
   if (!draft) return plain;
   const [input, [head]] = await Promise.all([
-    readInput(readingOf(session), operands),
+    readInput(readContextOf(session), operands),
     listCommits(["HEAD"], "-n1"),
   ]);
   const [subject = ""] = input.files.slice(-1).map(({ patch }) => decodedSubject(patch));
@@ -165,13 +165,13 @@ export async function withDraftedCover(
   if (!isAsked && ((!draft && isRenumbered) || !await isAbout(waiting, commits))) {
     return await without(ADD_COVER);
   }
-  const files = await generate(readingOf(session), [...WITH_COVER, ...formatPatch]);
+  const files = await generate(readContextOf(session), [...WITH_COVER, ...formatPatch]);
   if (files.length === 0) return plain;
   const keepsOld = await fillMails(files, waiting, session);
   return {
     ...plain,
     input: { files, problems: [] },
-    making: { ...plain.making, isCoverDrafted: true },
+    patchSource: { ...plain.patchSource, isCoverDrafted: true },
     draft: { repository, record, after: draft && record.draft?.after, old: draft, keepsOld },
   };
 }

@@ -4,15 +4,20 @@ import { PatchpostError } from "../../errors.ts";
 import { type Config, parseBoolean } from "../../git/config.ts";
 import { type SentSeries, unsentRecord } from "../../versions/choose.ts";
 import { textOfVersion } from "../../versions/mails.ts";
-import { choosePrefix } from "../../versions/shaping.ts";
-import { BLURB_PLACEHOLDER, generationOf, isCover, type Typed } from "../../versions/typed.ts";
-import { generate, readingOf } from "../read/input.ts";
+import { choosePrefix } from "../../versions/format_options.ts";
+import {
+  BLURB_PLACEHOLDER,
+  generatedPartsOf,
+  type HandwrittenText,
+  isCover,
+} from "../../versions/handwritten.ts";
+import { generate, readContextOf } from "../read/input.ts";
 import type { Session } from "../user.ts";
 import { peopleOfB4 } from "./from_b4.ts";
 import { fillMails, textToCarry, WITH_COVER, WITHOUT_COVER } from "./next_version.ts";
 import { ownCommits } from "./own_commits.ts";
 import type { Selection } from "./selection.ts";
-import { rangeOf, type Work } from "./work.ts";
+import { type BranchWork, rangeOf } from "./work.ts";
 
 export interface EarlierSeries {
   /** The same work, as it was shown to someone on the side. */
@@ -22,7 +27,7 @@ export interface EarlierSeries {
 }
 
 /** As git format-patch reads it, but that its first line is always the subject. */
-function describedCover(config: Config, branch: string): Typed["cover"] {
+function describedCover(config: Config, branch: string): HandwrittenText["cover"] {
   const [subject, ...lines] = config.get(`branch.${branch}.description`)?.trim().split("\n") ?? [];
   const text = lines.join("\n").trim() || BLURB_PLACEHOLDER;
   return subject ? { subject, text, headers: [] } : undefined;
@@ -41,12 +46,12 @@ function baseIn(args: readonly string[]): string | undefined {
 }
 
 export async function firstVersion(
-  work: Work,
+  work: BranchWork,
   { preview, excepted }: EarlierSeries,
   session: Session,
 ): Promise<Selection> {
   const { repository, checkout, operands, b4 } = work;
-  const { config } = session.surroundings;
+  const { config } = session.gitContext;
   const { commits, start } = work.commits
     ? { commits: work.commits, start: undefined }
     : await ownCommits(work, session, { base: baseIn(operands.formatPatch), excepted });
@@ -58,7 +63,8 @@ export async function firstVersion(
     session,
   );
   // Of a preview only the cover is taken, as that opens in the editor. Its remarks were private.
-  const shown = preview && textOfVersion(preview.history.latest, generationOf([], config)).cover;
+  const shown = preview &&
+    textOfVersion(preview.history.latest, generatedPartsOf([], config)).cover;
   const cover = written.cover ??
     (needsNoCover || draft ? undefined : shown ?? describedCover(config, checkout.branch));
   const typed = {
@@ -77,7 +83,7 @@ export async function firstVersion(
     ...work.isRangeNamed ? [] : rangeOf(commits),
     ...rest,
   ];
-  const files = await generate(readingOf(session), args);
+  const files = await generate(readContextOf(session), args);
   if (files.length === 0) throw new PatchpostError("input", "that range holds no commits");
   const hasCover = isCover(files[0].patch);
   // A branch's description may be the user's own notes, so it goes only where they will see it.
@@ -86,7 +92,7 @@ export async function firstVersion(
   return {
     settings: b4 ? session.settings.remembering(peopleOfB4(b4), "b4's cover") : session.settings,
     input: { files, problems: [] },
-    making: { formatPatch: args, revisions: start ? [start] : operands.revisions },
+    patchSource: { formatPatch: args, revisions: start ? [start] : operands.revisions },
     series: { record, checkout },
     draft: { repository, record, old: draft, keepsOld, opensFirst: hasCover },
   };

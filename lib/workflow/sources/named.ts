@@ -30,13 +30,13 @@ function ownerOfFolder(
 }
 
 export async function named(session: Session, operands: Operands): Promise<Selection> {
-  const { settings, surroundings: { repository }, user } = session;
+  const { settings, gitContext: { repository }, user } = session;
   const { paths, formatPatch, revisions } = operands;
   const plain: Selection = {
     settings,
     input: operands,
     usesStdin: paths.some(isStdin),
-    making: { formatPatch: paths.length === 0 ? formatPatch : undefined, revisions },
+    patchSource: { formatPatch: paths.length === 0 ? formatPatch : undefined, revisions },
   };
   // As a file, it would go to the configured list too.
   const answer = paths.find((path) =>

@@ -16,11 +16,11 @@ import { textOfVersion } from "../../versions/mails.ts";
 import type { SeriesRecord } from "../../versions/record.ts";
 import {
   BLURB_PLACEHOLDER,
-  generationOf,
+  generatedPartsOf,
+  type HandwrittenText,
   isCover,
   type PatchNote,
-  type Typed,
-} from "../../versions/typed.ts";
+} from "../../versions/handwritten.ts";
 import type { Version } from "../../versions/version.ts";
 import type { AddedRangeDiff } from "../edit/added_range_diff.ts";
 import type { Edits } from "../edit/edits.ts";
@@ -62,9 +62,9 @@ export interface TextSources {
 /** The newest there is: b4's cover, the draft, or the text of the last version. */
 export function textToCarry(
   { repository, record, last, b4, isLone = false }: TextSources,
-  { surroundings: { config }, user }: Session,
-): { typed: Typed; draft?: VersionDraft } {
-  const how = generationOf(last?.whole.formatPatch, config);
+  { gitContext: { config }, user }: Session,
+): { typed: HandwrittenText; draft?: VersionDraft } {
+  const how = generatedPartsOf(last?.whole.formatPatch, config);
   const draft = readDraft(repository, record, last, how, user.warn);
   const { unsure = [], ...sent } = last ? textOfVersion(last, how) : {};
   if (isB4Newer(b4, (draft ? record.draft : last?.whole)?.b4Digest)) {
@@ -103,7 +103,7 @@ async function placeRemarks(
 /** Gives whether any text has no place in them. `appendix` is generated text for the first mail. */
 export async function fillMails(
   files: readonly PatchFile[],
-  { typed, draft }: { typed: Typed; draft?: VersionDraft },
+  { typed, draft }: { typed: HandwrittenText; draft?: VersionDraft },
   { scratch, user: { warn } }: Session,
   appendix = "",
 ): Promise<boolean> {

@@ -9,19 +9,19 @@ import { changesSince } from "../../versions/changes.ts";
 import { refuseRivals, type SentSeries, seriesOfRange } from "../../versions/choose.ts";
 import type { Warning } from "../../versions/compare.ts";
 import { historyOf } from "../../versions/history.ts";
-import { locate, type Located, notSure, seriesToReroll } from "../../versions/locate.ts";
+import { locate, type LocatedSeries, notSure, seriesToReroll } from "../../versions/locate.ts";
 import { formerNames } from "../../versions/moves.ts";
 import { dateOf, type Version } from "../../versions/version.ts";
 import type { BranchSeries } from "../branch_series.ts";
 import { refuseUnfinished } from "../half_sent.ts";
 import { BRING_THE_CHANGES, REROLL_ALONE } from "../hints.ts";
 import type { Session } from "../user.ts";
-import { catchUp, type CaughtUp } from "./catch_up.ts";
+import { type SeriesWithReplies, updateFromArchive } from "./update_from_archive.ts";
 import { namedNow } from "./carried.ts";
-import { rangeOf, type Work } from "./work.ts";
+import { type BranchWork, rangeOf } from "./work.ts";
 
 export interface Predecessor
-  extends CaughtUp, Pick<Work, "repository" | "checkout" | "operands" | "b4"> {
+  extends SeriesWithReplies, Pick<BranchWork, "repository" | "checkout" | "operands" | "b4"> {
   /** Oldest first. */
   commits: Commit[];
   /** The arguments for git format-patch that name them, unless the user has. */
@@ -45,7 +45,7 @@ function afterPrevious(
 }
 
 /** A branch that lacks what another clone or branch has sent would undo it. */
-async function refuseStale({ history, found }: Located, checkout: Checkout): Promise<void> {
+async function refuseStale({ history, found }: LocatedSeries, checkout: Checkout): Promise<void> {
   const { latest, versions } = history;
   const names = [
     checkout.branch,
@@ -68,9 +68,9 @@ async function refuseStale({ history, found }: Located, checkout: Checkout): Pro
 
 /** The series that the user means, if anything has been sent. */
 export async function chooseSeries(
-  work: Work,
+  work: BranchWork,
   settings: Settings,
-): Promise<SentSeries | Located | undefined> {
+): Promise<SentSeries | LocatedSeries | undefined> {
   const { all, checkout, commits } = work;
   const to = namedNow(settings, ["to"]);
   if (work.previous) return afterPrevious(work, settings);
@@ -81,15 +81,15 @@ export async function chooseSeries(
 }
 
 export async function findPredecessor(
-  work: Work,
-  own: SentSeries | Located,
+  work: BranchWork,
+  own: SentSeries | LocatedSeries,
   session: Session,
 ): Promise<Predecessor> {
   const { settings, user } = session;
   const { repository, checkout, all, operands, b4 } = work;
   if (!settings.get("force")) refuseUnfinished(own.record, repository);
 
-  const { record, history, replies } = await catchUp(own, work, session);
+  const { record, history, replies } = await updateFromArchive(own, work, session);
   refuseRivals(history);
   const { latest } = history;
   const isFromElsewhere = latest.postings.some((one) => !own.record.postings.includes(one));

@@ -78,7 +78,7 @@ export async function withProjectPeople(
     people: ProjectPeople;
     isB4Leading: boolean;
   },
-  { surroundings: { config }, user }: Session,
+  { gitContext: { config }, user }: Session,
 ): Promise<Selection> {
   const { settings } = selection;
   const names = (field: "to" | "cc"): boolean => !!settings.get(field)?.length;

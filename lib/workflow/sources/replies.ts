@@ -11,7 +11,7 @@ import { isCcCleared } from "./carried.ts";
 import type { Predecessor } from "./predecessor.ts";
 
 /** Gives those to copy, and the link or id under which the last version was found. */
-export async function heedReplies(
+export async function checkReplies(
   { repository, history, commits, replies }: Predecessor,
   { settings, user }: Session,
 ): Promise<{ added?: Recipient[]; link?: string }> {

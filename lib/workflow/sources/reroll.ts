@@ -15,19 +15,19 @@ import { COMMIT_OR_RESEND } from "../../versions/hints.ts";
 import { mailsOf, parseMail, remakePatches } from "../../versions/mails.ts";
 import { patchesOf, type Posting } from "../../versions/posting.ts";
 import type { EarlierPatches } from "../../versions/range_diff.ts";
-import { choosePrefix, inferOptions } from "../../versions/shaping.ts";
-import type { Typed } from "../../versions/typed.ts";
+import { choosePrefix, inferOptions } from "../../versions/format_options.ts";
+import type { HandwrittenText } from "../../versions/handwritten.ts";
 import { gapsOf, presentPatches, subjectOfGap, type Version } from "../../versions/version.ts";
 import { AddedRangeDiff } from "../edit/added_range_diff.ts";
 import { SHOW_THE_RANGE } from "../hints.ts";
-import { generate, readingOf } from "../read/input.ts";
+import { generate, readContextOf } from "../read/input.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
 import { carriedRecipients, isOverridden, lastOwn, namedNow } from "./carried.ts";
 import { fromB4, isB4Newer, peopleOfB4 } from "./from_b4.ts";
 import { fillMails, textToCarry, WITH_COVER, WITHOUT_COVER } from "./next_version.ts";
 import { chooseSeries, findPredecessor, type Predecessor } from "./predecessor.ts";
-import { heedReplies } from "./replies.ts";
+import { checkReplies } from "./replies.ts";
 import type { Selection } from "./selection.ts";
 import { findWork } from "./work.ts";
 
@@ -84,12 +84,12 @@ async function argumentsFor(
 }
 
 function withNotesFor(
-  typed: Typed,
+  typed: HandwrittenText,
   { version, prefix }: { version: number; prefix: string },
   last: Version,
   foundAs: string | undefined,
   settings: Settings,
-): Typed {
+): HandwrittenText {
   const { cover, notes = "" } = typed;
   const { messageId } = last.whole;
   const link = foundAs ?? (messageId || undefined);
@@ -149,8 +149,8 @@ export async function nextVersion(
   if (mustDiffer && (await changesSince(last, commits)).length === 0) return undefined;
   const showsRangeDiff = wantsRangeDiff(operands);
   const [files, { added, link }, earlier] = await Promise.all([
-    generate(readingOf(session), args),
-    heedReplies(predecessor, session),
+    generate(readContextOf(session), args),
+    checkReplies(predecessor, session),
     showsRangeDiff ? earlierPatches(last) : undefined,
   ]);
   if (files.length === 0) throw new PatchpostError("input", "that range holds no commits");
@@ -170,7 +170,7 @@ export async function nextVersion(
   return {
     settings,
     input: { files, problems: [] },
-    making: { formatPatch: args, revisions: operands.revisions, follows },
+    patchSource: { formatPatch: args, revisions: operands.revisions, follows },
     series: { record, checkout },
     added,
     dropped,

@@ -14,19 +14,19 @@ import { quoted, type Warning } from "../../versions/compare.ts";
 import { addRemark, fillCover } from "../../versions/fill.ts";
 import { REROLL_THE_CHANGES } from "../../versions/hints.ts";
 import type { History } from "../../versions/history.ts";
-import { locateAll, type Located, withoutPreviews } from "../../versions/locate.ts";
+import { locateAll, type LocatedSeries, withoutPreviews } from "../../versions/locate.ts";
 import { textOfPosting } from "../../versions/mails.ts";
 import { titleOf } from "../../versions/posting.ts";
-import { generationOf } from "../../versions/typed.ts";
+import { generatedPartsOf } from "../../versions/handwritten.ts";
 import { presentMails, type Version } from "../../versions/version.ts";
 import { branchSeries, currentSeries } from "../branch_series.ts";
 import { refuseUnfinished } from "../half_sent.ts";
 import { NAME_VERSION } from "../hints.ts";
 import { PatchFile } from "../patch_file.ts";
-import { generate, parseOptions, type Reading, readingOf } from "../read/input.ts";
+import { generate, parseOptions, type ReadContext, readContextOf } from "../read/input.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
-import { catchUp } from "./catch_up.ts";
+import { updateFromArchive } from "./update_from_archive.ts";
 import { carriedRecipients, isOverridden, namedNow } from "./carried.ts";
 import { WITH_COVER } from "./next_version.ts";
 import type { Selection } from "./selection.ts";
@@ -54,12 +54,12 @@ function again(
 }
 
 /** Where patches were replaced or added one by one, the mails are numbered as one series. */
-function keptMails(how: Reading, sent: Version, settings: Settings): PatchFile[] {
+function keptMails(how: ReadContext, sent: Version, settings: Settings): PatchFile[] {
   const { number: version, prefix, cover, patches } = sent;
   const isPieced = new Set(presentMails(sent).map(({ posting }) => posting)).size > 1;
   const parsing = { ...parseOptions(how), single: true };
-  return [cover, ...patches].flatMap((carriers, number) => {
-    const { subject = "", bytes, commit } = carriers.at(-1)?.mail ?? {};
+  return [cover, ...patches].flatMap((sendings, number) => {
+    const { subject = "", bytes, commit } = sendings.at(-1)?.mail ?? {};
     if (!bytes) return [];
     const place = { version, number, total: patches.length, title: parseSubject(subject).title };
     const marked = markedAsResend(isPieced ? formatSubject(prefix, place) : subject);
@@ -69,9 +69,9 @@ function keptMails(how: Reading, sent: Version, settings: Settings): PatchFile[]
 }
 
 /** Release 0.1.0 kept no mails, so they are made again from the commits. */
-async function remade(how: Reading, sent: Version, settings: Settings): Promise<PatchFile[]> {
+async function remade(how: ReadContext, sent: Version, settings: Settings): Promise<PatchFile[]> {
   const { whole, prefix, number } = sent;
-  const { cover, notes } = textOfPosting(whole, generationOf([], how.surroundings.config));
+  const { cover, notes } = textOfPosting(whole, generatedPartsOf([], how.gitContext.config));
   const files = await generate(how, [
     `--subject-prefix=${prefix} RESEND`,
     ...number > 1 ? [`--reroll-count=${number}`] : [],
@@ -97,9 +97,9 @@ function chooseVersion({ versions }: History, wanted: string): Version {
       `Choose from ${known}.`,
     );
   }
-  const carriers = presentMails(sent);
-  const areAllKept = carriers.every(({ posting }) => posting.mailFile);
-  if (areAllKept || carriers.every(({ posting }) => posting === sent.whole && posting.tip)) {
+  const sendings = presentMails(sent);
+  const areAllKept = sendings.every(({ posting }) => posting.mailFile);
+  if (areAllKept || sendings.every(({ posting }) => posting === sent.whole && posting.tip)) {
     return sent;
   }
   const message =
@@ -108,7 +108,7 @@ function chooseVersion({ versions }: History, wanted: string): Version {
 }
 
 /** The mails go as they went, which may not be what the user has in mind. */
-async function aboutBranch(sent: Version, here: Located, count: number): Promise<Warning[]> {
+async function aboutBranch(sent: Version, here: LocatedSeries, count: number): Promise<Warning[]> {
   const first = titleOf(presentMails(sent)[0].mail);
   if (here.found.isUnrelated) {
     return [{ message: `this resends "${first}", whose patches the branch no longer holds` }];
@@ -155,7 +155,7 @@ export async function resend(
   const located = withoutPreviews(await locateAll(fitting, checkout));
   const [here] = located;
   if (!session.settings.get("force")) refuseUnfinished(here.record, repository);
-  const { record, history } = await catchUp(here, branch, session);
+  const { record, history } = await updateFromArchive(here, branch, session);
   refuseRivals(history);
   const sent = chooseVersion(history, session.settings.get("resend") ?? "");
   const isKept = presentMails(sent).every(({ posting }) => posting.mailFile);
@@ -164,14 +164,14 @@ export async function resend(
     session.settings,
     isKept ? DONE : {},
   );
-  const how = readingOf(session);
+  const how = readContextOf(session);
   return {
     settings,
     input: {
       files: isKept ? keptMails(how, sent, settings) : await remade(how, sent, settings),
       problems: [],
     },
-    making: { revisions: [], resendOf: sent.postings[0].messageId },
+    patchSource: { revisions: [], resendOf: sent.postings[0].messageId },
     series: { record, checkout },
     dropped,
     warnings: [

@@ -5,8 +5,8 @@ import type { Recipient } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
 import type { B4Branch } from "../../versions/b4_branch.ts";
 import type { Warning } from "../../versions/compare.ts";
-import type { Making } from "../../versions/describe.ts";
-import type { Chosen } from "../../versions/place.ts";
+import type { PatchSource } from "../../versions/describe.ts";
+import type { ChosenSeries } from "../../versions/place.ts";
 import type { Project } from "../project.ts";
 import type { Input } from "../read/input.ts";
 import { type Operand, type Operands, sortOperands } from "../read/operands.ts";
@@ -20,9 +20,9 @@ export interface Selection {
   /** The operands, or mails that are ready. */
   input: Operands | Input;
   usesStdin?: boolean;
-  making: Making;
+  patchSource: PatchSource;
   /** The series, where the command has chosen it. */
-  series?: Chosen;
+  series?: ChosenSeries;
   /** Those who get every mail beside the settings' people, and addresses that get none. */
   added?: Recipient[];
   dropped?: string[];
@@ -44,10 +44,10 @@ export interface Selection {
 }
 
 /** Whether the first mail has anything to say of the series. One that is resent has said it. */
-export function hasStatements(
-  { settings, statesBase, making, answers }: Omit<Selection, "input">,
+export function needsSeriesLines(
+  { settings, statesBase, patchSource, answers }: Omit<Selection, "input">,
 ): boolean {
-  if (answers || making.resendOf) return false;
+  if (answers || patchSource.resendOf) return false;
   return !!(statesBase || settings.get("change-id") || settings.get("same-thread") ||
     settings.get("depends-on")?.length);
 }
@@ -57,8 +57,8 @@ export async function select(
   session: Session,
   given: readonly Operand[],
 ): Promise<Selection | undefined> {
-  const { settings, surroundings } = session;
-  const operands = await sortOperands(given, surroundings, settings.get("format-patch"));
+  const { settings, gitContext } = session;
+  const operands = await sortOperands(given, gitContext, settings.get("format-patch"));
   if (settings.get("submit")) return await (await import("./submit.ts")).submit(session, operands);
   if (settings.get("reroll")) return await (await import("./reroll.ts")).reroll(session, operands);
   if (settings.get("resend") === undefined) return await named(session, operands);

@@ -8,19 +8,19 @@ import { looksLikeList } from "../../mail/lists.ts";
 import { knownLists, type ProjectPeople } from "../../people/lookup.ts";
 import { FIELDS } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
-import { checkoutHolding } from "../../versions/anchor.ts";
+import { checkoutHolding } from "../../versions/branch_commits.ts";
 import { changesSince } from "../../versions/changes.ts";
 import {
+  reachedNoList,
   recordsOfBranch,
   type SentSeries,
   seriesOfRange,
   topCommits,
-  wentAside,
 } from "../../versions/choose.ts";
 import type { Warning } from "../../versions/compare.ts";
 import { bestMatch, likenessesOf } from "../../versions/likeness.ts";
 import { seriesOfCommits } from "../../versions/local_work.ts";
-import { type Located, seriesToReroll } from "../../versions/locate.ts";
+import { type LocatedSeries, seriesToReroll } from "../../versions/locate.ts";
 import { likenessOfMail, mailsOf } from "../../versions/mails.ts";
 import { presentNames } from "../../versions/moves.ts";
 import { titleOfSeries, versionOf } from "../../versions/prerequisites.ts";
@@ -38,14 +38,14 @@ import { chooseSeries, findPredecessor, type Predecessor } from "./predecessor.t
 import { readProjectPeople, withProjectPeople } from "./project_people.ts";
 import { nextVersion } from "./reroll.ts";
 import type { Selection } from "./selection.ts";
-import { findWork, type Work } from "./work.ts";
+import { type BranchWork, findWork } from "./work.ts";
 
 const V1 = /^(-v|--reroll-count=)1$/;
 
 /** The other branch that a series was sent from, if that is still there. */
 async function homeOf(
   { record }: SentSeries,
-  { checkout }: Work,
+  { checkout }: BranchWork,
 ): Promise<{ branch: string; tip: string } | undefined> {
   if (!record.branch || (await recordsOfBranch([record], checkout.branch))[0]) return undefined;
   for (const branch of [record.branch, (await presentNames()).get(record.branch)]) {
@@ -55,7 +55,7 @@ async function homeOf(
 }
 
 /** Whether the branch goes on from another's series, as against holding its next version. */
-async function liesOn(series: SentSeries, work: Work): Promise<boolean> {
+async function liesOn(series: SentSeries, work: BranchWork): Promise<boolean> {
   const home = await homeOf(series, work);
   if (!home) return false;
   const top = await topCommits(work.checkout);
@@ -78,9 +78,9 @@ async function withPatchesOf(
 
 /** The series of which the branch holds a version, if any. */
 async function seriesOnBranch(
-  work: Work,
+  work: BranchWork,
   settings: Settings,
-): Promise<SentSeries | Located | undefined> {
+): Promise<SentSeries | LocatedSeries | undefined> {
   const { all, checkout, commits } = work;
   if (work.previous || work.b4) return await chooseSeries(work, settings);
   const to = namedNow(settings, ["to"]);
@@ -108,8 +108,8 @@ async function aboutForce(
 }
 
 async function submitNext(
-  given: Work,
-  series: SentSeries | Located,
+  given: BranchWork,
+  series: SentSeries | LocatedSeries,
   project: Project,
   session: Session,
 ): Promise<Selection | undefined> {
@@ -157,7 +157,7 @@ function aboutPreview({ history: { latest } }: SentSeries): Warning {
 }
 
 async function submitFirst(
-  work: Work,
+  work: BranchWork,
   earlier: SentSeries | undefined,
   preview: SentSeries | undefined,
   session: Session,
@@ -181,7 +181,7 @@ async function submitFirst(
 function isPreview(series: SentSeries, people: ProjectPeople, settings: Settings): boolean {
   const [lists, named] = [knownLists(people), namedNow(settings, ["to"])];
   const { to, isSubmitted } = series.history.latest.addressed;
-  if (!wentAside(series, lists) || named.some((one) => to.includes(one))) return false;
+  if (!reachedNoList(series, lists) || named.some((one) => to.includes(one))) return false;
   return !isSubmitted || named.some((one) => lists.has(one) || looksLikeList(one));
 }
 
@@ -204,12 +204,12 @@ function signsByHabit(config: Config): boolean {
 
 /** Gives nothing if the branch is as it was last sent. */
 export async function submit(session: Session, operands: Operands): Promise<Selection | undefined> {
-  const { settings, surroundings, user } = session;
+  const { settings, gitContext, user } = session;
   const work = await findWork(session, operands, "a submission", await branchOfRange(operands));
   if (!work.repository.workTree) {
     throw new PatchpostError("usage", "a submission reads the project's habits from a work tree");
   }
-  const project = await Project.open(surroundings, user);
+  const project = await Project.open(gitContext, user);
   const series = await seriesOnBranch(work, settings);
   const people = await readProjectPeople(project, settings, user.warn);
   const preview = series && isPreview(series, people, settings) ? series : undefined;
@@ -227,13 +227,13 @@ export async function submit(session: Session, operands: Operands): Promise<Sele
     coverTemplate: await project.coverTemplate(),
     project,
   };
-  selection.making = { ...selection.making, isSubmitted: true };
+  selection.patchSource = { ...selection.patchSource, isSubmitted: true };
   selection.settings = selection.settings
     .assuming({
       "change-id": on,
       "lint": on,
       "same-thread": project.sameThread,
-      attest: signsByHabit(surroundings.config) ? on : undefined,
+      attest: signsByHabit(gitContext.config) ? on : undefined,
     });
   const isB4Leading = isB4Newer(work.b4, series?.history.latest.whole.b4Digest);
   return await withProjectPeople(selection, { project, people, isB4Leading }, session);

@@ -4,7 +4,7 @@ import { PatchpostError } from "../../errors.ts";
 import { checkoutName } from "../../git/checkout.ts";
 import type { Commit } from "../../git/history.ts";
 import { isRevisionRange } from "../../git/repository.ts";
-import { demandRepository } from "../../git/surroundings.ts";
+import { demandRepository } from "../../git/context.ts";
 import { demand } from "../../system/sandbox.ts";
 import { recordGrants } from "../../versions/record.ts";
 import { type BranchSeries, branchSeries } from "../branch_series.ts";
@@ -14,7 +14,7 @@ import type { Operands } from "../read/operands.ts";
 import type { Session } from "../user.ts";
 import { ownCommits } from "./own_commits.ts";
 
-export interface Work extends BranchSeries {
+export interface BranchWork extends BranchSeries {
   operands: Operands;
   /** Oldest first, where the user or b4 has said which they are. */
   commits?: Commit[];
@@ -56,16 +56,16 @@ export async function findWork(
   operands: Operands,
   purpose: string,
   otherBranch?: string,
-): Promise<Work> {
+): Promise<BranchWork> {
   if (operands.paths.length > 0) {
     const message = `${purpose} makes its own patches, and takes no ${operands.paths[0]}`;
     throw new PatchpostError("usage", message, FOLLOW_FILES);
   }
-  demand(purpose, ...recordGrants(demandRepository(session.surroundings, purpose)));
+  demand(purpose, ...recordGrants(demandRepository(session.gitContext, purpose)));
   const named = await namedCommits(operands);
   if (named?.length === 0) throw await emptyRange(operands);
-  const inquiry = { ...session, warn: session.user.warn, branch: otherBranch };
-  const branch = await branchSeries(inquiry, purpose, named);
+  const seriesQuery = { ...session, warn: session.user.warn, branch: otherBranch };
+  const branch = await branchSeries(seriesQuery, purpose, named);
   const { b4, checkout, all } = branch;
   if (checkout.isMidway) {
     const message = "a rebase or a bisection is under way, so nothing was sent";

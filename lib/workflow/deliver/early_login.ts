@@ -2,22 +2,22 @@
 
 import type { Transport } from "../../transport/transport.ts";
 import { findHooks } from "../check/hooks.ts";
-import { travels } from "../mode.ts";
-import { mayOpenEditor, type Request } from "../request.ts";
+import { usesRoute } from "../mode.ts";
+import { mayOpenEditor, type SendRequest } from "../request.ts";
 import type { Selection } from "../sources/selection.ts";
 import type { Session } from "../user.ts";
 
 /** A helper may ask for the password, so nothing else may want the terminal. */
 export function mayStartEarly(
-  request: Request,
-  { input, making }: Selection,
+  request: SendRequest,
+  { input, patchSource }: Selection,
   session: Session,
 ): boolean {
   const { lookups: { commands }, confirm, mode, validate } = request;
   const hasPrograms = commands.to || commands.cc || commands.header || request.lint ||
-    (validate && findHooks(session.surroundings));
-  if (!travels(mode) || hasPrograms || mayOpenEditor(request) || "files" in input) return false;
-  return making.formatPatch !== undefined &&
+    (validate && findHooks(session.gitContext));
+  if (!usesRoute(mode) || hasPrograms || mayOpenEditor(request) || "files" in input) return false;
+  return patchSource.formatPatch !== undefined &&
     (confirm.mode === "never" || !session.user.isPresent);
 }
 

@@ -11,7 +11,7 @@ import { byteText } from "../mail/search.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { recode, toText } from "../mail/text.ts";
 import { SERIES_LINES } from "./series_lines.ts";
-import { showsNotes } from "./shaping.ts";
+import { showsNotes } from "./format_options.ts";
 
 /** What stood below one patch's "---". */
 export interface PatchNote {
@@ -22,7 +22,7 @@ export interface PatchNote {
 }
 
 /** All that a person wrote for a version, beside its commits. */
-export interface Typed {
+export interface HandwrittenText {
   /** `headers` are the cover's own To and Cc lines. With no subject it is still the template. */
   cover?: { subject?: string; text: string; headers: string[] };
   /** Without a cover: the change notes, which go below the "---" of whichever patch is first. */
@@ -33,7 +33,7 @@ export interface Typed {
 }
 
 /** How the mails were made, where their text alone cannot tell. */
-export interface Generation {
+export interface GeneratedParts {
   /** Whether git notes were put below the "---". */
   hasNotes: boolean;
   /** Whether the cover may list the commits in a format of the user's own. */
@@ -178,7 +178,11 @@ function splitAtSignature(text: string): [above: string, below: string] {
   ];
 }
 
-function coverText(cover: ParsedPatch, patches: readonly ParsedPatch[], how: Generation): string {
+function coverText(
+  cover: ParsedPatch,
+  patches: readonly ParsedPatch[],
+  how: GeneratedParts,
+): string {
   const whole = takeInBodyFrom(prose(cover)).rest;
   if (how.isCoverBare) return tidy(whole);
   const listed = patches.map((patch) => ({ title: titleOfPatch(patch), commit: patch.commit }));
@@ -249,13 +253,13 @@ export function withoutNotes(text: string): string {
   return tidy(`${text}\n`.replace(new RegExp(`\\n?${NOTES_BLOCK.source}`, "gm"), ""));
 }
 
-function remarkOn(patch: ParsedPatch, { hasNotes }: Generation): string {
+function remarkOn(patch: ParsedPatch, { hasNotes }: GeneratedParts): string {
   const text = withoutComparisons(withoutLast(belowDashes(patch), DIFFSTAT));
   return hasNotes ? withoutNotes(text) : tidy(text);
 }
 
 /** What is made from the commit, and is not carried over if it is changed in the mail. */
-export function untypedText(patch: ParsedPatch): string {
+export function generatedText(patch: ParsedPatch): string {
   if (isCover(patch)) return "";
   const text = byteText(patch.text);
   return titleOfPatch(patch) + aboveDashes(patch) + text.slice(diffOffset(text));
@@ -267,7 +271,7 @@ export function addressLines({ headers }: ParsedPatch): string[] {
     .map(({ name, value }) => `${name}: ${value}`);
 }
 
-export function typedIn(mails: readonly ParsedPatch[], how: Generation): Typed {
+export function handwrittenIn(mails: readonly ParsedPatch[], how: GeneratedParts): HandwrittenText {
   const cover = mails.length > 0 && isCover(mails[0]) ? mails[0] : undefined;
   const patches = mails.slice(cover ? 1 : 0);
   const texts = patches.map((patch) => remarkOn(patch, how));
@@ -293,7 +297,7 @@ export function typedIn(mails: readonly ParsedPatch[], how: Generation): Typed {
   };
 }
 
-export function generationOf(options: readonly string[] = [], config: Config): Generation {
+export function generatedPartsOf(options: readonly string[] = [], config: Config): GeneratedParts {
   const namesFormat = (text: string): boolean => /(commit-?list|cover-?letter)-?format/.test(text);
   return {
     hasNotes: showsNotes(options, config),

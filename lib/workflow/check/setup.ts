@@ -1,7 +1,7 @@
 // What a series is held to.
 
 import { isRemote } from "../../account/route.ts";
-import type { Journey } from "../../archive/cautions.ts";
+import type { HazardOptions } from "../../archive/hazards.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { type Proof, proveSeries } from "../../proof/prove.ts";
 import type { CheckOptions } from "../../series/checks.ts";
@@ -9,17 +9,17 @@ import type { PreparedSeries } from "../../series/message.ts";
 import type { Destination } from "../deliver/destination.ts";
 import { type SeriesSigner, usesEndpoint } from "../deliver/signing.ts";
 import type { Edits } from "../edit/edits.ts";
-import { travels } from "../mode.ts";
+import { usesRoute } from "../mode.ts";
 import type { PatchFile } from "../patch_file.ts";
-import type { Request } from "../request.ts";
+import type { SendRequest } from "../request.ts";
 import type { Selection } from "../sources/selection.ts";
 import type { Questions, Session } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import { findHooks, type HookRun, type Hooks } from "./hooks.ts";
 import type { Linter } from "./lint.ts";
-import { type Look, lookAt } from "./look.ts";
+import { checkHistory, type HistoryCheck } from "./history.ts";
 
-export interface Standards extends CheckOptions, HookRun {
+export interface CheckSetup extends CheckOptions, HookRun {
   hooks?: Hooks;
   ask: Questions;
   /** Tries whether the patches apply. */
@@ -27,51 +27,51 @@ export interface Standards extends CheckOptions, HookRun {
   lint?: Linter;
   signer?: SeriesSigner;
   usesEndpoint: boolean;
-  journey: Journey;
-  look(series: WorkingSeries, prepared: PreparedSeries): Promise<Look>;
+  hazardOptions: HazardOptions;
+  historyCheck(series: WorkingSeries, prepared: PreparedSeries): Promise<HistoryCheck>;
   /** The first run took its To list from options, which a kept folder does not hold. */
   needsTo: boolean;
 }
 
 /** It gives the last proof again while the patches are the same. */
 function prover(
-  { force, review }: Request,
-  { surroundings, scratch, signal }: Session,
-): Standards["prove"] {
+  { force, review }: SendRequest,
+  { gitContext, scratch, signal }: Session,
+): CheckSetup["prove"] {
   let last: { patches: ParsedPatch[]; proof: Promise<Proof> } | undefined;
   return (files) => {
     const patches = files.map(({ patch }) => patch);
     if (!last || patches.some((patch, at) => patch !== last!.patches[at])) {
       last = {
         patches,
-        proof: proveSeries(files, surroundings, scratch, { thorough: review, force, signal }),
+        proof: proveSeries(files, gitContext, scratch, { thorough: review, force, signal }),
       };
     }
     return last.proof;
   };
 }
 
-export function standardsOf(
-  request: Request,
+export function setUpChecks(
+  request: SendRequest,
   { mode, route }: Destination,
   selection: Selection,
   edits: Edits,
   session: Session,
-): Standards {
+): CheckSetup {
   const { force, validate, warnSize } = request;
-  const { surroundings, scratch, signal, user: { ask, warn } } = session;
+  const { gitContext, scratch, signal, user: { ask, warn } } = session;
   return {
-    ...{ force, validate, remote: isRemote(route), rehearsal: !travels(mode) },
-    ...{ hooks: validate ? findHooks(surroundings) : undefined, scratch, signal, ask, warn },
+    ...{ force, validate, remote: isRemote(route), isOnlyShown: !usesRoute(mode) },
+    ...{ hooks: validate ? findHooks(gitContext) : undefined, scratch, signal, ask, warn },
     usesEndpoint: usesEndpoint({ mode, route }),
-    journey: {
+    hazardOptions: {
       warnSize,
       host: (mode === "send" || mode === "dry-run") && route.kind === "smtp"
         ? route.options.host
         : undefined,
     },
     prove: validate ? prover(request, session) : undefined,
-    look: (series, prepared) => lookAt(series, prepared, selection, surroundings),
-    needsTo: !force && travels(mode) && (edits.areKept || !!selection.settings.get("previous")),
+    historyCheck: (series, prepared) => checkHistory(series, prepared, selection, gitContext),
+    needsTo: !force && usesRoute(mode) && (edits.areKept || !!selection.settings.get("previous")),
   };
 }

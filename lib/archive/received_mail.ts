@@ -49,7 +49,7 @@ export function lowerCaseAddress({ address }: Mailbox): string {
 }
 
 /** Most mails of a mailbox are only glanced at, so what is costly is parsed when it is asked for. */
-export class Letter {
+export class ReceivedMail {
   readonly content: Bytes;
   readonly head: string;
   readonly body: Bytes;
@@ -145,12 +145,12 @@ export class Letter {
   }
 }
 
-/** The addresses in the To and Cc of any of `letters`, in lower case. */
-export function recipientsOf(letters: readonly Letter[]): string[] {
-  const lists = new Set(letters.map(({ addressing }) => addressing));
+/** The addresses in the To and Cc of any of `receivedMails`, in lower case. */
+export function recipientsOf(receivedMails: readonly ReceivedMail[]): string[] {
+  const lists = new Set(receivedMails.map(({ addressing }) => addressing));
   return [...lists].flatMap(mailboxesIn).map(lowerCaseAddress);
 }
 
-export function byTime(a: Letter, b: Letter): number {
+export function byTime(a: ReceivedMail, b: ReceivedMail): number {
   return (a.time || 0) - (b.time || 0);
 }

@@ -28,7 +28,7 @@ const PROVIDERS: [RegExp, caution: string][] = [
   ],
 ];
 
-export interface Journey {
+export interface HazardOptions {
   /** The SMTP server's name, without its port. Leave it out for a rehearsal. */
   host?: string;
   /** In bytes. 0 turns the warning off. */
@@ -54,7 +54,7 @@ function isOver(limit: number, message: PreparedMessage): boolean {
 
 export function warnOfHazards(
   messages: readonly PreparedMessage[],
-  { host, warnSize = DEFAULT_WARN_SIZE }: Journey,
+  { host, warnSize = DEFAULT_WARN_SIZE }: HazardOptions,
   warn: Warn,
 ): void {
   const large = warnSize > 0 ? messages.filter((message) => isOver(warnSize, message)) : [];

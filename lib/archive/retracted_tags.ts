@@ -1,6 +1,6 @@
 // Which tags still stand, after all that their writers have said since.
 
-import { lowerCaseAddress } from "./letter.ts";
+import { lowerCaseAddress } from "./received_mail.ts";
 import { distinctTags, type FoundReply, type OfferedTag } from "./replies.ts";
 import { repliesFor, type ThreadEntry } from "./thread.ts";
 
@@ -27,8 +27,10 @@ export function standingAmong(all: readonly FoundReply[]): (reply: FoundReply) =
     reply.tags.map((tag) => {
       // Where the dates do not say which came last, a rejection wins.
       const later = REJECTION.test(tag.key)
-        ? all.filter(({ letter }) => letter.time > reply.letter.time)
-        : against.filter((other) => other !== reply && !(other.letter.time < reply.letter.time));
+        ? all.filter(({ received }) => received.time > reply.received.time)
+        : against.filter((other) =>
+          other !== reply && !(other.received.time < reply.received.time)
+        );
       const own = [tag.address, tag.writer];
       const isWithdrawn = later.some((other) =>
         other.writer && own.includes(lowerCaseAddress(other.writer)) && overrules(other, tag)

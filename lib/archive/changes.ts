@@ -2,10 +2,10 @@
 
 import { isSameDiff } from "../mail/same_diff.ts";
 import { parseSubject } from "../mail/subject.ts";
-import { type Applied, applyMail, readableLine } from "./applied.ts";
+import { type AppliedMail, applyMail, readableLine } from "./applied.ts";
 import { type Damage, findDamage } from "./damage.ts";
 import { withAnyAtRestored } from "./hidden_addresses.ts";
-import { type Letter, lowerCaseAddress } from "./letter.ts";
+import { lowerCaseAddress, type ReceivedMail } from "./received_mail.ts";
 import { hasCr, partsOf } from "./parts.ts";
 
 /** One way in which a mail was changed. */
@@ -23,7 +23,7 @@ function changesOf(part: Change["part"], sent: string, arrived: string): Change[
 }
 
 /** A patch that `isRemade` from its commit may have been made with another diff config. */
-function diffChanges(sent: Applied, arrived: Applied, isRemade: boolean): Change[] {
+function diffChanges(sent: AppliedMail, arrived: AppliedMail, isRemade: boolean): Change[] {
   if (sent.diff === arrived.diff) return [];
   if (isRemade && isSameDiff(sent.diffText, arrived.diffText)) return [];
   return changesOf("diff", sent.diffText.slice(0, sent.diffLength), arrived.diffText)
@@ -31,8 +31,8 @@ function diffChanges(sent: Applied, arrived: Applied, isRemade: boolean): Change
 }
 
 function messageChanges(
-  sent: Applied,
-  arrived: Applied,
+  sent: AppliedMail,
+  arrived: AppliedMail,
   isPatch: boolean,
   mayBeEscaped: boolean,
 ): Change[] {
@@ -44,7 +44,7 @@ function messageChanges(
 }
 
 /** An export hides each "@", wherever it stands. The list's readers got them. */
-function comparable(applied: Applied, { isExported }: Letter): Applied {
+function comparable(applied: AppliedMail, { isExported }: ReceivedMail): AppliedMail {
   if (!isExported) return applied;
   const { text, message, diff, diffText, diffLength } = applied;
   return {
@@ -57,7 +57,7 @@ function comparable(applied: Applied, { isExported }: Letter): Applied {
   };
 }
 
-function bodyChanges(sent: Letter, arrived: Letter, isCover: boolean): Change[] {
+function bodyChanges(sent: ReceivedMail, arrived: ReceivedMail, isCover: boolean): Change[] {
   // Only a project that applies with --keep-cr asks for CRs that are not encoded.
   const keepsCrs = hasCr(sent.body) && !arrived.head.endsWith("\r\n");
   const ours = comparable(applyMail(partsOf(sent, true)), arrived);
@@ -78,8 +78,8 @@ function bodyChanges(sent: Letter, arrived: Letter, isCover: boolean): Change[] 
 /** Without the mail as it was sent, only its subject can be compared. */
 export function findChanges(
   { subject, isCover }: { subject: string; isCover: boolean },
-  sent: Letter | undefined,
-  arrived: Letter,
+  sent: ReceivedMail | undefined,
+  arrived: ReceivedMail,
 ): Change[] {
   const [ours, theirs] = [subject, arrived.subject].map((one) => parseSubject(one).bareTitle)
     .map((title) => arrived.isExported ? withAnyAtRestored(title) : title);
@@ -90,7 +90,7 @@ export function findChanges(
 }
 
 /** The address that git am would take for the author's, where a new From is all that names one. */
-export function replacedAuthor(sent: Letter, arrived: Letter): string | undefined {
+export function replacedAuthor(sent: ReceivedMail, arrived: ReceivedMail): string | undefined {
   if (lowerCaseAddress(sent.from) === lowerCaseAddress(arrived.from)) return undefined;
   const { author, diff } = applyMail(partsOf(arrived));
   return diff && !author ? arrived.from.address : undefined;

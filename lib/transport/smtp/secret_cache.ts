@@ -6,7 +6,7 @@ import type { Credential, SmtpOptions } from "./options.ts";
 const EXPIRY_MARGIN_MILLISECONDS = 60_000;
 
 /** Keeps the secret between logins, and tells its source what the server made of it. */
-export class Keyring {
+export class SecretCache {
   readonly #source: NonNullable<SmtpOptions["password"]>;
   #kept?: Credential;
   /** How the kept secret has fared so far. */

@@ -11,7 +11,7 @@ import {
 import { topCommits } from "./choose.ts";
 import { type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
 
-export interface Anchor {
+export interface BranchCommits {
   /** Its `head` is the last commit of that branch. */
   checkout: Checkout;
   /** One for each patch. */
@@ -54,10 +54,10 @@ async function haveSameLines(
 }
 
 /** Gives nothing for patches that are no branch's. `known` is the checkout, where that is sure. */
-export async function anchor(
+export async function findBranchCommits(
   patches: readonly Likeness[],
   known?: Checkout,
-): Promise<Anchor | undefined> {
+): Promise<BranchCommits | undefined> {
   const [current, commits] = await Promise.all([
     known ?? currentCheckout(),
     listCommits(patches.flatMap(({ commit }) => commit ?? []), "--no-walk=unsorted"),

@@ -6,7 +6,7 @@ import { type Bytes, readAll } from "./bytes.ts";
 import { byteText } from "./search.ts";
 import { recode, toBytes, toText } from "./text.ts";
 
-export interface Glance {
+export interface QuickHead {
   /** The first two lines, and From, Subject, Cc, Reply-To, X-Original-From and Content-Length. */
   text: string;
   /** A hash of each id in Message-ID, In-Reply-To and References. Two ids may have the same. */
@@ -25,7 +25,7 @@ export const GLANCE_BYTES = 32 * 1024;
 const FIELD = /^(?:from|subject|cc|reply-to|x-original-from):.*(?:\r?\n[ \t].*)*/gim;
 const ID_FIELD = /^(?:message-id|in-reply-to|references):.*(?:\r?\n[ \t].*)*/gim;
 
-export function glanceAtStart(start: Uint8Array): Glance {
+export function readQuickHeadOfStart(start: Uint8Array): QuickHead {
   const { text, ids, ownId, bodyStart } = skimHead(start);
   return { text: recode(toText(text), "latin1"), ids, ownId, bodyStart };
 }
@@ -34,11 +34,11 @@ export function hashOfId(messageId: string): number {
   return skimHead(toBytes(`Message-ID: ${messageId}\n\n`)).ownId;
 }
 
-/** For a head of any length. `first` is a glance at the start of `mail`. */
-export function glanceAt(
+/** For a head of any length. `first` was read from the start of `mail`. */
+export function readQuickHead(
   mail: Bytes,
-  first = glanceAtStart(readAll(mail.slice(0, GLANCE_BYTES))),
-): Glance {
+  first = readQuickHeadOfStart(readAll(mail.slice(0, GLANCE_BYTES))),
+): QuickHead {
   if (first.bodyStart > 0 || mail.size <= GLANCE_BYTES) return first;
   const gap = /\n\r?\n/.exec(byteText(mail.slice(0, MAX_HEADER_BYTES)));
   const bodyStart = gap ? gap.index + gap[0].length : 0;
@@ -53,12 +53,12 @@ export function glanceAt(
   };
 }
 
-export function isMail({ text, ids }: Glance): boolean {
+export function isMail({ text, ids }: QuickHead): boolean {
   return ids.length > 0 || /^(from|subject):/im.test(text);
 }
 
-/** Gives the function that finds those fields' values in a glance, joined by commas. */
-export function fieldReader(...names: string[]): (glance: Glance) => string {
+/** Gives the function that finds those fields' values in a head, joined by commas. */
+export function fieldReader(...names: string[]): (quickHead: QuickHead) => string {
   const pattern = new RegExp(`^(?:${names.join("|")}):([^\\n]*(?:\\n[ \\t][^\\n]*)*)`, "gim");
   return ({ text }) => {
     let values = "";

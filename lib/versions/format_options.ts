@@ -6,9 +6,9 @@ import { gitAnswer } from "../git/git.ts";
 import { readCommitObjects } from "../git/reword.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { readSeriesLines } from "./series_lines.ts";
-import { aboveDashes, belowDashes, NOTES_BLOCK } from "./typed.ts";
+import { aboveDashes, belowDashes, NOTES_BLOCK } from "./handwritten.ts";
 
-export interface Shaping {
+export interface FormatOptions {
   /** Those that shape a patch, and do not choose, number or file it. Absent for files. */
   formatPatch?: string[];
   /** From "--" on. */
@@ -21,7 +21,7 @@ export interface Shaping {
   changeId?: string;
 }
 
-const SHAPING = new RegExp(
+const REPEATED_OPTION = new RegExp(
   "^(-[MCBUOl].*|-[sDWwbakpnN]|--(no-)?(" +
     "notes|signoff|signature|signature-file|add-header|attach|inline|thread|zero-commit|always|" +
     "numbered|keep-subject|binary|full-index|abbrev|stat.*|compact-summary|numstat|summary|" +
@@ -33,7 +33,10 @@ const SHAPING = new RegExp(
 );
 
 /** `args` are format-patch's, with a value that stood apart still behind its option. */
-export function shapingOf(args: readonly string[], patches: readonly ParsedPatch[]): Shaping {
+export function formatOptionsOf(
+  args: readonly string[],
+  patches: readonly ParsedPatch[],
+): FormatOptions {
   const dashes = args.includes("--") ? args.indexOf("--") : args.length;
   const options: string[] = [];
   for (let at = 0; at < dashes; at++) {
@@ -41,7 +44,7 @@ export function shapingOf(args: readonly string[], patches: readonly ParsedPatch
     const whole = !FORMAT_PATCH_TAKES_NEXT.test(arg)
       ? arg
       : `${arg}${arg.startsWith("--") ? "=" : ""}${args[++at]}`;
-    if (SHAPING.test(whole)) options.push(whole);
+    if (REPEATED_OPTION.test(whole)) options.push(whole);
   }
   const { base: baseCommit, changeId, prerequisites } = readSeriesLines(patches[0]);
   return {

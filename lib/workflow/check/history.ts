@@ -1,35 +1,35 @@
 // The look that every series gets before it goes, and whether the user is asked about it.
 
 import { PatchpostError } from "../../errors.ts";
-import type { Surroundings } from "../../git/surroundings.ts";
+import type { GitContext } from "../../git/context.ts";
 import type { PreparedSeries } from "../../series/message.ts";
 import { may } from "../../system/sandbox.ts";
 import { compareWithHistory, type Comparison, type Warning } from "../../versions/compare.ts";
-import { describePosting, optionsToCarry, type Outgoing } from "../../versions/describe.ts";
+import { describePosting, optionsToCarry, type OutgoingSeries } from "../../versions/describe.ts";
 import { lacksChangeNotes } from "../../versions/fill.ts";
-import { type Placed, placePosting } from "../../versions/place.ts";
+import { type PlacedPosting, placePosting } from "../../versions/place.ts";
 import { labelOf, type Posting } from "../../versions/posting.ts";
 import { recordGrants } from "../../versions/record.ts";
-import { generationOf, typedIn } from "../../versions/typed.ts";
+import { generatedPartsOf, handwrittenIn } from "../../versions/handwritten.ts";
 import type { Selection } from "../sources/selection.ts";
 import type { WorkingSeries } from "../working_series.ts";
 
-export interface Look extends Comparison {
+export interface HistoryCheck extends Comparison {
   posting?: Posting;
   /** Absent unless the patches are commits of a branch. */
-  placed?: Placed;
+  placed?: PlacedPosting;
 }
 
 function outgoingOf(
-  { settings, making }: Selection,
+  { settings, patchSource }: Selection,
   { patches, audience, beforeLayout }: WorkingSeries,
   { messages, threading }: PreparedSeries,
-  { config }: Surroundings,
-): Outgoing {
-  const how = generationOf(making.formatPatch, config);
+  { config }: GitContext,
+): OutgoingSeries {
+  const how = generatedPartsOf(patchSource.formatPatch, config);
   return {
-    ...making,
-    coverText: beforeLayout && typedIn(beforeLayout, how).cover?.text,
+    ...patchSource,
+    coverText: beforeLayout && handwrittenIn(beforeLayout, how).cover?.text,
     patches,
     messages,
     inReplyTo: threading.inReplyTo ?? messages[0].inReplyTo,
@@ -39,28 +39,32 @@ function outgoingOf(
   };
 }
 
-function aboutChangeNotes(outgoing: Outgoing, number: number, { config }: Surroundings): Warning[] {
-  const how = generationOf(outgoing.formatPatch, config);
-  const { cover, notes, remarks = [] } = typedIn(outgoing.patches, how);
+function aboutChangeNotes(
+  outgoing: OutgoingSeries,
+  number: number,
+  { config }: GitContext,
+): Warning[] {
+  const how = generatedPartsOf(outgoing.formatPatch, config);
+  const { cover, notes, remarks = [] } = handwrittenIn(outgoing.patches, how);
   const areElsewhere = remarks.some(({ text }) => new RegExp(`\\bv${number}\\b`, "i").test(text));
   const text = outgoing.coverText ?? cover?.text ?? notes ?? "";
   if (areElsewhere || !lacksChangeNotes(text, number)) return [];
   return [{ message: `the change notes for v${number} are not written`, isAlwaysAsked: true }];
 }
 
-export async function lookAt(
+export async function checkHistory(
   series: WorkingSeries,
   prepared: PreparedSeries,
   selection: Selection,
-  surroundings: Surroundings,
-): Promise<Look> {
-  const { repository } = surroundings;
+  gitContext: GitContext,
+): Promise<HistoryCheck> {
+  const { repository } = gitContext;
   const warnings = [...selection.warnings ?? []];
   if (!repository || selection.answers || !may(...recordGrants(repository))) return { warnings };
-  const outgoing = outgoingOf(selection, series, prepared, surroundings);
+  const outgoing = outgoingOf(selection, series, prepared, gitContext);
   const posting = describePosting(outgoing);
   if (selection.needsChangeNotes) {
-    warnings.push(...aboutChangeNotes(outgoing, labelOf(posting).number, surroundings));
+    warnings.push(...aboutChangeNotes(outgoing, labelOf(posting).number, gitContext));
   }
   try {
     const placed = await placePosting(posting, outgoing, repository, selection.series);

@@ -5,7 +5,7 @@ import type { Checkout } from "../git/checkout.ts";
 import { type Commit, listCommits, listRefs } from "../git/history.ts";
 import { plainTitle } from "./likeness.ts";
 
-export interface Holder {
+export interface HoldingRef {
   name: string;
   /** The place in the branch, from its tip, of the first commit that the ref holds. */
   from: number;
@@ -29,13 +29,13 @@ export function isPublic(ref: string, branch: string): boolean {
  * `line` is the branch from its tip down, and `below` what is known to lie under it. `copies` are
  * commits at which a ref is known to be a copy, and `titles` those of the series' patches.
  */
-export async function findHolders(
+export async function findHoldingRefs(
   { branch, ref }: Checkout,
   line: readonly Commit[],
   below: readonly string[],
   copies: ReadonlySet<string>,
   titles: ReadonlySet<string>,
-): Promise<Holder[]> {
+): Promise<HoldingRef[]> {
   const refs = (await listRefs())
     .filter(({ name, commit }) => name !== ref && !copies.has(commit));
   const oldest = Math.min(...line.map(({ committed }) => committed));

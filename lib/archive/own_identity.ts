@@ -2,29 +2,29 @@
 
 import { decodeWords } from "npm:postal-mime@4.2.0";
 import { mappedAddresses } from "../git/same_people.ts";
-import { fieldReader, type Glance } from "../mail/glance.ts";
+import { fieldReader, type QuickHead } from "../mail/quick_head.ts";
 import { parseSubject } from "../mail/subject.ts";
-import { type Letter, lowerCaseAddress, VIA } from "./letter.ts";
+import { lowerCaseAddress, type ReceivedMail, VIA } from "./received_mail.ts";
 import { ownWriterOf } from "./writer.ts";
 
-export interface Self {
+export interface OwnIdentity {
   /** In lower case. The one that the user sends from comes first. */
   addresses: string[];
   name: string;
 }
 
 /** In lower case. Where a list hides the writer, the user is known by name. */
-function senderOf(letter: Letter, { addresses, name }: Self): string | undefined {
-  const writer = ownWriterOf(letter);
+function senderOf(received: ReceivedMail, { addresses, name }: OwnIdentity): string | undefined {
+  const writer = ownWriterOf(received);
   if (writer) return lowerCaseAddress(writer);
-  return name && letter.from.name.replace(VIA, "") === name ? addresses[0] : undefined;
+  return name && received.from.name.replace(VIA, "") === name ? addresses[0] : undefined;
 }
 
 /** A quick test, which spares reading the rest of a large mailbox. */
-export function mayBeOwnPatch(letter: Letter, { addresses, name }: Self): boolean {
-  if (!letter.topic.isPatch) return false;
-  return (name !== "" && letter.from.name.replace(VIA, "") === name) ||
-    [letter.from, ...letter.claimed].some((one) => addresses.includes(lowerCaseAddress(one)));
+export function mayBeOwnPatch(received: ReceivedMail, { addresses, name }: OwnIdentity): boolean {
+  if (!received.topic.isPatch) return false;
+  return (name !== "" && received.from.name.replace(VIA, "") === name) ||
+    [received.from, ...received.claimed].some((one) => addresses.includes(lowerCaseAddress(one)));
 }
 
 const [subjectIn, ccIn] = [fieldReader("subject"), fieldReader("cc")];
@@ -39,7 +39,9 @@ function wordsOf(name: string): string[] {
 }
 
 /** Gives a test that passes all that `mayBeOwnPatch` would, and little else, with no parsing. */
-export function ownPatchFilter({ addresses, name }: Self): (glance: Glance) => boolean {
+export function ownPatchFilter(
+  { addresses, name }: OwnIdentity,
+): (quickHead: QuickHead) => boolean {
   const forms = addresses.map((one) =>
     one.split("@").map(RegExp.escape).join("(?:@| at |\\(a\\))")
   );
@@ -51,25 +53,25 @@ export function ownPatchFilter({ addresses, name }: Self): (glance: Glance) => b
     return rest !== entry && /[^\s<>]/.test(rest) &&
       wordsOf(decoded(rest).replace(address, "")).every((word) => writers.includes(word));
   };
-  return (glance) => {
-    const subject = subjectIn(glance);
+  return (quickHead) => {
+    const subject = subjectIn(quickHead);
     if (/^re:/i.test(subject) || !/\[|=\?/.test(subject)) return false;
-    const writers = decoded(writersIn(glance));
+    const writers = decoded(writersIn(quickHead));
     const isNamed = address.test(writers) ||
       (name !== "" && ownWords.every((word) => writers.includes(word))) ||
-      ccIn(glance).split(/[,:;]/).some((entry) => isNamesake(entry, writers));
+      ccIn(quickHead).split(/[,:;]/).some((entry) => isNamesake(entry, writers));
     return isNamed && parseSubject(decoded(subject)).isPatch;
   };
 }
 
-/** Those of `letters` that the user sent, each with the address that it was sent from. */
-export async function ownLetters(
-  letters: readonly Letter[],
-  self: Self,
-): Promise<Map<Letter, string>> {
-  const senders = letters.flatMap((letter) => {
-    const sender = senderOf(letter, self);
-    return sender ? [[letter, sender] as const] : [];
+/** Those of `receivedMails` that the user sent, each with the address that it was sent from. */
+export async function ownMails(
+  receivedMails: readonly ReceivedMail[],
+  self: OwnIdentity,
+): Promise<Map<ReceivedMail, string>> {
+  const senders = receivedMails.flatMap((received) => {
+    const sender = senderOf(received, self);
+    return sender ? [[received, sender] as const] : [];
   });
   const others = senders.map(([, sender]) => sender).filter((one) => !self.addresses.includes(one));
   const mapped = await mappedAddresses(others.length > 0 ? [...self.addresses, ...others] : []);

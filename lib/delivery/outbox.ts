@@ -31,7 +31,7 @@ export interface ChangeLog {
 }
 
 /** The messages of a series and how far each has come. */
-export class Ledger {
+export class Outbox {
   readonly messages: PreparedMessage[];
   readonly threading: Threading;
   readonly progress: Progress[];

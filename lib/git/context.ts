@@ -4,14 +4,14 @@ import { Config } from "./config.ts";
 import { findRepository, type Repository } from "./repository.ts";
 
 /** What git says of the place where patchpost runs. */
-export interface Surroundings {
+export interface GitContext {
   /** False where git is missing or may not be run. The config is then empty. */
   hasGit: boolean;
   config: Config;
   repository?: Repository;
 }
 
-export async function readGitContext(): Promise<Surroundings> {
+export async function readGitContext(): Promise<GitContext> {
   const withoutGit = { hasGit: false, config: new Config() };
   if (!may(["run", "git"])) return withoutGit;
   try {
@@ -25,13 +25,13 @@ export async function readGitContext(): Promise<Surroundings> {
   }
 }
 
-export function demandGit({ hasGit }: Surroundings, purpose: string): void {
+export function demandGit({ hasGit }: GitContext, purpose: string): void {
   demand(purpose, ["run", "git"]);
   if (!hasGit) throw new PatchpostError("usage", `${purpose} needs git`, "Put git on PATH.");
 }
 
-export function demandRepository(surroundings: Surroundings, purpose: string): Repository {
-  demandGit(surroundings, purpose);
-  if (surroundings.repository) return surroundings.repository;
+export function demandRepository(gitContext: GitContext, purpose: string): Repository {
+  demandGit(gitContext, purpose);
+  if (gitContext.repository) return gitContext.repository;
   throw new PatchpostError("usage", `${purpose} works only inside a repository`);
 }

@@ -2,7 +2,7 @@
 
 import { coversMessageId, signaturesIn } from "../../attest/signature.ts";
 import { endpointFindings, fitForEndpoint } from "../../delivery/endpoint_rules.ts";
-import type { Ledger } from "../../delivery/ledger.ts";
+import type { Outbox } from "../../delivery/outbox.ts";
 import { parseMailbox } from "../../mail/address.ts";
 import { CheckError } from "../../series/checks.ts";
 import type { PreparedMessage } from "../../series/message.ts";
@@ -23,27 +23,27 @@ function isSignedBy({ headers }: PreparedMessage, signer: SeriesSigner): boolean
 }
 
 /** Signs again only what would otherwise be turned down, or arrive with a broken signature. */
-export async function refitUnsent(
-  ledger: Ledger,
+export async function adaptUnsent(
+  outbox: Outbox,
   destination: Destination,
   session: Session,
 ): Promise<void> {
   const { settings, user } = session;
   // A mail that some have had stays as it is.
-  const unsent = ledger.indicesIn("unsent").filter((index) => !ledger.progress[index].reached);
-  const old = unsent.map((index) => ledger.messages[index]);
+  const unsent = outbox.indicesIn("unsent").filter((index) => !outbox.progress[index].reached);
+  const old = unsent.map((index) => outbox.messages[index]);
   const signatures = old.map(({ headers }) => signaturesIn(headers));
   const isAsked = wantsSignatures(destination, settings) && settings.source("attest") === "flag";
   const needsSigning = (isAsked && signatures.some(({ length }) => length === 0)) ||
     (replacesMessageIds(destination.route, settings) && signatures.flat().some(coversMessageId));
   if (!usesEndpoint(destination) && !needsSigning) return;
 
-  const sender = parseMailbox(ledger.messages[0].from).address;
+  const sender = parseMailbox(outbox.messages[0].from).address;
   const signer = await openSeriesSigner(destination.route, sender, session);
   let messages = old;
   if (usesEndpoint(destination)) {
     const { problems, warnings } = endpointFindings(
-      ledger.indicesIn("unsent").map((index) => fitForEndpoint(ledger.messages[index])),
+      outbox.indicesIn("unsent").map((index) => fitForEndpoint(outbox.messages[index])),
       signer.identity,
       // What has begun there was let through, and stopping now would leave it half sent.
       !!settings.get("force") || old.every((one) => isSignedBy(one, signer)),
@@ -54,6 +54,6 @@ export async function refitUnsent(
     if (messages.every((one, at) => one === old[at] && isSignedBy(one, signer))) return;
   }
   for (const [at, replacement] of (await signer.sign(messages)).entries()) {
-    ledger.record({ index: unsent[at], replacement });
+    outbox.record({ index: unsent[at], replacement });
   }
 }

@@ -8,62 +8,64 @@ import { toBytes } from "../mail/text.ts";
 import { inDateOrder } from "../versions/history.ts";
 import { likenessOfMail, parseMail } from "../versions/mails.ts";
 import type { PostedMail, Posting } from "../versions/posting.ts";
-import { shapingOf } from "../versions/shaping.ts";
-import { byTime, type Letter, lowerCaseAddress, VIA } from "./letter.ts";
+import { formatOptionsOf } from "../versions/format_options.ts";
+import { byTime, lowerCaseAddress, type ReceivedMail, VIA } from "./received_mail.ts";
 
 /** Mails that are not threaded are of one posting if they went within this time. */
 const HOUR = 3600_000;
 
-function isAdded({ topic: { number = 0, total = 0 } }: Letter): boolean {
+function isAdded({ topic: { number = 0, total = 0 } }: ReceivedMail): boolean {
   return number > total;
 }
 
-/** Whether `letter` can be one more mail of the posting that has `group`. */
-function canJoin(group: readonly Letter[], letter: Letter): boolean {
-  const [a, b] = [group[0].topic, letter.topic];
+/** Whether `received` can be one more mail of the posting that has `group`. */
+function canJoin(group: readonly ReceivedMail[], received: ReceivedMail): boolean {
+  const [a, b] = [group[0].topic, received.topic];
   return b.total !== undefined && a.total === b.total && a.version === b.version &&
-    a.isResend === b.isResend && isAdded(group[0]) === isAdded(letter) &&
+    a.isResend === b.isResend && isAdded(group[0]) === isAdded(received) &&
     group.every(({ topic }) => topic.number !== b.number);
 }
 
-function isChildOf(group: readonly Letter[], { parents }: Letter): boolean {
+function isChildOf(group: readonly ReceivedMail[], { parents }: ReceivedMail): boolean {
   return group.some(({ messageId }) => messageId !== undefined && parents[0] === messageId);
 }
 
-function isNear(group: readonly Letter[], letter: Letter): boolean {
+function isNear(group: readonly ReceivedMail[], received: ReceivedMail): boolean {
   const last = group[group.length - 1];
-  if (last.topic.prefix !== letter.topic.prefix) return false;
+  if (last.topic.prefix !== received.topic.prefix) return false;
   // The dates in what git format-patch wrote are the authors'.
-  if (letter.commit !== undefined) return last.commit !== undefined;
-  const isSibling = letter.parents[0] !== undefined && letter.parents[0] === last.parents[0];
+  if (received.commit !== undefined) return last.commit !== undefined;
+  const isSibling = received.parents[0] !== undefined && received.parents[0] === last.parents[0];
   return isSibling ||
-    (!(Math.abs(letter.time - last.time) > HOUR) && !(letter.parents[0] && last.parents[0]));
+    (!(Math.abs(received.time - last.time) > HOUR) && !(received.parents[0] && last.parents[0]));
 }
 
 /** Mails may arrive in any order, so the lower numbers are placed first. */
-function groupsOf(letters: readonly Letter[]): Letter[][] {
-  const groups: Letter[][] = [];
-  const distance = ([first]: Letter[], letter: Letter): number =>
-    Math.abs(first.time - letter.time) || 0;
-  const ordered = letters.toSorted((a, b) =>
+function groupsOf(receivedMails: readonly ReceivedMail[]): ReceivedMail[][] {
+  const groups: ReceivedMail[][] = [];
+  const distance = ([first]: ReceivedMail[], received: ReceivedMail): number =>
+    Math.abs(first.time - received.time) || 0;
+  const ordered = receivedMails.toSorted((a, b) =>
     (a.topic.number ?? 0) - (b.topic.number ?? 0) || (a.commit && b.commit ? 0 : byTime(a, b))
   );
-  for (const letter of ordered) {
-    const open = groups.filter((group) => canJoin(group, letter));
-    const near = open.filter((group) => isNear(group, letter));
-    const group = open.find((one) => isChildOf(one, letter)) ??
-      (letter.commit ? near : near.sort((a, b) => distance(a, letter) - distance(b, letter)))[0];
-    if (group) group.push(letter);
-    else groups.push([letter]);
+  for (const received of ordered) {
+    const open = groups.filter((group) => canJoin(group, received));
+    const near = open.filter((group) => isNear(group, received));
+    const group = open.find((one) => isChildOf(one, received)) ??
+      (received.commit ? near : near.sort((a, b) => distance(a, received) - distance(b, received)))[
+        0
+      ];
+    if (group) group.push(received);
+    else groups.push([received]);
   }
   return groups;
 }
 
 /** The mail with the subject and the From that it had before a list passed it on. */
-function asSent(letter: Letter, sender: string): PostedMail {
-  const { topic: { listTags, number }, head, body, from, commit } = letter;
+function asSent(received: ReceivedMail, sender: string): PostedMail {
+  const { topic: { listTags, number }, head, body, from, commit } = received;
   const count = commit ? 0 : listTags.split("]").length - 1;
-  const subject = letter.subject.replace(new RegExp(`^(\\s*\\[[^\\]]*\\]){${count}}\\s*`), "");
+  const subject = received.subject.replace(new RegExp(`^(\\s*\\[[^\\]]*\\]){${count}}\\s*`), "");
   const fields = head.trimEnd().split(/\r?\n(?![ \t])/).map((field) => {
     if (/^Subject:/i.test(field)) return `Subject: ${encodeText(subject, "UTF-8")}`;
     const isRewritten = /^From:/i.test(field) && !commit && lowerCaseAddress(from) !== sender;
@@ -73,21 +75,21 @@ function asSent(letter: Letter, sender: string): PostedMail {
   return {
     subject,
     isCover: number === 0,
-    messageId: letter.messageId,
-    inReplyTo: letter.parents[0],
+    messageId: received.messageId,
+    inReplyTo: received.parents[0],
     bytes: joinBytes([memoryBytes(toBytes(`${fields.join(end)}${end}${end}`)), body]),
   };
 }
 
-function postingOf(group: readonly Letter[], sender: string): Posting | undefined {
-  const mails = group.map((letter) => asSent(letter, sender));
+function postingOf(group: readonly ReceivedMail[], sender: string): Posting | undefined {
+  const mails = group.map((received) => asSent(received, sender));
   const patches = mails.flatMap((mail) => parseMail(mail) ?? []);
   const [first] = group;
   if (patches.length === 0) return undefined;
   const [to, cc] = (["to", "cc"] as const).map((field) =>
     first.recipients(field).filter(({ address }) => address.includes("@"))
   );
-  const { baseCommit, prerequisites, changeId } = shapingOf([], patches);
+  const { baseCommit, prerequisites, changeId } = formatOptionsOf([], patches);
   const times = group.map(({ time }) => time || 0);
   return {
     // A date in the future would put it after all that is sent next.
@@ -112,17 +114,18 @@ function isPatchOrCover(posting: Posting): boolean {
 }
 
 /** `senders` has the user's patches and covers, each with the address that it came from. */
-export function postingsIn(senders: ReadonlyMap<Letter, string>): Posting[] {
+export function postingsIn(senders: ReadonlyMap<ReceivedMail, string>): Posting[] {
   // A mail may have come both directly and through a list, which may have changed it.
   const copies = Map.groupBy(
     senders.keys(),
-    (letter) => letter.messageId ? `${letter.messageId} ${placeOf(letter.topic)}` : letter,
+    (received) =>
+      received.messageId ? `${received.messageId} ${placeOf(received.topic)}` : received,
   );
-  const letters = Array.from(
+  const receivedMails = Array.from(
     copies.values(),
     (all) => all.find(({ lists }) => !lists[0]) ?? all[0],
   );
-  const postings = groupsOf(letters.filter(({ isRehearsal }) => !isRehearsal))
+  const postings = groupsOf(receivedMails.filter(({ isRehearsal }) => !isRehearsal))
     .flatMap((group) => postingOf(group, senders.get(group[0]) ?? "") ?? []);
   return inDateOrder(postings.filter(isPatchOrCover));
 }

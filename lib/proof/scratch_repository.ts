@@ -29,7 +29,7 @@ function parseCommit(text: string): CommitParts {
   return { tree: ids[0], parents: ids.slice(1), message: text.slice(head.length + 2) };
 }
 
-export class Workshop {
+export class ScratchRepository {
   readonly folder: string;
   readonly #gitDir: string;
   readonly #signal?: AbortSignal;

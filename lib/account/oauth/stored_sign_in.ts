@@ -8,7 +8,7 @@ import {
   type SlotContents,
   splitIntoEntries,
 } from "./entries.ts";
-import { Helper, HOST } from "./helper.ts";
+import { CredentialHelper, HOST } from "./helper.ts";
 import { SIGN_OUT_FIRST } from "./hints.ts";
 import { findWhatIsErased, remove } from "./removal.ts";
 import {
@@ -34,11 +34,11 @@ const GROWTH = 200;
 const MAX_GAP = 8;
 
 export async function hasStoredPassword(key: { host: string; user: string }): Promise<boolean> {
-  return await new Helper(key.host).password(key.user) !== undefined;
+  return await new CredentialHelper(key.host).password(key.user) !== undefined;
 }
 
 export async function readSignIn(account: MailAccount): Promise<SignIn | undefined> {
-  const [helper, owner] = [new Helper(), describeAccount(account)];
+  const [helper, owner] = [new CredentialHelper(), describeAccount(account)];
   const place = newest(await readSlots(helper, owner), owner) ??
     newest([await readFormat1(helper, owner)], owner);
   return place?.contents?.signIn;
@@ -46,7 +46,7 @@ export async function readSignIn(account: MailAccount): Promise<SignIn | undefin
 
 /** Fills the slot that is free, and only then removes the rest. */
 async function writeBeside(
-  helper: Helper,
+  helper: CredentialHelper,
   found: StoredSignIns,
   contents: SlotContents,
 ): Promise<boolean> {
@@ -78,7 +78,7 @@ function holdsAnother({ places }: StoredSignIns, owner: string): boolean {
 
 /** For a helper with one entry a host. The sign-in goes whole, so that one write replaces the old. */
 async function writeOver(
-  helper: Helper,
+  helper: CredentialHelper,
   found: StoredSignIns,
   contents: SlotContents,
 ): Promise<boolean> {
@@ -101,7 +101,7 @@ async function writeOver(
   return held === entry;
 }
 
-async function write(helper: Helper, owner: string, signIn: SignIn): Promise<boolean> {
+async function write(helper: CredentialHelper, owner: string, signIn: SignIn): Promise<boolean> {
   let found = await readStoredSignIns(helper, owner);
   let erases = found.current?.contents?.erases;
   if (!found.current) {
@@ -120,14 +120,18 @@ async function write(helper: Helper, owner: string, signIn: SignIn): Promise<boo
 }
 
 export async function writeSignIn(account: MailAccount, signIn: SignIn): Promise<void> {
-  const [helper, owner] = [new Helper(), describeAccount(account)];
+  const [helper, owner] = [new CredentialHelper(), describeAccount(account)];
   helper.hide(signIn.refreshToken, signIn.clientSecret);
   // A failure clears its slot, which may have held what a helper would not overwrite.
   if (await write(helper, owner, signIn) || await write(helper, owner, signIn)) return;
   throw helper.failure(`git's credential helper did not keep the sign-in of ${owner}`);
 }
 
-async function namesInSlot(helper: Helper, owner: string, slot: string): Promise<string[]> {
+async function namesInSlot(
+  helper: CredentialHelper,
+  owner: string,
+  slot: string,
+): Promise<string[]> {
   const names: string[] = [];
   for (let index = 0, gap = 0; index < MAX_PARTS && gap < MAX_GAP; index++, gap++) {
     const name = partName(owner, slot, index);
@@ -140,7 +144,7 @@ async function namesInSlot(helper: Helper, owner: string, slot: string): Promise
 
 /** Also what is left of sign-ins that are no longer whole. */
 export async function eraseSignIn(account: MailAccount): Promise<void> {
-  const [helper, owner] = [new Helper(), describeAccount(account)];
+  const [helper, owner] = [new CredentialHelper(), describeAccount(account)];
   const found = await readStoredSignIns(helper, owner);
   if (found.ignoresNames && holdsAnother(found, owner)) return;
   const names: string[] = [];

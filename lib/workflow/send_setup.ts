@@ -7,17 +7,17 @@ import { Audience } from "../people/audience.ts";
 import { may } from "../system/sandbox.ts";
 import { mayAskSystem } from "../transport/tls/policy.ts";
 import { type Destination, openDestination } from "./deliver/destination.ts";
-import { mayStartEarly, startEarly } from "./deliver/head_start.ts";
+import { mayStartEarly, startEarly } from "./deliver/early_login.ts";
 import { openSeriesSigner, type SeriesSigner, wantsSignatures } from "./deliver/signing.ts";
 import { NEEDS_REVIEWER, SUBMIT_UNSEEN } from "./hints.ts";
-import { isFinal, travels } from "./mode.ts";
-import { type Request, requestOf } from "./request.ts";
+import { countsAsSent, usesRoute } from "./mode.ts";
+import { requestOf, type SendRequest } from "./request.ts";
 import type { Selection } from "./sources/selection.ts";
 import { newRunId, stateFolder } from "./state.ts";
 import type { Session, User } from "./user.ts";
 
-export interface Outset extends AsyncDisposable {
-  request: Request;
+export interface SendSetup extends AsyncDisposable {
+  request: SendRequest;
   destination: Destination;
   audience: Audience;
   /** Present if the mails are to be signed. */
@@ -31,8 +31,8 @@ export interface Outset extends AsyncDisposable {
 }
 
 /** What a run with few permissions, or without git, does without. */
-function forgone(
-  { settings, surroundings: { hasGit, repository } }: Account,
+function missingFeatures(
+  { settings, gitContext: { hasGit, repository } }: Account,
   { mode, route }: Destination,
   hasJournal: boolean,
 ): string[] {
@@ -40,9 +40,9 @@ function forgone(
   const features = [
     ...hasGit ? [] : ["git config"],
     ...seesHooks || settings.get("validate") === false ? [] : ["hooks"],
-    ...isFinal(mode) && !hasJournal ? ["journal"] : [],
+    ...countsAsSent(mode) && !hasJournal ? ["journal"] : [],
   ];
-  const lacksRoots = travels(mode) && usesSystemRoots(route, settings) && !mayAskSystem() &&
+  const lacksRoots = usesRoute(mode) && usesSystemRoots(route, settings) && !mayAskSystem() &&
     !readableBundle();
   // On a plain connection the roots alone are not worth a line.
   if (lacksRoots && (usesTls(route) || features.length > 0)) features.push("system roots");
@@ -50,25 +50,25 @@ function forgone(
 }
 
 /** A submission that reaches nobody else can do without its review. */
-function withReviewer(request: Request, user: User): Request {
+function withReviewer(request: SendRequest, user: User): SendRequest {
   if (!request.review || user.isPresent) return request;
-  if (request.isSubmission && !isFinal(request.mode)) return { ...request, review: false };
+  if (request.isSubmission && !countsAsSent(request.mode)) return { ...request, review: false };
   const hint = request.isSubmission ? SUBMIT_UNSEEN : NEEDS_REVIEWER;
   throw new PatchpostError("usage", "the review needs a terminal", hint);
 }
 
-export async function setOut(selection: Selection, session: Session): Promise<Outset> {
-  const { settings, surroundings, user } = session;
+export async function setUpSend(selection: Selection, session: Session): Promise<SendSetup> {
+  const { settings, gitContext, user } = session;
   const request = withReviewer(requestOf(settings), user);
   const [audience, destination] = await Promise.all([
-    Audience.load(settings, surroundings, user.warn),
+    Audience.load(settings, gitContext, user.warn),
     openDestination(session),
   ]);
   const signer = wantsSignatures(destination, settings)
     ? await openSeriesSigner(destination.route, audience.sender.address, session)
     : undefined;
-  const state = isFinal(request.mode) ? stateFolder(surroundings.repository) : undefined;
-  const features = forgone(session, destination, state !== undefined);
+  const state = countsAsSent(request.mode) ? stateFolder(gitContext.repository) : undefined;
+  const features = missingFeatures(session, destination, state !== undefined);
   if (features.length > 0) user.tell({ type: "forgone", features });
   const isAddressed = audience.inField("to").length > 0;
   // A passphrase and a password must not be asked for at once.

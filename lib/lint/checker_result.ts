@@ -24,7 +24,7 @@ function capped(findings: readonly LintFinding[]): LintFinding[] {
 }
 
 /** The findings name neither the checker nor the patch. */
-export function verdictOf(
+export function checkerResultOf(
   { code, signal, stdout, stderr }: RunResult,
   patch: ParsedPatch,
 ): LintFinding[] {

@@ -9,14 +9,14 @@ import { normalizeMessageId } from "../series/prepare.ts";
 import type { Settings } from "../settings/settings.ts";
 import {
   asSentSeries,
+  reachedNoList,
   recordsOfBranch,
   type SentSeries,
-  wentAside,
   wentToList,
 } from "../versions/choose.ts";
 import { asSentVersion } from "../versions/sent_version.ts";
 import { placeNext } from "../versions/history.ts";
-import type { Placed } from "../versions/place.ts";
+import type { PlacedPosting } from "../versions/place.ts";
 import {
   type Dependency,
   prerequisiteLines,
@@ -27,9 +27,9 @@ import {
 } from "../versions/prerequisites.ts";
 import { readRecords } from "../versions/record.ts";
 import { readSeriesLines, type SeriesLines } from "../versions/series_lines.ts";
-import { findFates, isApplied, upstreamRefs } from "../versions/upstream.ts";
+import { findUpstreamMatches, isApplied, upstreamRefs } from "../versions/upstream.ts";
 import { selfOf } from "./branch_series.ts";
-import { lookAt } from "./check/look.ts";
+import { checkHistory } from "./check/history.ts";
 import { NAME_SENT_SERIES } from "./hints.ts";
 import type { Selection } from "./sources/selection.ts";
 import type { Session } from "./user.ts";
@@ -37,7 +37,7 @@ import type { WorkingSeries } from "./working_series.ts";
 
 const SEND_LOWER_FIRST = "Send that first, or rebase this series so that others can apply it.";
 
-function parentOf({ record, posting }: Placed, which: string): string | undefined {
+function parentOf({ record, posting }: PlacedPosting, which: string): string | undefined {
   const { history, role } = placeNext(record.postings, posting);
   if (!history || role !== "version") return undefined;
   const versions = history.versions.filter(({ whole }) => whole.messageId);
@@ -65,7 +65,11 @@ async function dependencyNamed(
 }
 
 /** Whether upstream has taken a series that an earlier version depended on. */
-async function isOver(dependency: Dependency, placed: Placed, stack?: Stack): Promise<boolean> {
+async function isOver(
+  dependency: Dependency,
+  placed: PlacedPosting,
+  stack?: Stack,
+): Promise<boolean> {
   if (Array.isArray(dependency)) {
     const last = placed.record.postings.at(-1);
     return !!last?.prerequisites && stack?.commits.length === 0;
@@ -73,7 +77,9 @@ async function isOver(dependency: Dependency, placed: Placed, stack?: Stack): Pr
   if (stack?.versions.has(dependency)) return false;
   const earlier = await asSentVersion(dependency.history.latest);
   const refs = await upstreamRefs(earlier, placed.checkout);
-  return (await findFates(earlier.patches, earlier.authors, refs, earlier)).every(isApplied);
+  return (await findUpstreamMatches(earlier.patches, earlier.authors, refs, earlier)).every(
+    isApplied,
+  );
 }
 
 function messageIdOf(dependency: Dependency): string {
@@ -106,7 +112,7 @@ function warnOfStack(stack: Stack, hasForeign: boolean, warn: Warn): void {
 
 async function otherSeries(
   repository: Repository | undefined,
-  placed: Placed | undefined,
+  placed: PlacedPosting | undefined,
 ): Promise<SentSeries[]> {
   const records = repository ? readRecords(repository) : [];
   return await asSentSeries(records.filter(({ name }) => name !== placed?.record.name));
@@ -124,21 +130,23 @@ async function namedDependencies(
 /** Gives the base and the prerequisites, and the Message-IDs of those that the user has named. */
 async function findGround(
   stated: SeriesLines,
-  placed: Placed | undefined,
+  placed: PlacedPosting | undefined,
   { settings, statesBase, b4, people }: Selection,
-  { surroundings, user: { warn } }: Session,
+  { gitContext, user: { warn } }: Session,
 ): Promise<{ lines: SeriesLines; dependsOn: string[] }> {
-  const { repository } = surroundings;
+  const { repository } = gitContext;
   const sent = await otherSeries(repository, placed);
   const named = await namedDependencies(settings, sent);
   const fromB4 = b4?.prerequisites.filter((one) => /^(change|message|patch)-id: /.test(one)) ?? [];
   const hasForeign = fromB4.length > 0 || named.some(Array.isArray);
   const parent = placed?.posting.base;
   let stack: Stack | undefined;
-  const listed = sent.filter((one) => !wentAside(one, knownLists(people)) || named.includes(one));
+  const listed = sent.filter((one) =>
+    !reachedNoList(one, knownLists(people)) || named.includes(one)
+  );
   if (parent && stated.base) stack = await stackOn(stated.base, parent, listed);
   else if (parent && repository && (statesBase ?? named.length > 0)) {
-    const { addresses } = await selfOf({ settings, surroundings, warn }, repository);
+    const { addresses } = await selfOf({ settings, gitContext, warn }, repository);
     const { checkout, record, posting } = placed;
     const baseRef = [...record.postings, posting].findLast((one) => one.baseRef)?.baseRef;
     stack = await stackUnder(parent, {
@@ -167,20 +175,20 @@ async function findGround(
   };
 }
 
-function changeIdOf({ record }: Placed): string {
+function changeIdOf({ record }: PlacedPosting): string {
   return record.postings.findLast(({ changeId }) => changeId)?.changeId ?? record.changeId;
 }
 
 /** Gives `selection` with what is to be recorded of this. */
-export async function stateSeries(
+export async function addSeriesLines(
   series: WorkingSeries,
   selection: Selection,
   session: Session,
 ): Promise<Selection> {
   const { settings, statesBase, coverTemplate, b4 } = selection;
-  const { surroundings, user: { warn } } = session;
+  const { gitContext, user: { warn } } = session;
   const prepared = await series.prepare();
-  const { placed } = await lookAt(series, prepared, selection, surroundings);
+  const { placed } = await checkHistory(series, prepared, selection, gitContext);
 
   const thread = settings.choice("same-thread");
   const hasParent = prepared.threading.inReplyTo ?? prepared.messages[0].inReplyTo;
@@ -196,5 +204,5 @@ export async function stateSeries(
     warn("these patches are no branch's commits, so they get no change-id");
   }
   series.finishWith({ lines, coverTemplate, warn });
-  return { ...selection, making: { ...selection.making, dependsOn } };
+  return { ...selection, patchSource: { ...selection.patchSource, dependsOn } };
 }
