@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import PostalMime from "postal-mime";
 import { parseSubject } from "../lib/mail/subject.ts";
-import { checkGivenAddresses } from "../lib/series/checks.ts";
+import { checkGivenAddresses } from "../lib/series/address_checks.ts";
 import { listRecipients } from "../lib/series/recipients.ts";
 import { mailsOf } from "./support/parsing.ts";
 import { patchText } from "./support/world.ts";

@@ -34,17 +34,50 @@ function codeOf(path) {
   return Deno.readTextFileSync(path).replace(/^\s*(\/\/|\/?\*).*$/gm, "");
 }
 
+function importsOf(path) {
+  return Array.from(
+    codeOf(path).matchAll(/(?:from |import\(\s*)"(\.[^"]+)"/g),
+    ([, target]) => join(dirname(path), target),
+  );
+}
+
 Deno.test("no folder imports one above or beside it", () => {
   const layerOf = (folder) => LAYERS.findIndex((row) => row.includes(folder));
   const wrong = sources().flatMap((path) => {
     const from = folderOf(path);
     assert.ok(layerOf(from) >= 0, `${from} has no place in the layers`);
-    return Array.from(codeOf(path).matchAll(/(?:from |import\(\s*)"(\.[^"]+)"/g))
-      .map(([, target]) => folderOf(join(dirname(path), target)))
+    return importsOf(path).map(folderOf)
       .filter((to) => to !== from && (layerOf(to) < 0 || layerOf(to) >= layerOf(from)))
       .map((to) => `${relative(LIB, path)} imports ${to}`);
   });
   assert.deepEqual(wrong, []);
+});
+
+Deno.test("no file imports itself by way of others, even for a type or on demand", () => {
+  const cleared = new Set();
+  const visit = (path, trail) => {
+    if (cleared.has(path) || !path.startsWith(LIB)) return;
+    const name = relative(LIB, path);
+    assert.ok(!trail.includes(name), [...trail.slice(trail.indexOf(name)), name].join(" → "));
+    for (const target of importsOf(path)) visit(target, [...trail, name]);
+    cleared.add(path);
+  };
+  for (const path of sources()) visit(path, []);
+});
+
+Deno.test("a stage takes the values that it needs, and not the session", () => {
+  const stages = ["read", "edit", "check", "deliver"]
+    .flatMap((stage) => sources(join(LIB, "workflow", stage)));
+  const session = join(LIB, "workflow", "session.ts");
+  assert.deepEqual(stages.filter((path) => importsOf(path).includes(session)), []);
+});
+
+Deno.test("each exported name has one owner", () => {
+  const declaration = /^export (?:async )?(?:function\*?|class|interface|type|const) (\w+)/gm;
+  const names = sources().flatMap((path) =>
+    Array.from(codeOf(path).matchAll(declaration), ([, name]) => name)
+  );
+  assert.deepEqual(names.filter((name, at) => names.indexOf(name) !== at), []);
 });
 
 Deno.test("only the command names its flags, prints or exits", () => {

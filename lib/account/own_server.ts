@@ -4,7 +4,7 @@ import type { Warn } from "../errors.ts";
 import type { Config } from "../git/config.ts";
 import type { Settings, Values } from "../settings/settings.ts";
 import type { Name, Value } from "../settings/table.ts";
-import { quoteForShell } from "../system/process.ts";
+import { quoteForShell } from "../system/shell_quoting.ts";
 import { splitHost } from "./route.ts";
 import type { Account } from "./secret.ts";
 

@@ -3,7 +3,7 @@
 import type { Warn } from "../errors.ts";
 import type { Settings, Values } from "../settings/settings.ts";
 import type { Name } from "../settings/table.ts";
-import { quoteForShell } from "../system/process.ts";
+import { quoteForShell } from "../system/shell_quoting.ts";
 import { GIVE_ITS_PASSWORD } from "./hints.ts";
 import { journalValuesFor, turnsOff, withOwnServerConfig } from "./own_server.ts";
 import { splitHost, withoutCredentials } from "./route.ts";

@@ -3,8 +3,8 @@
 import { onFile, PatchpostError } from "../errors.ts";
 import { toText } from "../mail/text.ts";
 import type { Settings } from "../settings/settings.ts";
-import { quoteForShell } from "../system/process.ts";
 import { demand } from "../system/sandbox.ts";
+import { quoteForShell } from "../system/shell_quoting.ts";
 import type { SmtpOptions } from "../transport/smtp/options.ts";
 import { parseCertificate } from "../transport/tls/certificate.ts";
 import { Der, TAG, tryParsing } from "../transport/tls/der.ts";

@@ -3,14 +3,14 @@
 import { type MessageReport, reportAll } from "../delivery/events.ts";
 import type { Outbox } from "../delivery/outbox.ts";
 import { PatchpostError } from "../errors.ts";
-import { FORMAT_PATCH_TAKES_NEXT } from "../git/format_patch_options.ts";
 import { readGitContext } from "../git/context.ts";
+import { FORMAT_PATCH_TAKES_NEXT } from "../git/format_patch_options.ts";
 import type { SuppressCategory } from "../series/recipients.ts";
 import { parseNumber, Settings } from "../settings/settings.ts";
 import { type Name, optionEntries, OPTIONS, type Value } from "../settings/table.ts";
 import { Scratch } from "../system/scratch.ts";
 import type { Operand } from "../workflow/read/operands.ts";
-import type { Session } from "../workflow/user.ts";
+import type { Session } from "../workflow/session.ts";
 import { demandChoice } from "./choices.ts";
 import type { DeliveryOptions, ResumeOptions } from "./sending.ts";
 import { unattended } from "./unattended.ts";

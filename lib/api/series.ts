@@ -5,14 +5,14 @@ import { warnOfHazards } from "../archive/hazards.ts";
 import { PatchpostError } from "../errors.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { memorySpool } from "../mail/bytes.ts";
-import { decodeWords } from "../mail/encoded_words.ts";
 import { charsetWarning } from "../mail/charset.ts";
+import { decodeWords } from "../mail/encoded_words.ts";
 import { contentParameter, isCharsetName, singleLine } from "../mail/headers.ts";
 import { tooMany } from "../mail/mbox.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { readStream } from "../mail/read.ts";
 import { TRANSFER_ENCODINGS, type TransferEncoding } from "../mail/transfer_encoding.ts";
-import { CheckError, checkSeries } from "../series/checks.ts";
+import { checkSeries } from "../series/checks.ts";
 import { FIELDS, type PreparedSeries, type Recipient } from "../series/message.ts";
 import {
   MAILER,
@@ -23,6 +23,7 @@ import {
   prepareMessages,
   randomToken,
 } from "../series/prepare.ts";
+import { CheckError } from "../series/problem.ts";
 import { listRecipients, type SuppressCategory, suppressedSet } from "../series/recipients.ts";
 import { OPTIONS } from "../settings/table.ts";
 import { demandChoice } from "./choices.ts";

@@ -1,5 +1,5 @@
 import type { ConnectionWatch } from "../account/transport.ts";
-import type { Session } from "../workflow/user.ts";
+import type { Session } from "../workflow/session.ts";
 import type { Interrupts } from "./interrupts.ts";
 import type { Output } from "./output.ts";
 import type { Prompter } from "./prompt.ts";

@@ -4,8 +4,8 @@ import type { MessageReport } from "../delivery/events.ts";
 import { PatchpostError } from "../errors.ts";
 import { type Mailbox, parseMailbox } from "../mail/address.ts";
 import { isCharsetName } from "../mail/headers.ts";
-import type { Problem } from "../series/checks.ts";
-import type { CheckedSeries } from "../workflow/check/checked_series.ts";
+import type { Problem } from "../series/problem.ts";
+import type { SeriesInReview } from "../workflow/check/result.ts";
 import type { Destination } from "../workflow/deliver/destination.ts";
 import type { Questions, TreeRequest } from "../workflow/user.ts";
 import { whereToLook } from "./advice/stopped.ts";
@@ -144,7 +144,7 @@ export class TerminalQuestions implements Questions {
     return this.#terminal.prompter.confirm("Edit it again? [Y/n] ", true);
   }
 
-  async review(checked: CheckedSeries, destination: Destination): Promise<boolean> {
+  async review(checked: SeriesInReview, destination: Destination): Promise<boolean> {
     const { Review } = await import("./review/review.ts");
     return await new Review(this.#terminal, checked, destination).run();
   }

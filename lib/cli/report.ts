@@ -3,7 +3,7 @@
 import { SendError } from "../delivery/events.ts";
 import type { MessageState, Outbox } from "../delivery/outbox.ts";
 import { PatchpostError } from "../errors.ts";
-import { CheckError, type Problem } from "../series/checks.ts";
+import { CheckError, type Problem } from "../series/problem.ts";
 import { explainRefusal } from "../system/sandbox.ts";
 import { type DeliveryDetails, DeliveryError } from "../transport/transport.ts";
 import type { Mode } from "../workflow/mode.ts";

@@ -11,8 +11,8 @@ import { inBodyHeaders } from "../mail/in_body.ts";
 import { looksLikeList } from "../mail/lists.ts";
 import { byteText } from "../mail/search.ts";
 import { isAscii, isUtf8Charset } from "../mail/text.ts";
-import type { Findings, Problem } from "../series/checks.ts";
 import type { PreparedMessage } from "../series/message.ts";
+import type { Findings, Problem } from "../series/problem.ts";
 import { ADD_A_LIST, ADD_A_LIST_OR_FORCE, DROP_BCC, SAY_PATCH, USE_MAIL_SERVER } from "./hints.ts";
 import { inPunycode } from "./international.ts";
 

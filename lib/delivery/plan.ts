@@ -1,8 +1,9 @@
 import { PatchpostError } from "../errors.ts";
 import { isAscii } from "../mail/text.ts";
 import { isIdentity, type WireEncoding } from "../mail/transfer_encoding.ts";
-import { CheckError, describeOrigin, type Problem } from "../series/checks.ts";
+import { describeOrigin } from "../series/address_checks.ts";
 import type { PreparedMessage } from "../series/message.ts";
+import { CheckError, type Problem } from "../series/problem.ts";
 import { encodingOf, type SendTimeValues } from "../series/render.ts";
 import { Thread } from "../series/thread.ts";
 import { withAsciiDomain } from "../transport/punycode.ts";

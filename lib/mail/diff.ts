@@ -1,25 +1,7 @@
 // The one reader of diffs. It finds where they stand in a text, and leaves applying them to git.
 
 import { namesIn } from "./diff_names.ts";
-
-/** The diff of one file. Positions are indices into the lines that were read. */
-export interface FileDiff {
-  start: number;
-  end: number;
-  /** The lines before the first hunk. */
-  header: string[];
-  /** As written, so with "a/" and "b/". */
-  names: string[];
-  /** The two ends of a rename or copy, which have no prefix. */
-  moved: string[];
-  /** The "@@" lines. */
-  hunks: number[];
-  hasContext: boolean;
-  /** Whether every hunk has the lines that its header counts. */
-  addsUp: boolean;
-  /** An added line that no hunk counts, which git drops without a word. */
-  uncounted?: number;
-}
+import type { FileDiff } from "./file_diff.ts";
 
 /** A `hunk` is an "@@" line, and the `content` below it is context, removed and added lines. */
 export type LineKind = "text" | "header" | "hunk" | "content" | "binary";

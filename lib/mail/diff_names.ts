@@ -1,6 +1,6 @@
 // The names of files in a diff's header: git-diff(1), "Generating patch text".
 
-import type { FileDiff } from "./diff.ts";
+import type { FileDiff } from "./file_diff.ts";
 import { toBytes, toText } from "./text.ts";
 
 const ESCAPES: Record<string, string> = {

@@ -1,8 +1,9 @@
 // Whether two diffs make the same change. The user's diff config, the length of blob ids, line
 // numbers and text below the diff do not count.
 
-import { type FileDiff, hasHeaderLine, rangesOf, readDiffs } from "./diff.ts";
+import { hasHeaderLine, rangesOf, readDiffs } from "./diff.ts";
 import { changedPaths } from "./diff_names.ts";
+import type { FileDiff } from "./file_diff.ts";
 
 /** Some lines of a file before and after, with the unchanged lines round them. */
 interface Edit {

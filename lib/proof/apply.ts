@@ -2,7 +2,8 @@
 
 import { join } from "node:path";
 import { writeFile } from "../mail/bytes.ts";
-import { type FileDiff, hasHeaderLine } from "../mail/diff.ts";
+import { hasHeaderLine } from "../mail/diff.ts";
+import type { FileDiff } from "../mail/file_diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { toBytes } from "../mail/text.ts";
 import type { RunResult } from "../system/process.ts";

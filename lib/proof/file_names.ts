@@ -1,7 +1,7 @@
 // The paths in the repository that the names in a diff stand for.
 
-import type { FileDiff } from "../mail/diff.ts";
 import { halves } from "../mail/diff_names.ts";
+import type { FileDiff } from "../mail/file_diff.ts";
 
 /** git apply's `-p` and `--directory`. */
 export interface ApplyPaths {

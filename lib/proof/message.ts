@@ -1,6 +1,7 @@
 // What git am would make of a commit's message, although the diff applies.
 
-import { endsMessage, type FileDiff, startsDiff } from "../mail/diff.ts";
+import { endsMessage, startsDiff } from "../mail/diff.ts";
+import type { FileDiff } from "../mail/file_diff.ts";
 import { inBodyHeaders } from "../mail/in_body.ts";
 import { decodedSubject } from "../mail/patch.ts";
 import type { Step } from "./apply.ts";

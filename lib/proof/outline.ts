@@ -1,7 +1,8 @@
 // Where the message and the diffs of a mail stand.
 
 import { readAll } from "../mail/bytes.ts";
-import { endsMessage, type FileDiff, hasHeaderLine, readDiffs } from "../mail/diff.ts";
+import { endsMessage, hasHeaderLine, readDiffs } from "../mail/diff.ts";
+import type { FileDiff } from "../mail/file_diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
 import { toText } from "../mail/text.ts";

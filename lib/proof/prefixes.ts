@@ -1,6 +1,6 @@
 // Prefixes other than one folder a side, such as "a/" and "b/", which plain git am counts on.
 
-import type { FileDiff } from "../mail/diff.ts";
+import type { FileDiff } from "../mail/file_diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { byteText } from "../mail/search.ts";
 import { outline } from "./outline.ts";

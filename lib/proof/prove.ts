@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { GitContext } from "../git/context.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { parseSubject } from "../mail/subject.ts";
-import type { Findings } from "../series/checks.ts";
+import type { Findings } from "../series/problem.ts";
 import { GIT, type Grant, may } from "../system/sandbox.ts";
 import { type Scratch, scratchGrants } from "../system/scratch.ts";
 import { applyAll, type Failure } from "./apply.ts";

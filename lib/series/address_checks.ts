@@ -1,9 +1,9 @@
 import { MAX_RECIPIENTS } from "../limits.ts";
 import { isValidAddress, parseMailbox, splitAddresses } from "../mail/address.ts";
 import { headerValue } from "../mail/headers.ts";
-import type { Findings, Problem } from "./checks.ts";
 import { GIVE_RECIPIENT } from "./hints.ts";
 import type { PreparedMessage, Recipient } from "./message.ts";
+import type { Findings, Problem } from "./problem.ts";
 import type { ExpandAlias } from "./recipients.ts";
 
 export function describeOrigin(recipient: Recipient, message: PreparedMessage): string {

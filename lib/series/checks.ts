@@ -1,4 +1,3 @@
-import { PatchpostError } from "../errors.ts";
 import { MAX_LINE_BYTES } from "../limits.ts";
 import { charsetWarning } from "../mail/charset.ts";
 import { contentParameter, fold, headerValue } from "../mail/headers.ts";
@@ -11,36 +10,8 @@ import { hasArrived } from "./carried_headers.ts";
 import { mixedVersions, orderWarnings } from "./copies.ts";
 import { USE_AUTO_ENCODING, WRITE_COVER } from "./hints.ts";
 import type { PreparedMessage } from "./message.ts";
+import type { Findings, Problem } from "./problem.ts";
 import { mistypedTrailers } from "./recipients.ts";
-
-export { checkGivenAddresses, describeOrigin } from "./address_checks.ts";
-
-/** Something wrong with a series. */
-export interface Problem {
-  /** Names the file and the cause. */
-  message: string;
-  /** The way out. */
-  hint?: string;
-}
-
-/** A series failed its checks, and nothing was sent. */
-export class CheckError extends PatchpostError {
-  /** The class's name. */
-  override name = "CheckError";
-  /** Every problem that was found. */
-  readonly problems: readonly Problem[];
-
-  /** Makes an error of kind `input`, or `permanent` for what a server refused. */
-  constructor(problems: readonly Problem[], kind: "input" | "permanent" = "input") {
-    super(kind, problems.map(({ message }) => message).join("\n"));
-    this.problems = problems;
-  }
-}
-
-export interface Findings {
-  problems: Problem[];
-  warnings: string[];
-}
 
 export interface CheckOptions {
   force: boolean;

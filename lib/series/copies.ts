@@ -4,8 +4,8 @@ import { dirname } from "node:path";
 import { headerValue } from "../mail/headers.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { parseSubject, type SubjectParts } from "../mail/subject.ts";
-import type { Findings, Problem } from "./checks.ts";
 import { REMOVE_STALE } from "./hints.ts";
+import type { Findings, Problem } from "./problem.ts";
 
 interface Labelled extends SubjectParts {
   patch: ParsedPatch;

@@ -96,7 +96,3 @@ export async function runShell(
   const shell = gitShell && gitShell.code === 0 ? gitShell.text : "sh";
   return run(shell, ["-c", `${command} "$@"`, "sh", ...args], options);
 }
-
-export function quoteForShell(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-}

@@ -1,7 +1,7 @@
 // Deno's permissions. A feature that is needed demands its permission; one that is not goes without.
 
 import { PatchpostError } from "../errors.ts";
-import { quoteForShell } from "./process.ts";
+import { quoteForShell } from "./shell_quoting.ts";
 
 export type Grant = readonly [
   name: "read" | "write" | "run" | "net" | "env" | "sys",

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { PatchpostError } from "../errors.ts";
 import { writeFile } from "../mail/bytes.ts";
-import { quoteForShell, run, type RunResult, runShell } from "../system/process.ts";
+import { run, type RunResult, runShell } from "../system/process.ts";
+import { quoteForShell } from "../system/shell_quoting.ts";
 import { DeliveryError, type Envelope, type Mail, type Transport } from "./transport.ts";
 
 /** How to run a sendmail-like program. */

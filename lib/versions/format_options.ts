@@ -1,12 +1,11 @@
 // Which of git format-patch's options the next version repeats.
 
-import { type Config, parseBoolean } from "../git/config.ts";
 import { FORMAT_PATCH_TAKES_NEXT } from "../git/format_patch_options.ts";
 import { gitAnswer } from "../git/git.ts";
 import { readCommitObjects } from "../git/reword.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
-import { readSeriesLines } from "./series_lines.ts";
 import { aboveDashes, belowDashes, NOTES_BLOCK } from "./handwritten.ts";
+import { readSeriesLines } from "./series_lines.ts";
 
 export interface FormatOptions {
   /** Those that shape a patch, and do not choose, number or file it. Absent for files. */
@@ -55,13 +54,6 @@ export function formatOptionsOf(
     prerequisites: prerequisites.filter((one) => one.startsWith("patch-id:")).length || undefined,
     changeId,
   };
-}
-
-/** Whether format-patch puts git notes into the patches. */
-export function showsNotes(options: readonly string[], config: Config): boolean {
-  const last = options.findLast((option) => /^--(no-)?notes/.test(option));
-  const configured = config.all("format.notes").at(-1);
-  return last ? last !== "--no-notes" : !!configured && parseBoolean(configured.value) !== false;
 }
 
 /** The options that a folder's patches must have been made with, as far as they show them. */

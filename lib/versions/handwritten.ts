@@ -1,7 +1,7 @@
 // Tells the text that a person wrote in a cover letter, or below a patch's "---", from what
 // git format-patch put round it.
 
-import type { Config } from "../git/config.ts";
+import { type Config, parseBoolean } from "../git/config.ts";
 import { readAll } from "../mail/bytes.ts";
 import { diffOffset } from "../mail/diff.ts";
 import { contentParameter } from "../mail/headers.ts";
@@ -11,7 +11,6 @@ import { byteText } from "../mail/search.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { recode, toText } from "../mail/text.ts";
 import { SERIES_LINES } from "./series_lines.ts";
-import { showsNotes } from "./format_options.ts";
 
 /** What stood below one patch's "---". */
 export interface PatchNote {
@@ -303,4 +302,11 @@ export function generatedPartsOf(options: readonly string[] = [], config: Config
     hasNotes: showsNotes(options, config),
     hasOwnList: options.some(namesFormat) || config.entries.some(({ key }) => namesFormat(key)),
   };
+}
+
+/** Whether format-patch puts git notes into the patches. */
+export function showsNotes(options: readonly string[], config: Config): boolean {
+  const last = options.findLast((option) => /^--(no-)?notes/.test(option));
+  const configured = config.all("format.notes").at(-1);
+  return last ? last !== "--no-notes" : !!configured && parseBoolean(configured.value) !== false;
 }

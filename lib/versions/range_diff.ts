@@ -4,8 +4,9 @@
 import { join } from "node:path";
 import { displayMailbox, parseAuthor } from "../mail/address.ts";
 import { writeFile } from "../mail/bytes.ts";
-import { type FileDiff, hasHeaderLine } from "../mail/diff.ts";
+import { hasHeaderLine } from "../mail/diff.ts";
 import { changedPaths } from "../mail/diff_names.ts";
+import type { FileDiff } from "../mail/file_diff.ts";
 import { contentParameter, headerValue } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
@@ -13,8 +14,8 @@ import { recode, toBytes } from "../mail/text.ts";
 import { outline } from "../proof/outline.ts";
 import { ScratchRepository } from "../proof/scratch_repository.ts";
 import type { Scratch } from "../system/scratch.ts";
-import { likenessOfPatch, looseResemblance, pairUp } from "./likeness.ts";
 import { titleOfPatch } from "./handwritten.ts";
+import { likenessOfPatch, looseResemblance, pairUp } from "./likeness.ts";
 
 export interface EarlierPatches {
   patches: readonly ParsedPatch[];

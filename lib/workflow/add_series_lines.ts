@@ -3,6 +3,7 @@
 
 import { parseLink } from "../archive/source.ts";
 import { PatchpostError, type Warn } from "../errors.ts";
+import type { GitContext } from "../git/context.ts";
 import type { Repository } from "../git/repository.ts";
 import { knownLists } from "../people/lookup.ts";
 import { normalizeMessageId } from "../series/prepare.ts";
@@ -14,7 +15,6 @@ import {
   type SentSeries,
   wentToList,
 } from "../versions/choose.ts";
-import { asSentVersion } from "../versions/sent_version.ts";
 import { placeNext } from "../versions/history.ts";
 import type { PlacedPosting } from "../versions/place.ts";
 import {
@@ -26,13 +26,13 @@ import {
   titleOfSeries,
 } from "../versions/prerequisites.ts";
 import { readRecords } from "../versions/record.ts";
+import { asSentVersion } from "../versions/sent_version.ts";
 import { readSeriesLines, type SeriesLines } from "../versions/series_lines.ts";
 import { findUpstreamMatches, isApplied, upstreamRefs } from "../versions/upstream.ts";
 import { selfOf } from "./branch_series.ts";
 import { checkHistory } from "./check/history.ts";
 import { NAME_SENT_SERIES } from "./hints.ts";
 import type { Selection } from "./sources/selection.ts";
-import type { Session } from "./user.ts";
 import type { WorkingSeries } from "./working_series.ts";
 
 const SEND_LOWER_FIRST = "Send that first, or rebase this series so that others can apply it.";
@@ -128,11 +128,12 @@ async function namedDependencies(
 }
 
 /** Gives the base and the prerequisites, and the Message-IDs of those that the user has named. */
-async function findGround(
+async function findBaseAndPrerequisites(
   stated: SeriesLines,
   placed: PlacedPosting | undefined,
   { settings, statesBase, b4, people }: Selection,
-  { gitContext, user: { warn } }: Session,
+  gitContext: GitContext,
+  warn: Warn,
 ): Promise<{ lines: SeriesLines; dependsOn: string[] }> {
   const { repository } = gitContext;
   const sent = await otherSeries(repository, placed);
@@ -183,10 +184,10 @@ function changeIdOf({ record }: PlacedPosting): string {
 export async function addSeriesLines(
   series: WorkingSeries,
   selection: Selection,
-  session: Session,
+  gitContext: GitContext,
+  warn: Warn,
 ): Promise<Selection> {
   const { settings, statesBase, coverTemplate, b4 } = selection;
-  const { gitContext, user: { warn } } = session;
   const prepared = await series.prepare();
   const { placed } = await checkHistory(series, prepared, selection, gitContext);
 
@@ -198,7 +199,13 @@ export async function addSeriesLines(
   }
 
   const stated = readSeriesLines(series.files[0].patch);
-  const { lines, dependsOn } = await findGround(stated, placed, selection, session);
+  const { lines, dependsOn } = await findBaseAndPrerequisites(
+    stated,
+    placed,
+    selection,
+    gitContext,
+    warn,
+  );
   if (settings.get("change-id")) lines.changeId ??= b4?.changeId ?? (placed && changeIdOf(placed));
   if (settings.get("change-id") && !lines.changeId) {
     warn("these patches are no branch's commits, so they get no change-id");

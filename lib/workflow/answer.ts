@@ -1,13 +1,12 @@
 // Answers a reply. The answer goes through the same engine as a series, and is no posting.
 
 import { chooseRoute } from "../account/route.ts";
-import { dirname, join } from "node:path";
 import { type AnswerText, answerTo, isWritten, withHead } from "../archive/answer_text.ts";
 import type { ReceivedMail } from "../archive/received_mail.ts";
 import type { Outbox } from "../delivery/outbox.ts";
 import { PatchpostError } from "../errors.ts";
-import type { Repository } from "../git/repository.ts";
 import { demandRepository } from "../git/context.ts";
+import type { Repository } from "../git/repository.ts";
 import { type Bytes, memoryBytes, readAll, writeFile } from "../mail/bytes.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { readBytes } from "../mail/read.ts";
@@ -21,17 +20,18 @@ import { addressesIn } from "../versions/posting.ts";
 import { readRecords, recordGrants } from "../versions/record.ts";
 import { selfOf } from "./branch_series.ts";
 import { usesEndpoint } from "./deliver/signing.ts";
+import { EDITOR_GRANTS, makeEditsFolder, removeEdits } from "./edit/edits.ts";
 import { ANSWER_BY_MAIL } from "./hints.ts";
 import { modeOf } from "./mode.ts";
-import { EDITOR_GRANTS, makeEditsFolder, removeEdits } from "./edit/edits.ts";
 import { openBytes, PatchFile } from "./patch_file.ts";
-import { parseOptions, readContextOf } from "./read/input.ts";
+import { parseOptions } from "./read/input.ts";
 import { pathExists } from "./read/operands.ts";
 import { replyToAnswer } from "./reply_to_answer.ts";
 import { sendSelection } from "./send.ts";
+import { readContextOf, type Session } from "./session.ts";
 import { isCcCleared } from "./sources/carried.ts";
 import { ANSWER_FOLDER } from "./state.ts";
-import type { Session } from "./user.ts";
+import { dirname, join } from "node:path";
 
 /** What config or a command adds to a patch must not add a reader to an answer. */
 const FOR_PATCHES: Values = {

@@ -1,8 +1,8 @@
 // Opens the draft of the next version's cover letter, and sends nothing.
 
 import { basename, dirname, join } from "node:path";
-import { resolveCommit } from "../git/history.ts";
 import { demandRepository } from "../git/context.ts";
+import { resolveCommit } from "../git/history.ts";
 import { writeFile } from "../mail/bytes.ts";
 import { formatSubject } from "../mail/subject.ts";
 import { toBytes } from "../mail/text.ts";
@@ -16,18 +16,18 @@ import {
   readDraftMail,
 } from "../versions/draft.ts";
 import { fillCover, withChangeNotes } from "../versions/fill.ts";
+import { BLURB_PLACEHOLDER, SUBJECT_PLACEHOLDER } from "../versions/handwritten.ts";
 import { seriesToReroll } from "../versions/locate.ts";
 import { recordGrants, type SeriesRecord, writeDraft } from "../versions/record.ts";
-import { BLURB_PLACEHOLDER, SUBJECT_PLACEHOLDER } from "../versions/handwritten.ts";
 import type { Version } from "../versions/version.ts";
 import { type BranchSeries, branchSeries } from "./branch_series.ts";
 import { EDITOR_GRANTS, makeEditsFolder } from "./edit/edits.ts";
 import { DRAFT_WITH_RANGE } from "./hints.ts";
+import type { Session } from "./session.ts";
 import { namedNow } from "./sources/carried.ts";
 import { isB4Newer } from "./sources/from_b4.ts";
 import { type TextSources, textToCarry } from "./sources/next_version.ts";
 import { newRunId } from "./state.ts";
-import type { Session } from "./user.ts";
 
 function template(version: number, prefix: string): string {
   const subject = formatSubject(prefix, {

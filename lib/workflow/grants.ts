@@ -10,15 +10,15 @@ import { recordGrants } from "../versions/record.ts";
 import { previousName } from "./branch_series.ts";
 import { hookGrants } from "./check/hooks.ts";
 import { lintGrants } from "./check/lint.ts";
-import { destinationGrants } from "./deliver/destination.ts";
+import { destinationGrants } from "./deliver/open_destination.ts";
 import { EDITOR_GRANTS } from "./edit/edits.ts";
 import { projectGrants } from "./project.ts";
 import { generatingGrants, inputGrants } from "./read/input.ts";
 import { type Operand, sortOperands } from "./read/operands.ts";
 import { mayOpenEditor, requestOf } from "./request.ts";
+import type { Session } from "./session.ts";
 import { needsSeriesLines } from "./sources/selection.ts";
 import { stateGrants } from "./state.ts";
-import type { Session } from "./user.ts";
 
 export function previousGrants(settings: Settings): Grant[] {
   const text = settings.get("previous");
@@ -61,7 +61,7 @@ export async function sendGrants(session: Session, given: readonly Operand[]): P
     ...lookupGrants(request.lookups, repository),
     ...request.validate ? [...hookGrants(gitContext), ...repository ? proofGrants() : []] : [],
     ...isSubmission ? [...projectGrants(repository), ...variables("COLUMNS")] : [],
-    ...lints ? await lintGrants(session) : [],
+    ...lints ? await lintGrants(session.settings, session.gitContext, session.user) : [],
     ...needsSeriesLines({ settings, patchSource: { revisions: [] } }) ? generatingGrants() : [],
     ...edits ? [...EDITOR_GRANTS, ...stateGrants(repository)] : [],
     ...repository ? recordGrants(repository) : [],

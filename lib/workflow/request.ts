@@ -9,7 +9,7 @@ import { type Lookups, lookupsOf } from "../people/lookup.ts";
 import type { Threading } from "../series/message.ts";
 import { MAILER, normalizeMessageId } from "../series/prepare.ts";
 import type { Settings } from "../settings/settings.ts";
-import { type ConfirmPolicy, confirmPolicy } from "./deliver/confirm.ts";
+import { type ConfirmPolicy, confirmPolicy } from "./confirm_policy.ts";
 import { type Mode, modeOf } from "./mode.ts";
 
 export interface EditOptions {

@@ -8,16 +8,18 @@ import type { Outbox } from "../delivery/outbox.ts";
 import type { Settings } from "../settings/settings.ts";
 import { type Grant, may } from "../system/sandbox.ts";
 import { recordGrants } from "../versions/record.ts";
-import { destinationGrants, openDestination } from "./deliver/destination.ts";
+import { adaptUnsent } from "./deliver/adapt_unsent.ts";
 import { dispatch } from "./deliver/dispatch.ts";
 import { contextOf, pendingOf } from "./deliver/journals.ts";
+import { destinationGrants, openDestination } from "./deliver/open_destination.ts";
 import { refuseOutdated } from "./deliver/outdated.ts";
-import { adaptUnsent } from "./deliver/adapt_unsent.ts";
+import { openSeriesSigner, type SeriesSigner } from "./deliver/signing.ts";
 import { chooseUnfinished } from "./deliver/unfinished.ts";
 import { removeEdits } from "./edit/edits.ts";
 import { answerRecording, recordingOf } from "./record.ts";
+import type { Session } from "./session.ts";
 import { stateGrants } from "./state.ts";
-import type { Questions, Session } from "./user.ts";
+import type { Questions } from "./user.ts";
 
 function existingFolder(path: string | undefined): string | undefined {
   try {
@@ -53,7 +55,7 @@ export async function resumeGrants(session: Session, id?: string): Promise<Grant
 
 /** Without an id, it takes the one series that can be meant. */
 export async function resume(session: Session, id?: string): Promise<Outbox> {
-  const { gitContext, user, signal } = session;
+  const { gitContext, user, scratch, signal } = session;
   const { repository } = gitContext;
   const { folder } = chooseUnfinished(gitContext, id);
   using journal = session.settings.get("dry-run") ? undefined : Journal.open(folder);
@@ -64,12 +66,18 @@ export async function resume(session: Session, id?: string): Promise<Outbox> {
   const account = restoreAccount(session, stored, user.warn);
   const { settings } = account;
   const cwd = settings.source("sendmail-cmd") === "flag" ? undefined : existingFolder(stored.cwd);
-  const destination = await openDestination({ ...session, ...account }, cwd);
+  const destination = await openDestination({ ...session, ...account }, user, {
+    scratch,
+    signal,
+    cwd,
+  });
   await amend(outbox, settings, user.ask);
   if (!settings.get("force") && outbox.indicesIn("in-doubt").length === 0) {
-    await refuseOutdated(view, session);
+    await refuseOutdated(view, repository, scratch, user);
   }
-  await adaptUnsent(outbox, destination, { ...session, ...account });
+  const openSigner = (sender: string): Promise<SeriesSigner> =>
+    openSeriesSigner(destination.route, sender, account, scratch, signal);
+  await adaptUnsent(outbox, destination, settings, openSigner, user.warn);
   const pending = journal && pendingOf(view);
   const answers = journal && stored.answers;
   const record = repository &&

@@ -17,9 +17,10 @@ import type { Operand } from "./read/operands.ts";
 import { readSeries } from "./read_series.ts";
 import { startRecording } from "./record.ts";
 import { setUpSend } from "./send_setup.ts";
+import { readContextOf, type Session } from "./session.ts";
 import { holdAsDraft } from "./sources/next_version.ts";
-import { needsSeriesLines, select, type Selection } from "./sources/selection.ts";
-import type { Session } from "./user.ts";
+import { select } from "./sources/select.ts";
+import { needsSeriesLines, type Selection } from "./sources/selection.ts";
 
 /** Gives the state of each mail, or nothing if there was none or the user quit before the first. */
 export async function send(
@@ -36,34 +37,52 @@ export async function sendSelection(
 ): Promise<Outbox | undefined> {
   const { settings, added = [], dropped = [], draft, usesStdin = false } = selected;
   const session = withOwnServerConfig({ ...given, settings }, "first", given.user.warn);
-  const { gitContext, user, signal } = session;
+  const { gitContext, user, scratch, signal } = session;
+  const { ask, warn } = user;
   await using setup = await setUpSend(selected, session);
   const { request, destination, audience, signer, state, id } = setup;
 
   // Read.
   for (const address of dropped) audience.correct(address);
   audience.add(added);
-  const { series, unread } = await readSeries(selected, audience, request, session);
-  using edits = new Edits(id, series, request.editing.together, usesStdin, session);
+  const { series, unread } = await readSeries(selected, audience, request, readContextOf(session));
+  using edits = new Edits(id, series, request.editing.together, usesStdin, gitContext, user);
   if (!request.force) refuseHalfSent(state, series.files.map(({ key }) => key), edits.folder);
 
   // Edit, and address.
   await setup.terminalIsFree;
   if (draft) holdAsDraft(series, edits, draft);
   const lint = request.lint && !selected.answers
-    ? await (await import("./check/lint.ts")).openLinter(session, selected.project)
+    ? await (await import("./check/lint.ts")).openLinter(
+      session.settings,
+      gitContext,
+      user,
+      signal,
+      selected.project,
+    )
     : undefined;
   const unasked = draft?.opensFirst && !request.editing.isOff ? series.files.slice(0, 1) : [];
   await editSeries(series, edits, request.editing, unasked, user);
-  await askCharset(series, user.ask);
+  await askCharset(series, ask);
   await askRecipients(series, request.lookups, gitContext.repository, user);
   const selection = needsSeriesLines(selected)
-    ? await (await import("./add_series_lines.ts")).addSeriesLines(series, selected, session)
+    ? await (await import("./add_series_lines.ts")).addSeriesLines(
+      series,
+      selected,
+      gitContext,
+      warn,
+    )
     : selected;
 
   // Check, and compare with what was sent before.
   const checkSetup = {
-    ...setUpChecks(request, destination, selection, edits, session),
+    ...setUpChecks(request, destination, selection, edits, {
+      gitContext,
+      scratch,
+      signal,
+      ask,
+      warn,
+    }),
     lint,
     signer,
   };

@@ -6,15 +6,17 @@ import { PatchpostError } from "../errors.ts";
 import { Audience } from "../people/audience.ts";
 import { may } from "../system/sandbox.ts";
 import { mayAskSystem } from "../transport/tls/policy.ts";
-import { type Destination, openDestination } from "./deliver/destination.ts";
+import type { Destination } from "./deliver/destination.ts";
 import { mayStartEarly, startEarly } from "./deliver/early_login.ts";
+import { openDestination } from "./deliver/open_destination.ts";
 import { openSeriesSigner, type SeriesSigner, wantsSignatures } from "./deliver/signing.ts";
 import { NEEDS_REVIEWER, SUBMIT_UNSEEN } from "./hints.ts";
 import { countsAsSent, usesRoute } from "./mode.ts";
 import { requestOf, type SendRequest } from "./request.ts";
+import type { Session } from "./session.ts";
 import type { Selection } from "./sources/selection.ts";
 import { newRunId, stateFolder } from "./state.ts";
-import type { Session, User } from "./user.ts";
+import type { User } from "./user.ts";
 
 export interface SendSetup extends AsyncDisposable {
   request: SendRequest;
@@ -58,23 +60,24 @@ function withReviewer(request: SendRequest, user: User): SendRequest {
 }
 
 export async function setUpSend(selection: Selection, session: Session): Promise<SendSetup> {
-  const { settings, gitContext, user } = session;
+  const { settings, gitContext, user, scratch, signal } = session;
   const request = withReviewer(requestOf(settings), user);
   const [audience, destination] = await Promise.all([
     Audience.load(settings, gitContext, user.warn),
-    openDestination(session),
+    openDestination(session, user, { scratch, signal }),
   ]);
   const signer = wantsSignatures(destination, settings)
-    ? await openSeriesSigner(destination.route, audience.sender.address, session)
+    ? await openSeriesSigner(destination.route, audience.sender.address, session, scratch, signal)
     : undefined;
   const state = countsAsSent(request.mode) ? stateFolder(gitContext.repository) : undefined;
   const features = missingFeatures(session, destination, state !== undefined);
   if (features.length > 0) user.tell({ type: "forgone", features });
   const isAddressed = audience.inField("to").length > 0;
   // A passphrase and a password must not be asked for at once.
-  const early = isAddressed && !signer && mayStartEarly(request, selection, session)
-    ? startEarly(destination.transport, session.signal)
-    : undefined;
+  const early =
+    isAddressed && !signer && mayStartEarly(request, selection, gitContext, user.isPresent)
+      ? startEarly(destination.transport, signal)
+      : undefined;
   const transport = early?.transport ?? destination.transport;
   return {
     request,

@@ -1,15 +1,13 @@
 // How the engine reaches whoever runs it. The terminal implements this, and so does the library.
 
-import type { Account } from "../account/secret.ts";
 import type { MessageReport, SendEvent } from "../delivery/events.ts";
 import type { Outbox } from "../delivery/outbox.ts";
 import type { Warn } from "../errors.ts";
 import type { Mailbox } from "../mail/address.ts";
-import type { Problem } from "../series/checks.ts";
-import type { Scratch } from "../system/scratch.ts";
+import type { Problem } from "../series/problem.ts";
 import type { SmtpOptions } from "../transport/smtp/options.ts";
 import type { Envelope, Receipt } from "../transport/transport.ts";
-import type { CheckedSeries } from "./check/checked_series.ts";
+import type { SeriesInReview } from "./check/result.ts";
 import type { Destination } from "./deliver/destination.ts";
 import type { JournalName } from "./deliver/unfinished.ts";
 
@@ -46,7 +44,7 @@ export interface Questions {
   goOn(): Promise<boolean>;
   editAgain(problems: readonly Problem[]): Promise<boolean>;
   /** Whether to send the series as it is when this returns. */
-  review(checked: CheckedSeries, destination: Destination): Promise<boolean>;
+  review(checked: SeriesInReview, destination: Destination): Promise<boolean>;
   /** Gives nothing if an answer is needed and there is none. */
   confirm(
     header: () => string,
@@ -74,7 +72,7 @@ export type RunEvent =
   /** How far the project's checkers have come. */
   | { type: "checking"; done: number; total: number }
   /** What a review would have shown. */
-  | { type: "proposed"; checked: CheckedSeries; destination: Destination }
+  | { type: "proposed"; checked: SeriesInReview; destination: Destination }
   | { type: "no introduction" }
   /** Nothing was written in answer to a reply. */
   | { type: "no answer" }
@@ -101,11 +99,4 @@ export interface User {
   readonly onTranscript?: SmtpOptions["onTranscript"];
   edit(paths: readonly string[], stdinIsSpent: boolean): Promise<void>;
   tell(event: RunEvent): void;
-}
-
-/** What a front hands to `send` or `resume`. These give each stage only the values that it needs. */
-export interface Session extends Account {
-  user: User;
-  scratch: Scratch;
-  signal: AbortSignal;
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { quoteForShell } from "../../lib/system/process.ts";
+import { quoteForShell } from "../../lib/system/shell_quoting.ts";
 import { TO, World } from "../support/world.ts";
 
 Deno.test("a terminal offers .b4-config's recipients, and an answer replaces them", async () => {

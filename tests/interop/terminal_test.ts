@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { quoteForShell } from "../../lib/system/process.ts";
+import { quoteForShell } from "../../lib/system/shell_quoting.ts";
 import { ScriptedServer } from "../../scripts/servers/scripted.ts";
 import { assertOneThread, smtp, TO, until, World } from "../support/world.ts";
 

@@ -4,7 +4,8 @@ import { relative } from "node:path";
 import { sendTimeValues } from "../../delivery/plan.ts";
 import type { PatchpostError } from "../../errors.ts";
 import { absolute } from "../../system/paths.ts";
-import { quoteForShell } from "../../system/process.ts";
+import { quoteForShell } from "../../system/shell_quoting.ts";
+import { formatTime } from "../../time.ts";
 import { contextOf, HalfSentError, OutdatedError } from "../../workflow/deliver/journals.ts";
 import { pathOf } from "../../workflow/deliver/source_times.ts";
 import {
@@ -14,7 +15,6 @@ import {
   type Unfinished,
   WhichJournalError,
 } from "../../workflow/deliver/unfinished.ts";
-import { formatTime } from "../../time.ts";
 
 /** What follows `--resume` or `--discard` to mean this journal. */
 export function selector({ id, isObvious }: JournalName): string {

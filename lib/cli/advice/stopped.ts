@@ -4,7 +4,7 @@ import { leftToNobody } from "../../delivery/amend.ts";
 import { type MessageReport, reportOf, SendError } from "../../delivery/events.ts";
 import type { MessageState, Outbox } from "../../delivery/outbox.ts";
 import { RefusalError } from "../../delivery/plan.ts";
-import { quoteForShell } from "../../system/process.ts";
+import { quoteForShell } from "../../system/shell_quoting.ts";
 import { oneLine } from "../output.ts";
 
 const LABELS: Record<MessageState, string> = {

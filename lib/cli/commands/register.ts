@@ -41,9 +41,10 @@ async function signerFor(
   route: EndpointRoute,
   sender: string,
 ): Promise<SeriesSigner> {
+  const { settings, scratch, signal } = context;
   // A key that was just made is not in the config that the run has read.
   const gitContext = { ...context.gitContext, config: await Config.read() };
-  const signer = await openSeriesSigner(route, sender, { ...context, gitContext });
+  const signer = await openSeriesSigner(route, sender, { settings, gitContext }, scratch, signal);
   if (signer.identity === sender) return signer;
   throw otherIdentity(sender, signer.identity);
 }

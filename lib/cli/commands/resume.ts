@@ -3,8 +3,8 @@
 import { Journal } from "../../delivery/journal.ts";
 import { PatchpostError, type Warn } from "../../errors.ts";
 import { GROUPS } from "../../settings/table.ts";
-import { quoteForShell } from "../../system/process.ts";
 import { giveUp } from "../../system/sandbox.ts";
+import { quoteForShell } from "../../system/shell_quoting.ts";
 import { contextOf } from "../../workflow/deliver/journals.ts";
 import {
   chooseUnfinished,

@@ -1,5 +1,5 @@
-import { quoteForShell } from "../../system/process.ts";
 import { isNegatable, type Option, optionEntries, takesValue } from "../../settings/table.ts";
+import { quoteForShell } from "../../system/shell_quoting.ts";
 
 type Flag = Option & { name: string };
 

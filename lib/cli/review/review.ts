@@ -10,7 +10,7 @@ import { decodeWords } from "../../mail/encoded_words.ts";
 import { toBytes, toText } from "../../mail/text.ts";
 import type { PreparedSeries, RecipientField } from "../../series/message.ts";
 import { renderHeader } from "../../series/render.ts";
-import type { CheckedSeries } from "../../workflow/check/checked_series.ts";
+import type { SeriesInReview } from "../../workflow/check/result.ts";
 import type { Destination } from "../../workflow/deliver/destination.ts";
 import type { Terminal } from "../context.ts";
 import { printable } from "../output.ts";
@@ -58,12 +58,12 @@ function parseCommand(text: string): { command: Command; argument: string } {
 
 export class Review {
   readonly #terminal: Terminal;
-  readonly #checked: CheckedSeries;
+  readonly #checked: SeriesInReview;
   readonly #destination: Destination;
   /** Edited text has a file to stay in. These changes to the recipients have none. */
   readonly #changes: string[] = [];
 
-  constructor(terminal: Terminal, checked: CheckedSeries, destination: Destination) {
+  constructor(terminal: Terminal, checked: SeriesInReview, destination: Destination) {
     this.#terminal = terminal;
     this.#checked = checked;
     this.#destination = destination;

@@ -1,7 +1,7 @@
 // Prints the review screen for a series as it now stands.
 
 import { encryptionOf, hostAndPort, portOf } from "../../transport/smtp/options.ts";
-import type { CheckedSeries } from "../../workflow/check/checked_series.ts";
+import type { SeriesInReview } from "../../workflow/check/result.ts";
 import type { Destination } from "../../workflow/deliver/destination.ts";
 import type { Output } from "../output.ts";
 import { renderScreen } from "./screen.ts";
@@ -20,7 +20,7 @@ function describeDestination({ mode, route, folder, imapFolder }: Destination): 
 
 export function showScreen(
   output: Output,
-  checked: CheckedSeries,
+  checked: SeriesInReview,
   destination: Destination,
   showsAll = false,
 ): void {

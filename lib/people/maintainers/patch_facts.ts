@@ -1,9 +1,10 @@
 // One pass over a patch, for all that decides who gets it.
 
 import type { Bytes } from "../../mail/bytes.ts";
-import { type FileDiff, readDiffs } from "../../mail/diff.ts";
+import { readDiffs } from "../../mail/diff.ts";
 import { changedPaths } from "../../mail/diff_names.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
+import type { FileDiff } from "../../mail/file_diff.ts";
 import { boundaryOf, editParts } from "../../mail/multipart.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { recode } from "../../mail/text.ts";

@@ -6,8 +6,7 @@ import { toBytes } from "../../mail/text.ts";
 import { inheritingCommand } from "../../system/inheritance.ts";
 import { DeliveryError } from "../transport.ts";
 import { GET_A_TICKET, INSTALL_GSASL } from "./hints.ts";
-import { Unavailable } from "./login.ts";
-import type { Exchange } from "./mechanisms.ts";
+import { type Exchange, Unavailable } from "./mechanisms.ts";
 import type { SmtpOptions } from "./options.ts";
 
 function unavailable(mechanism: string, cause: string, hint?: string): Unavailable {

@@ -3,24 +3,22 @@
 import { DeliveryError } from "../transport.ts";
 import type { Connection } from "./connection.ts";
 import { loginHint, noMechanismHint } from "./hints.ts";
-import type { SecretCache } from "./secret_cache.ts";
 import {
   type Exchange,
   isBuiltIn,
   MECHANISMS,
   takesToken,
+  Unavailable,
   USUAL_MECHANISMS,
 } from "./mechanisms.ts";
 import { type Credential, needsSecret, type SmtpOptions } from "./options.ts";
 import { isPositive, refused, refusesMechanism, refusesSecret, type SmtpReply } from "./reply.ts";
+import type { SecretCache } from "./secret_cache.ts";
 
 /** RFC 5321 4.5.3.1.4, without the line end. */
 const MAX_COMMAND_BYTES = 510;
 /** No mechanism takes nearly as many. */
 const MOST_CHALLENGES = 20;
-
-/** A mechanism could not be used, and another may do. */
-export class Unavailable extends DeliveryError {}
 
 function usableMechanisms(connection: Connection, options: SmtpOptions): string[] {
   const offered = connection.extensions.get("AUTH") ?? [];

@@ -1,6 +1,7 @@
 // The SASL mechanisms that are built in.
 
 import { toBytes } from "../../mail/text.ts";
+import { DeliveryError } from "../transport.ts";
 import { portOf, type SmtpOptions } from "./options.ts";
 
 /** One side of a SASL exchange. */
@@ -68,3 +69,6 @@ export function isBuiltIn(mechanism: string): boolean {
 export function takesToken(mechanism: string): boolean {
   return mechanism === "XOAUTH2" || mechanism === "OAUTHBEARER";
 }
+
+/** A mechanism could not be used, and another may do. */
+export class Unavailable extends DeliveryError {}

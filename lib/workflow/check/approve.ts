@@ -1,4 +1,4 @@
-import { CheckError, type Problem } from "../../series/checks.ts";
+import { CheckError, type Problem } from "../../series/problem.ts";
 import type { Destination } from "../deliver/destination.ts";
 import { countsAsSent } from "../mode.ts";
 import type { SendRequest } from "../request.ts";

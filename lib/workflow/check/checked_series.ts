@@ -1,16 +1,17 @@
 import { PatchpostError } from "../../errors.ts";
 import { isValidAddress } from "../../mail/address.ts";
-import type { Problem } from "../../series/checks.ts";
 import type { PreparedMessage, Recipient, RecipientField } from "../../series/message.ts";
+import type { Problem } from "../../series/problem.ts";
 import { readSeriesLines } from "../../versions/series_lines.ts";
 import type { Edits } from "../edit/edits.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { WorkingSeries } from "../working_series.ts";
-import { type CheckResult, runChecks } from "./run_checks.ts";
+import type { CheckResult, SeriesInReview } from "./result.ts";
+import { runChecks } from "./run_checks.ts";
 import type { CheckSetup } from "./setup.ts";
 
-/** A series that waits for approval. Each change to it is judged at once. */
-export class CheckedSeries {
+/** A series that waits for approval. */
+export class CheckedSeries implements SeriesInReview {
   readonly #series: WorkingSeries;
   readonly #checkSetup: CheckSetup;
   readonly #edits: Edits;
@@ -57,7 +58,6 @@ export class CheckedSeries {
     };
   }
 
-  /** As the first mail states them. */
   get prerequisites(): string[] {
     return readSeriesLines(this.#series.files[0].patch).prerequisites;
   }
@@ -68,7 +68,7 @@ export class CheckedSeries {
 
   /** After a change, the hooks see the whole series once more. */
   async isReady(): Promise<boolean> {
-    if (this.#hasChanged) await this.#judge();
+    if (this.#hasChanged) await this.#check();
     return this.objections.problems.length === 0;
   }
 
@@ -76,7 +76,7 @@ export class CheckedSeries {
     const file = this.#series.files[index];
     try {
       await this.#edits.edit(this.#series, [file]);
-      await this.#judge([file]);
+      await this.#check([file]);
       this.#broken.delete(file);
     } catch (error) {
       if (!(error instanceof PatchpostError) || error.kind !== "input") throw error;
@@ -120,13 +120,11 @@ export class CheckedSeries {
     return await this.#checkSetup.signer?.sign(messages) ?? messages;
   }
 
-  /** How the mails will be signed, in words. */
   get signature(): string | undefined {
     const { signer } = this.#checkSetup;
     return signer && `by ${signer.identity}, with an ${signer.key.algorithm} key`;
   }
 
-  /** Puts people on every mail, and gives them. `line` is shown as the reason. */
   async add(field: RecipientField, list: string, line: string): Promise<Recipient[]> {
     const { audience } = this.#series;
     const added = audience.parse(field, [list], { source: "prompt", line });
@@ -135,16 +133,16 @@ export class CheckedSeries {
       throw new PatchpostError("usage", `'${wrong?.text ?? list}' is not an address`);
     }
     audience.add(added);
-    await this.#judge([]);
+    await this.#check([]);
     return added;
   }
 
   async drop(address: string): Promise<void> {
     this.#series.audience.correct(address);
-    await this.#judge([]);
+    await this.#check([]);
   }
 
-  async #judge(only?: PatchFile[]): Promise<void> {
+  async #check(only?: PatchFile[]): Promise<void> {
     this.#hasChanged = only !== undefined;
     this.#result = await runChecks(this.#series, this.#checkSetup, only);
   }

@@ -1,24 +1,19 @@
-// The look that every series gets before it goes, and whether the user is asked about it.
+// Every series is compared with what was sent before it.
 
 import { PatchpostError } from "../../errors.ts";
 import type { GitContext } from "../../git/context.ts";
 import type { PreparedSeries } from "../../series/message.ts";
 import { may } from "../../system/sandbox.ts";
-import { compareWithHistory, type Comparison, type Warning } from "../../versions/compare.ts";
+import { compareWithHistory, type Warning } from "../../versions/compare.ts";
 import { describePosting, optionsToCarry, type OutgoingSeries } from "../../versions/describe.ts";
 import { lacksChangeNotes } from "../../versions/fill.ts";
-import { type PlacedPosting, placePosting } from "../../versions/place.ts";
-import { labelOf, type Posting } from "../../versions/posting.ts";
-import { recordGrants } from "../../versions/record.ts";
 import { generatedPartsOf, handwrittenIn } from "../../versions/handwritten.ts";
+import { placePosting } from "../../versions/place.ts";
+import { labelOf } from "../../versions/posting.ts";
+import { recordGrants } from "../../versions/record.ts";
 import type { Selection } from "../sources/selection.ts";
 import type { WorkingSeries } from "../working_series.ts";
-
-export interface HistoryCheck extends Comparison {
-  posting?: Posting;
-  /** Absent unless the patches are commits of a branch. */
-  placed?: PlacedPosting;
-}
+import type { HistoryCheck } from "./result.ts";
 
 function outgoingOf(
   { settings, patchSource }: Selection,

@@ -5,6 +5,7 @@ import { throwIfAborted } from "../../abort.ts";
 import { Outbox } from "../../delivery/outbox.ts";
 import { sendTimeValues } from "../../delivery/plan.ts";
 import type { Warn } from "../../errors.ts";
+import type { GitContext } from "../../git/context.ts";
 import {
   hasPatchHook,
   hasSeriesHook,
@@ -14,11 +15,10 @@ import {
   SERIES_HOOK,
 } from "../../git/hooks.ts";
 import type { Repository } from "../../git/repository.ts";
-import type { GitContext } from "../../git/context.ts";
 import { writeFile } from "../../mail/bytes.ts";
 import { toBytes } from "../../mail/text.ts";
-import type { Problem } from "../../series/checks.ts";
 import type { PreparedSeries } from "../../series/message.ts";
+import type { Problem } from "../../series/problem.ts";
 import { renderHeader } from "../../series/render.ts";
 import { absolute } from "../../system/paths.ts";
 import { demand, type Grant, may, reading, SHELL } from "../../system/sandbox.ts";

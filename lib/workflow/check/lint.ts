@@ -1,6 +1,7 @@
 // The checks that a plain send leaves out: the built-in ones, and the project's own checkers.
 
 import { join } from "node:path";
+import type { GitContext } from "../../git/context.ts";
 import type { Repository } from "../../git/repository.ts";
 import { checkPatches } from "../../lint/built_in.ts";
 import { type Checker, checkerGrants, runCheckers } from "../../lint/checkers.ts";
@@ -13,8 +14,8 @@ import { type Grant, SHELL } from "../../system/sandbox.ts";
 import { describeAge } from "../../time.ts";
 import { labelOf } from "../../versions/posting.ts";
 import { Project, projectGrants } from "../project.ts";
-import type { Session } from "../user.ts";
-import type { HistoryCheck } from "./history.ts";
+import type { User } from "../user.ts";
+import type { HistoryCheck } from "./result.ts";
 
 export interface Linter {
   /** It gives the last findings again while the mails are the same. */
@@ -53,7 +54,11 @@ async function findCheckers(project: Project, settings: Settings): Promise<Check
   })));
 }
 
-export async function lintGrants({ settings, gitContext, user }: Session): Promise<Grant[]> {
+export async function lintGrants(
+  settings: Settings,
+  gitContext: GitContext,
+  user: User,
+): Promise<Grant[]> {
   const grants = projectGrants(gitContext.repository);
   if (settings.get("lint-cmd")) return [...grants, SHELL];
   const { namedCheckers, tree } = await Project.open(gitContext, user);
@@ -65,8 +70,13 @@ export async function lintGrants({ settings, gitContext, user }: Session): Promi
   return [...grants, ...checkerGrants(checkers, { top: tree.top })];
 }
 
-export async function openLinter(session: Session, opened?: Project): Promise<Linter> {
-  const { settings, gitContext, signal, user } = session;
+export async function openLinter(
+  settings: Settings,
+  gitContext: GitContext,
+  user: User,
+  signal: AbortSignal,
+  opened?: Project,
+): Promise<Linter> {
   const { repository } = gitContext;
   const project = opened ?? await Project.open(gitContext, user);
   const checkers = await findCheckers(project, settings);

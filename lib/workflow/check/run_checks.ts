@@ -1,30 +1,21 @@
 // All that can be known to be wrong before a connection is made. A new check joins `inspect`.
 
 import { warnOfHazards } from "../../archive/hazards.ts";
-import type { LintFinding } from "../../lint/finding.ts";
 import type { Audience } from "../../people/audience.ts";
 import { prefixWarnings } from "../../proof/prefixes.ts";
-import type { Proof } from "../../proof/prove.ts";
 import { checkGivenAddresses } from "../../series/address_checks.ts";
-import { CheckError, checkSeries, type Findings } from "../../series/checks.ts";
-import type { PreparedSeries, Recipient } from "../../series/message.ts";
-import { NAME_RECIPIENTS_AGAIN } from "../../versions/hints.ts";
+import { checkSeries } from "../../series/checks.ts";
+import type { Recipient } from "../../series/message.ts";
+import { CheckError } from "../../series/problem.ts";
 import { isCover } from "../../versions/handwritten.ts";
+import { NAME_RECIPIENTS_AGAIN } from "../../versions/hints.ts";
 import { askCharset, mendAddresses } from "../address.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { Questions } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import { runHooks } from "./hooks.ts";
-import type { HistoryCheck } from "./history.ts";
+import type { CheckResult } from "./result.ts";
 import type { CheckSetup } from "./setup.ts";
-
-export interface CheckResult extends Findings {
-  prepared: PreparedSeries;
-  historyCheck: HistoryCheck;
-  proof?: Proof;
-  /** What the linter has found, which is in neither `problems` nor `warnings`. */
-  findings: LintFinding[];
-}
 
 /** The checks that need no other program. */
 async function inspect(series: WorkingSeries, checkSetup: CheckSetup): Promise<CheckResult> {
@@ -106,7 +97,7 @@ async function inspectAndProve(
 }
 
 /**
- * Prepares the series and judges it. Hooks run only if the checks pass, and with `only` on those
+ * Prepares the series and checks it. Hooks run only if the checks pass, and with `only` on those
  * patches alone. Since a hook may rewrite a patch, the checks then run again.
  */
 export async function runChecks(

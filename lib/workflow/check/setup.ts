@@ -1,7 +1,8 @@
-// What a series is held to.
+// Which checks a run makes, and with what.
 
 import { isRemote } from "../../account/route.ts";
 import type { HazardOptions } from "../../archive/hazards.ts";
+import type { GitContext } from "../../git/context.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { type Proof, proveSeries } from "../../proof/prove.ts";
 import type { CheckOptions } from "../../series/checks.ts";
@@ -13,11 +14,12 @@ import { usesRoute } from "../mode.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { SendRequest } from "../request.ts";
 import type { Selection } from "../sources/selection.ts";
-import type { Questions, Session } from "../user.ts";
+import type { Questions } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
+import { checkHistory } from "./history.ts";
 import { findHooks, type HookRun, type Hooks } from "./hooks.ts";
 import type { Linter } from "./lint.ts";
-import { checkHistory, type HistoryCheck } from "./history.ts";
+import type { HistoryCheck } from "./result.ts";
 
 export interface CheckSetup extends CheckOptions, HookRun {
   hooks?: Hooks;
@@ -33,10 +35,14 @@ export interface CheckSetup extends CheckOptions, HookRun {
   needsTo: boolean;
 }
 
+interface CheckTools extends Pick<CheckSetup, "scratch" | "signal" | "ask" | "warn"> {
+  gitContext: GitContext;
+}
+
 /** It gives the last proof again while the patches are the same. */
 function prover(
   { force, review }: SendRequest,
-  { gitContext, scratch, signal }: Session,
+  { gitContext, scratch, signal }: CheckTools,
 ): CheckSetup["prove"] {
   let last: { patches: ParsedPatch[]; proof: Promise<Proof> } | undefined;
   return (files) => {
@@ -56,13 +62,20 @@ export function setUpChecks(
   { mode, route }: Destination,
   selection: Selection,
   edits: Edits,
-  session: Session,
+  tools: CheckTools,
 ): CheckSetup {
   const { force, validate, warnSize } = request;
-  const { gitContext, scratch, signal, user: { ask, warn } } = session;
+  const { gitContext, scratch, signal, ask, warn } = tools;
   return {
-    ...{ force, validate, remote: isRemote(route), isOnlyShown: !usesRoute(mode) },
-    ...{ hooks: validate ? findHooks(gitContext) : undefined, scratch, signal, ask, warn },
+    force,
+    validate,
+    scratch,
+    signal,
+    ask,
+    warn,
+    remote: isRemote(route),
+    isOnlyShown: !usesRoute(mode),
+    hooks: validate ? findHooks(gitContext) : undefined,
     usesEndpoint: usesEndpoint({ mode, route }),
     hazardOptions: {
       warnSize,
@@ -70,7 +83,7 @@ export function setUpChecks(
         ? route.options.host
         : undefined,
     },
-    prove: validate ? prover(request, session) : undefined,
+    prove: validate ? prover(request, tools) : undefined,
     historyCheck: (series, prepared) => checkHistory(series, prepared, selection, gitContext),
     needsTo: !force && usesRoute(mode) && (edits.areKept || !!selection.settings.get("previous")),
   };

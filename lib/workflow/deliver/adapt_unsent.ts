@@ -3,18 +3,13 @@
 import { coversMessageId, signaturesIn } from "../../attest/signature.ts";
 import { endpointFindings, fitForEndpoint } from "../../delivery/endpoint_rules.ts";
 import type { Outbox } from "../../delivery/outbox.ts";
+import type { Warn } from "../../errors.ts";
 import { parseMailbox } from "../../mail/address.ts";
-import { CheckError } from "../../series/checks.ts";
 import type { PreparedMessage } from "../../series/message.ts";
-import type { Session } from "../user.ts";
+import { CheckError } from "../../series/problem.ts";
+import type { Settings } from "../../settings/settings.ts";
 import type { Destination } from "./destination.ts";
-import {
-  openSeriesSigner,
-  replacesMessageIds,
-  type SeriesSigner,
-  usesEndpoint,
-  wantsSignatures,
-} from "./signing.ts";
+import { replacesMessageIds, type SeriesSigner, usesEndpoint, wantsSignatures } from "./signing.ts";
 
 function isSignedBy({ headers }: PreparedMessage, signer: SeriesSigner): boolean {
   const [tags] = signaturesIn(headers);
@@ -26,9 +21,10 @@ function isSignedBy({ headers }: PreparedMessage, signer: SeriesSigner): boolean
 export async function adaptUnsent(
   outbox: Outbox,
   destination: Destination,
-  session: Session,
+  settings: Settings,
+  openSigner: (sender: string) => Promise<SeriesSigner>,
+  warn: Warn,
 ): Promise<void> {
-  const { settings, user } = session;
   // A mail that some have had stays as it is.
   const unsent = outbox.indicesIn("unsent").filter((index) => !outbox.progress[index].reached);
   const old = unsent.map((index) => outbox.messages[index]);
@@ -39,7 +35,7 @@ export async function adaptUnsent(
   if (!usesEndpoint(destination) && !needsSigning) return;
 
   const sender = parseMailbox(outbox.messages[0].from).address;
-  const signer = await openSeriesSigner(destination.route, sender, session);
+  const signer = await openSigner(sender);
   let messages = old;
   if (usesEndpoint(destination)) {
     const { problems, warnings } = endpointFindings(
@@ -48,7 +44,7 @@ export async function adaptUnsent(
       // What has begun there was let through, and stopping now would leave it half sent.
       !!settings.get("force") || old.every((one) => isSignedBy(one, signer)),
     );
-    for (const text of warnings) user.warn(text);
+    for (const text of warnings) warn(text);
     if (problems.length > 0) throw new CheckError(problems);
     messages = old.map(fitForEndpoint);
     if (messages.every((one, at) => one === old[at] && isSignedBy(one, signer))) return;

@@ -4,31 +4,12 @@ import type { ConfirmationGate, Decision } from "../../delivery/deliver.ts";
 import type { Outbox } from "../../delivery/outbox.ts";
 import { PatchpostError } from "../../errors.ts";
 import type { PreparedMessage } from "../../series/message.ts";
-import type { Settings } from "../../settings/settings.ts";
 import type { CheckedSeries } from "../check/checked_series.ts";
+import type { ConfirmPolicy } from "../confirm_policy.ts";
 import { NEEDS_ANSWERS } from "../hints.ts";
 import { countsAsSent } from "../mode.ts";
 import type { SendRequest } from "../request.ts";
 import type { User } from "../user.ts";
-
-export interface ConfirmPolicy {
-  mode: string;
-  /** Whether the user never chose a mode. An automatic Cc is then explained, and assumed fine. */
-  isDefault: boolean;
-  /** Config is set once, for git's own question. Only this run's word turns off the others. */
-  isNeverByFlag: boolean;
-}
-
-export function confirmPolicy(settings: Settings): ConfirmPolicy {
-  const chosen = settings.choice("confirm");
-  const suppresses = (settings.get("suppress-cc") ?? []).length > 0 ||
-    settings.get("suppress-from") !== undefined || settings.get("signed-off-by-cc") !== undefined;
-  return {
-    mode: chosen ?? (suppresses ? "compose" : "auto"),
-    isDefault: !chosen,
-    isNeverByFlag: chosen === "never" && settings.source("confirm") === "flag",
-  };
-}
 
 function unanswered(): PatchpostError {
   return new PatchpostError("usage", "a mail needs a yes, and nobody gave one", NEEDS_ANSWERS);

@@ -1,21 +1,7 @@
-import { chooseRoute, type Route } from "../../account/route.ts";
-import type { Account } from "../../account/secret.ts";
-import { usesTls } from "../../account/system_roots.ts";
-import { openTransport, transportGrants } from "../../account/transport.ts";
+import type { Route } from "../../account/route.ts";
 import type { DeliverOptions } from "../../delivery/deliver.ts";
-import { PatchpostError, type Warn } from "../../errors.ts";
-import { demandGit } from "../../git/context.ts";
-import type { Settings } from "../../settings/settings.ts";
-import { absolute } from "../../system/paths.ts";
-import { demand, GIT, type Grant, readWrite } from "../../system/sandbox.ts";
-import { createFolderTransport } from "../../transport/folder.ts";
-import { seedInBackground } from "../../transport/tls/seed.ts";
 import type { Transport } from "../../transport/transport.ts";
-import { GIVE_BATCH_SIZE } from "../hints.ts";
-import { countsAsSent, type Mode, modeOf, usesRoute } from "../mode.ts";
-import { stateGrants } from "../state.ts";
-import type { Session } from "../user.ts";
-import { signingGrants, wantsSignatures } from "./signing.ts";
+import type { Mode } from "../mode.ts";
 
 /** Where the mails of a run go, settled before any of them is read. */
 export interface Destination {
@@ -26,67 +12,4 @@ export interface Destination {
   folder?: string;
   imapFolder?: string;
   pace: Pick<DeliverOptions, "retries" | "preflight" | "batch">;
-}
-
-/** Takes every mail, and does nothing with it. */
-const NO_TRANSPORT: Transport = { callsCommit: true, send: () => Promise.resolve() };
-
-function paceOf(settings: Settings, mode: Mode): Destination["pace"] {
-  const size = settings.get("batch-size");
-  const delay = settings.get("relogin-delay");
-  if (delay !== undefined && size === undefined) {
-    throw new PatchpostError(
-      "usage",
-      `${settings.origin("relogin-delay")} is the wait between batches, but they have no size`,
-      GIVE_BATCH_SIZE,
-    );
-  }
-  return {
-    retries: settings.get("retries"),
-    preflight: settings.get("preflight"),
-    batch: size && usesRoute(mode) ? { size, delay: delay ?? 0 } : undefined,
-  };
-}
-
-function imapFolderOf(settings: Settings, mode: Mode): string | undefined {
-  return countsAsSent(mode) ? settings.get("imap-sent-folder") || undefined : undefined;
-}
-
-function savingGrants(folder: string | undefined): Grant[] {
-  return folder ? readWrite(folder) : [];
-}
-
-export async function destinationGrants(account: Account, warn: Warn): Promise<Grant[]> {
-  const { settings, gitContext } = account;
-  const [mode, route] = [modeOf(settings), chooseRoute(settings, warn)];
-  const maySign = wantsSignatures({ mode, route }, settings) || settings.get("submit") ||
-    settings.get("reroll") || settings.get("resend") !== undefined;
-  return [
-    ...usesRoute(mode) ? await transportGrants(account, route) : [],
-    ...maySign ? await signingGrants(account) : [],
-    ...countsAsSent(mode) ? stateGrants(gitContext.repository) : [],
-    ...imapFolderOf(settings, mode) ? [GIT] : [],
-    ...savingGrants(mode === "save" ? absolute(settings.get("save-to")!) : undefined),
-  ];
-}
-
-/** `cwd` is where a sendmail command runs. */
-export async function openDestination(session: Session, cwd?: string): Promise<Destination> {
-  const { settings, gitContext, scratch, signal, user } = session;
-  const mode = modeOf(settings);
-  const route = chooseRoute(settings, user.warn);
-  const pace = paceOf(settings, mode);
-  const imapFolder = imapFolderOf(settings, mode);
-  if (imapFolder) demandGit(gitContext, "the IMAP copy");
-  const folder = mode === "save" ? settings.get("save-to") : undefined;
-  demand("saving the mails", ...savingGrants(folder));
-
-  if (usesRoute(mode) && usesTls(route)) seedInBackground();
-  const { onTranscript, sharesOutput: showOutput } = user;
-  const transport = usesRoute(mode)
-    ? await openTransport(session, route, { scratch, cwd, signal, onTranscript, showOutput })
-    : folder
-    ? createFolderTransport(folder)
-    : NO_TRANSPORT;
-  return { mode, route, transport, folder, imapFolder, pace };
 }

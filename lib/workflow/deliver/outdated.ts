@@ -1,17 +1,19 @@
 // A journal has its own copy of the mails. Whoever has mended a patch since does not mean that copy.
 
 import type { JournalView } from "../../delivery/journal.ts";
-import { PatchpostError } from "../../errors.ts";
+import { PatchpostError, type Warn } from "../../errors.ts";
 import { checkoutName, checkoutOf } from "../../git/checkout.ts";
 import { gitAnswer } from "../../git/git.ts";
+import type { Repository } from "../../git/repository.ts";
 import { splitAddresses } from "../../mail/address.ts";
 import { readAll } from "../../mail/bytes.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { readContent } from "../../mail/read.ts";
 import type { PreparedMessage } from "../../series/message.ts";
 import { patchKey } from "../../series/prepare.ts";
+import type { Scratch } from "../../system/scratch.ts";
 import { openBytes } from "../patch_file.ts";
-import type { Session } from "../user.ts";
+import type { User } from "../user.ts";
 import { contextOf, OutdatedError, pendingOf } from "./journals.ts";
 import { changeTime, pathOf } from "./source_times.ts";
 
@@ -26,7 +28,7 @@ function isMadeFrom(message: PreparedMessage, patch: ParsedPatch): boolean {
   return named.every(isReached) && readAll(patch.body).every((byte, at) => byte === kept[at]);
 }
 
-async function patchesIn(path: string, { scratch }: Session): Promise<ParsedPatch[]> {
+async function patchesIn(path: string, scratch: Scratch): Promise<ParsedPatch[]> {
   try {
     const options = { createSpool: scratch.createSpool, warn: () => {}, lenient: true };
     return await readContent(openBytes(path), path, options);
@@ -37,7 +39,11 @@ async function patchesIn(path: string, { scratch }: Session): Promise<ParsedPatc
 }
 
 /** Only a file that was written since is read, as a hook may have changed the mail and not it. */
-async function changedFile(view: JournalView, session: Session): Promise<string | undefined> {
+async function changedFile(
+  view: JournalView,
+  scratch: Scratch,
+  warn: Warn,
+): Promise<string | undefined> {
   const { outbox, created } = view;
   const { cwd } = contextOf(view);
   const unsent = outbox.indicesIn("unsent").map((index) => outbox.messages[index]);
@@ -47,15 +53,15 @@ async function changedFile(view: JournalView, session: Session): Promise<string 
     // What git format-patch made for the run has a bare name, and never was there.
     if (time === "gone" && messages[0].name.includes("/")) gone.push(messages[0].name);
     if (typeof time !== "number" || time < Date.parse(created)) continue;
-    const patches = await patchesIn(path, session);
+    const patches = await patchesIn(path, scratch);
     const changed = messages.find((one) => !patches.some((patch) => isMadeFrom(one, patch)));
     if (changed) return changed.name;
   }
-  if (gone.length > 0) session.user.warn(`${gone[0]} is gone; the mails go as they were prepared`);
+  if (gone.length > 0) warn(`${gone[0]} is gone; the mails go as they were prepared`);
 }
 
 /** A commit that is amended or rebased keeps its author's date. */
-async function rewrittenCommit(view: JournalView, { user }: Session): Promise<string | undefined> {
+async function rewrittenCommit(view: JournalView, warn: Warn): Promise<string | undefined> {
   const record = pendingOf(view);
   const { outbox } = view;
   const commitOf = (index: number): string => record?.posting.mails[index]?.commit ?? "";
@@ -74,16 +80,20 @@ async function rewrittenCommit(view: JournalView, { user }: Session): Promise<st
   const rewritten = missing.find((index) => dates.has(lost.get(commitOf(index))!));
   const commit = `the commit of ${outbox.messages[rewritten ?? missing[0]].name}`;
   if (rewritten !== undefined) return commit;
-  user.warn(
+  warn(
     `${checkoutName(checkout)} no longer holds ${commit}; the mails go as they were prepared`,
   );
 }
 
 /** A script's retry is meant to finish the series as it began, so only a person is stopped. */
-export async function refuseOutdated(view: JournalView, session: Session): Promise<void> {
-  const { gitContext, user } = session;
-  const file = await changedFile(view, session);
-  const changed = file ?? (gitContext.repository && await rewrittenCommit(view, session));
+export async function refuseOutdated(
+  view: JournalView,
+  repository: Repository | undefined,
+  scratch: Scratch,
+  user: User,
+): Promise<void> {
+  const file = await changedFile(view, scratch, user.warn);
+  const changed = file ?? (repository && await rewrittenCommit(view, user.warn));
   if (!changed) return;
   if (user.isPresent) throw new OutdatedError(changed, view, file !== undefined);
   user.warn(`${changed} has changed since; the mails go as they were prepared`);

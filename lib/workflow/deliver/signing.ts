@@ -1,15 +1,17 @@
 // Whether a run signs its mails, and what the signatures may cover on its route.
 
 import type { Route } from "../../account/route.ts";
+import type { Account } from "../../account/secret.ts";
 import type { Signer } from "../../attest/signer.ts";
 import { USE_MAIL_SERVER } from "../../delivery/hints.ts";
-import { isIdentity } from "../../mail/transfer_encoding.ts";
 import { PatchpostError } from "../../errors.ts";
+import type { GitContext } from "../../git/context.ts";
+import { isIdentity } from "../../mail/transfer_encoding.ts";
 import type { PreparedMessage } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
 import type { Grant } from "../../system/sandbox.ts";
+import type { Scratch } from "../../system/scratch.ts";
 import { type Mode, usesRoute } from "../mode.ts";
-import type { Session } from "../user.ts";
 
 export interface SeriesSigner extends Signer {
   sign(messages: readonly PreparedMessage[]): Promise<PreparedMessage[]>;
@@ -46,7 +48,7 @@ export function wantsSignatures(way: { mode: Mode; route: Route }, settings: Set
 }
 
 export async function signingGrants(
-  { gitContext }: Pick<Session, "gitContext">,
+  gitContext: GitContext,
 ): Promise<Grant[]> {
   return await (await import("../../attest/signer.ts")).signerGrants(gitContext);
 }
@@ -55,7 +57,9 @@ export async function signingGrants(
 export async function openSeriesSigner(
   route: Route,
   sender: string,
-  { settings, gitContext, scratch, signal }: Session,
+  { settings, gitContext }: Account,
+  scratch: Scratch,
+  signal: AbortSignal,
 ): Promise<SeriesSigner> {
   const [{ openSigner }, { signMessages }] = await Promise.all([
     import("../../attest/signer.ts"),

@@ -1,13 +1,13 @@
 import { dirname, join } from "node:path";
 import { onFile } from "../../errors.ts";
-import type { Repository } from "../../git/repository.ts";
 import { demandGit, type GitContext } from "../../git/context.ts";
+import type { Repository } from "../../git/repository.ts";
 import { absolute } from "../../system/paths.ts";
 import { demand, GIT, type Grant, may, SHELL } from "../../system/sandbox.ts";
 import { temporaryRoot } from "../../system/scratch.ts";
 import type { PatchFile } from "../patch_file.ts";
 import { editsRoot, stateCandidates, stateFolder, stateGrants } from "../state.ts";
-import type { Session, User } from "../user.ts";
+import type { User } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
 
 export const EDITOR_GRANTS: readonly Grant[] = [GIT, SHELL];
@@ -74,7 +74,8 @@ export class Edits implements Disposable {
     { files }: WorkingSeries,
     together: boolean,
     stdinIsSpent: boolean,
-    { gitContext, user }: Pick<Session, "gitContext" | "user">,
+    gitContext: GitContext,
+    user: User,
   ) {
     this.#id = id;
     this.#together = together;

@@ -3,8 +3,8 @@
 import { basename, dirname, normalize } from "node:path";
 import { untilAborted } from "../../abort.ts";
 import { causeOf, PatchpostError } from "../../errors.ts";
+import { demandGit, type GitContext } from "../../git/context.ts";
 import { formatPatch, namesOutputFolder } from "../../git/format_patch.ts";
-import { demandGit } from "../../git/context.ts";
 import { MAX_MESSAGES } from "../../limits.ts";
 import { readAll } from "../../mail/bytes.ts";
 import { isGzip } from "../../mail/gzip.ts";
@@ -15,19 +15,19 @@ import { NotAPatchError } from "../../mail/patch_head.ts";
 import { readBytes, readContent, readStream } from "../../mail/read.ts";
 import { byteText } from "../../mail/search.ts";
 import { parseSubject } from "../../mail/subject.ts";
-import { CheckError, type Problem } from "../../series/checks.ts";
 import { mixedTotals, repeats, strayMails } from "../../series/copies.ts";
+import { CheckError, type Problem } from "../../series/problem.ts";
 import { GIT, type Grant, reading } from "../../system/sandbox.ts";
-import { scratchGrants } from "../../system/scratch.ts";
+import { type Scratch, scratchGrants } from "../../system/scratch.ts";
 import { B4_MARKER } from "../../versions/series_lines.ts";
 import { MAKE_WITH_OPTIONS, NAME_PATCHES } from "../hints.ts";
 import { openBytes, PatchFile } from "../patch_file.ts";
-import type { Session } from "../user.ts";
+import type { User } from "../user.ts";
 import { SEND_EMPTY_COMMIT } from "./hints.ts";
 import { asksForLess, configAsksForLess, warnOfLeftOut } from "./left_out.ts";
 import { isStdin, type Operands } from "./operands.ts";
-import { autosavedFile, backupSuffix, type SourceFile, sourceFilesOf } from "./source_files.ts";
 import { cutOffPatches } from "./shallow.ts";
+import { autosavedFile, backupSuffix, type SourceFile, sourceFilesOf } from "./source_files.ts";
 
 export interface Input {
   files: PatchFile[];
@@ -36,15 +36,13 @@ export interface Input {
 }
 
 /** What reading patches takes. */
-export interface ReadContext extends Pick<Session, "gitContext" | "scratch" | "signal" | "user"> {
+export interface ReadContext {
+  gitContext: GitContext;
+  scratch: Scratch;
+  signal: AbortSignal;
+  user: User;
   /** Whether to take any text for a mail, and to pass over files that are not text. */
   lenient: boolean;
-}
-
-export function readContextOf(
-  { settings, gitContext, scratch, signal, user }: Session,
-): ReadContext {
-  return { gitContext, scratch, signal, user, lenient: settings.get("force") ?? false };
 }
 
 export function parseOptions({ scratch, user, lenient }: ReadContext): ParseOptions {

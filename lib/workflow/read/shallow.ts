@@ -7,7 +7,7 @@ import type { Repository } from "../../git/repository.ts";
 import { headerValue } from "../../mail/headers.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { findAll } from "../../mail/search.ts";
-import type { Problem } from "../../series/checks.ts";
+import type { Problem } from "../../series/problem.ts";
 import { may } from "../../system/sandbox.ts";
 import { pathExists } from "./operands.ts";
 

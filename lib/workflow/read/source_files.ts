@@ -5,7 +5,7 @@ import { causeOf, onFile, type Warn } from "../../errors.ts";
 import { MAX_MESSAGES } from "../../limits.ts";
 import { isTrashed, listFolder } from "../../mail/maildir.ts";
 import { tooMany } from "../../mail/mbox.ts";
-import type { Problem } from "../../series/checks.ts";
+import type { Problem } from "../../series/problem.ts";
 import { demand } from "../../system/sandbox.ts";
 import { isStdin } from "./operands.ts";
 

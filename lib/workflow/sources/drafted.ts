@@ -14,18 +14,18 @@ import {
   type VersionDraft,
   withoutBlankCover,
 } from "../../versions/draft.ts";
+import { generatedPartsOf, type HandwrittenText, isCover } from "../../versions/handwritten.ts";
 import { ADD_COVER } from "../../versions/hints.ts";
 import { historyOf } from "../../versions/history.ts";
 import { bestMatch, likenessesOf, plainTitle } from "../../versions/likeness.ts";
 import { textOfPosting } from "../../versions/mails.ts";
 import { labelOf } from "../../versions/posting.ts";
 import type { SeriesRecord } from "../../versions/record.ts";
-import { generatedPartsOf, type HandwrittenText, isCover } from "../../versions/handwritten.ts";
 import { REROLL_WITH_DRAFT, SEND_THE_RANGE, SEND_WITH_DRAFT } from "../hints.ts";
-import { generate, readContextOf, readInput } from "../read/input.ts";
+import { generate, readInput } from "../read/input.ts";
 import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
-import type { Session } from "../user.ts";
+import { readContextOf, type Session } from "../session.ts";
 import { carriedRecipients, lastOwn } from "./carried.ts";
 import { fillMails, WITH_COVER } from "./next_version.ts";
 import type { Selection } from "./selection.ts";

@@ -3,7 +3,6 @@
 import { PatchpostError } from "../../errors.ts";
 import { type Config, parseBoolean } from "../../git/config.ts";
 import { type SentSeries, unsentRecord } from "../../versions/choose.ts";
-import { textOfVersion } from "../../versions/mails.ts";
 import { choosePrefix } from "../../versions/format_options.ts";
 import {
   BLURB_PLACEHOLDER,
@@ -11,8 +10,9 @@ import {
   type HandwrittenText,
   isCover,
 } from "../../versions/handwritten.ts";
-import { generate, readContextOf } from "../read/input.ts";
-import type { Session } from "../user.ts";
+import { textOfVersion } from "../../versions/mails.ts";
+import { generate } from "../read/input.ts";
+import { readContextOf, type Session } from "../session.ts";
 import { peopleOfB4 } from "./from_b4.ts";
 import { fillMails, textToCarry, WITH_COVER, WITHOUT_COVER } from "./next_version.ts";
 import { ownCommits } from "./own_commits.ts";

@@ -10,8 +10,8 @@ import { readRecords, recordGrants, type SeriesRecord } from "../../versions/rec
 import { recordUnfinished } from "../half_sent.ts";
 import { ANSWER_AGAIN } from "../hints.ts";
 import { isStdin, type Operands } from "../read/operands.ts";
+import type { Session } from "../session.ts";
 import { ANSWER_FOLDER } from "../state.ts";
-import type { Session } from "../user.ts";
 import type { Selection } from "./selection.ts";
 
 /** The record whose draft is the folder that the operands name. */

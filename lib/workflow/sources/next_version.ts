@@ -11,9 +11,6 @@ import {
   withoutBlankCover,
 } from "../../versions/draft.ts";
 import { addRemark, fillCover } from "../../versions/fill.ts";
-import { bestMatch, Likeness, likenessOfPatch } from "../../versions/likeness.ts";
-import { textOfVersion } from "../../versions/mails.ts";
-import type { SeriesRecord } from "../../versions/record.ts";
 import {
   BLURB_PLACEHOLDER,
   generatedPartsOf,
@@ -21,33 +18,21 @@ import {
   isCover,
   type PatchNote,
 } from "../../versions/handwritten.ts";
+import { bestMatch, Likeness, likenessOfPatch } from "../../versions/likeness.ts";
+import { textOfVersion } from "../../versions/mails.ts";
+import type { SeriesRecord } from "../../versions/record.ts";
 import type { Version } from "../../versions/version.ts";
-import type { AddedRangeDiff } from "../edit/added_range_diff.ts";
 import type { Edits } from "../edit/edits.ts";
 import { AMEND_COMMIT } from "../hints.ts";
 import type { PatchFile } from "../patch_file.ts";
-import type { Session } from "../user.ts";
+import type { Session } from "../session.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import { isB4Newer, textOfB4 } from "./from_b4.ts";
+import type { DraftPlan } from "./selection.ts";
 
 /** The branch's description would take the place of the placeholders. */
 export const WITH_COVER = ["--cover-letter", "--cover-from-description=none"];
 export const WITHOUT_COVER = ["--no-cover-letter", "--cover-from-description=none"];
-
-export interface DraftPlan {
-  repository: Repository;
-  record: SeriesRecord;
-  /** The Message-ID of the version before. */
-  after?: string;
-  /** The draft that the text came from, and whether that holds any which the mails lack. */
-  old?: VersionDraft;
-  keepsOld: boolean;
-  /** The range-diff in the first mail. */
-  rangeDiff?: AddedRangeDiff;
-  /** Whether the first mail opens in the editor unasked. */
-  opensFirst?: boolean;
-  b4Digest?: string;
-}
 
 /** Where the text of a series' next version may be. */
 export interface TextSources {

@@ -11,7 +11,8 @@ import { listOfCommits } from "../../versions/locate.ts";
 import { readRecords } from "../../versions/record.ts";
 import { type BranchSeries, selfOf } from "../branch_series.ts";
 import { NAME_THE_BASE } from "../hints.ts";
-import type { Session, User } from "../user.ts";
+import type { Session } from "../session.ts";
+import type { User } from "../user.ts";
 
 const MAX_TRIES = 3;
 

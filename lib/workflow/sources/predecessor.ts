@@ -15,9 +15,9 @@ import { dateOf, type Version } from "../../versions/version.ts";
 import type { BranchSeries } from "../branch_series.ts";
 import { refuseUnfinished } from "../half_sent.ts";
 import { BRING_THE_CHANGES, REROLL_ALONE } from "../hints.ts";
-import type { Session } from "../user.ts";
-import { type SeriesWithReplies, updateFromArchive } from "./update_from_archive.ts";
+import type { Session } from "../session.ts";
 import { namedNow } from "./carried.ts";
+import { type SeriesWithReplies, updateFromArchive } from "./update_from_archive.ts";
 import { type BranchWork, rangeOf } from "./work.ts";
 
 export interface Predecessor

@@ -9,10 +9,11 @@ import { Maintainers } from "../../people/maintainers/mod.ts";
 import type { Recipient } from "../../series/message.ts";
 import { listRecipients } from "../../series/recipients.ts";
 import type { Defaults, Settings } from "../../settings/settings.ts";
-import { quoteForShell } from "../../system/process.ts";
+import { quoteForShell } from "../../system/shell_quoting.ts";
 import { NAME_THE_LIST, ONLY_THOSE_NAMED } from "../hints.ts";
 import type { Project } from "../project.ts";
-import type { Session, User } from "../user.ts";
+import type { Session } from "../session.ts";
+import type { User } from "../user.ts";
 import type { Selection } from "./selection.ts";
 
 const LIST_KEY = "patchpost.list";

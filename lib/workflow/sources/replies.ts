@@ -6,7 +6,7 @@ import { messageUrl } from "../../archive/source.ts";
 import type { Recipient } from "../../series/message.ts";
 import { toRecipient } from "../../series/recipients.ts";
 import { readMarks } from "../../versions/marks.ts";
-import type { Session } from "../user.ts";
+import type { Session } from "../session.ts";
 import { isCcCleared } from "./carried.ts";
 import type { Predecessor } from "./predecessor.ts";
 

@@ -12,24 +12,24 @@ import { changesSince } from "../../versions/changes.ts";
 import { addressedTo, refuseRivals } from "../../versions/choose.ts";
 import { quoted, type Warning } from "../../versions/compare.ts";
 import { addRemark, fillCover } from "../../versions/fill.ts";
+import { generatedPartsOf } from "../../versions/handwritten.ts";
 import { REROLL_THE_CHANGES } from "../../versions/hints.ts";
 import type { History } from "../../versions/history.ts";
 import { locateAll, type LocatedSeries, withoutPreviews } from "../../versions/locate.ts";
 import { textOfPosting } from "../../versions/mails.ts";
 import { titleOf } from "../../versions/posting.ts";
-import { generatedPartsOf } from "../../versions/handwritten.ts";
 import { presentMails, type Version } from "../../versions/version.ts";
 import { branchSeries, currentSeries } from "../branch_series.ts";
 import { refuseUnfinished } from "../half_sent.ts";
 import { NAME_VERSION } from "../hints.ts";
 import { PatchFile } from "../patch_file.ts";
-import { generate, parseOptions, type ReadContext, readContextOf } from "../read/input.ts";
+import { generate, parseOptions, type ReadContext } from "../read/input.ts";
 import type { Operands } from "../read/operands.ts";
-import type { Session } from "../user.ts";
-import { updateFromArchive } from "./update_from_archive.ts";
+import { readContextOf, type Session } from "../session.ts";
 import { carriedRecipients, isOverridden, namedNow } from "./carried.ts";
 import { WITH_COVER } from "./next_version.ts";
 import type { Selection } from "./selection.ts";
+import { updateFromArchive } from "./update_from_archive.ts";
 
 /** These are made anew, or belong to the old thread. */
 const OF_THE_OLD_MAIL = /^(Date|Message-ID|In-Reply-To|References|X-Mailer):/i;

@@ -1,18 +1,19 @@
 // What a run is to send. It is a plain value, which send() applies step by step.
 
+import type { Repository } from "../../git/repository.ts";
 import type { ProjectPeople } from "../../people/lookup.ts";
 import type { Recipient } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
 import type { B4Branch } from "../../versions/b4_branch.ts";
 import type { Warning } from "../../versions/compare.ts";
 import type { PatchSource } from "../../versions/describe.ts";
+import type { VersionDraft } from "../../versions/draft.ts";
 import type { ChosenSeries } from "../../versions/place.ts";
+import type { SeriesRecord } from "../../versions/record.ts";
+import type { AddedRangeDiff } from "../edit/added_range_diff.ts";
 import type { Project } from "../project.ts";
 import type { Input } from "../read/input.ts";
-import { type Operand, type Operands, sortOperands } from "../read/operands.ts";
-import type { Session } from "../user.ts";
-import { named } from "./named.ts";
-import type { DraftPlan } from "./next_version.ts";
+import type { Operands } from "../read/operands.ts";
 
 export interface Selection {
   /** The session's, above whatever is remembered of the last version. */
@@ -52,15 +53,17 @@ export function needsSeriesLines(
     settings.get("depends-on")?.length);
 }
 
-/** Gives nothing if there is nothing new to submit. */
-export async function select(
-  session: Session,
-  given: readonly Operand[],
-): Promise<Selection | undefined> {
-  const { settings, gitContext } = session;
-  const operands = await sortOperands(given, gitContext, settings.get("format-patch"));
-  if (settings.get("submit")) return await (await import("./submit.ts")).submit(session, operands);
-  if (settings.get("reroll")) return await (await import("./reroll.ts")).reroll(session, operands);
-  if (settings.get("resend") === undefined) return await named(session, operands);
-  return await (await import("./resend.ts")).resend(session, operands);
+export interface DraftPlan {
+  repository: Repository;
+  record: SeriesRecord;
+  /** The Message-ID of the version before. */
+  after?: string;
+  /** The draft that the text came from, and whether that holds any which the mails lack. */
+  old?: VersionDraft;
+  keepsOld: boolean;
+  /** The range-diff in the first mail. */
+  rangeDiff?: AddedRangeDiff;
+  /** Whether the first mail opens in the editor unasked. */
+  opensFirst?: boolean;
+  b4Digest?: string;
 }

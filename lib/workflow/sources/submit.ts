@@ -29,9 +29,9 @@ import { REROLL_THE_RANGE, RESEND_TO_OTHERS, START_AT_V1, STAY_WITH_THEM } from 
 import { Project } from "../project.ts";
 import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
-import type { Session } from "../user.ts";
-import { firstVersion } from "./first_version.ts";
+import type { Session } from "../session.ts";
 import { namedNow } from "./carried.ts";
+import { firstVersion } from "./first_version.ts";
 import { fromB4, isB4Newer } from "./from_b4.ts";
 import { askBase } from "./own_commits.ts";
 import { chooseSeries, findPredecessor, type Predecessor } from "./predecessor.ts";

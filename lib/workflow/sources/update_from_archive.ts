@@ -3,7 +3,7 @@ import { namedSource, type ThreadSource } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
 import type { SentSeries } from "../../versions/choose.ts";
 import { type BranchSeries, followSeries } from "../branch_series.ts";
-import type { Session } from "../user.ts";
+import type { Session } from "../session.ts";
 import { carriedRecipients } from "./carried.ts";
 
 export interface SeriesWithReplies extends SentSeries {

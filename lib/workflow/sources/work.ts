@@ -2,16 +2,16 @@
 
 import { PatchpostError } from "../../errors.ts";
 import { checkoutName } from "../../git/checkout.ts";
+import { demandRepository } from "../../git/context.ts";
 import type { Commit } from "../../git/history.ts";
 import { isRevisionRange } from "../../git/repository.ts";
-import { demandRepository } from "../../git/context.ts";
 import { demand } from "../../system/sandbox.ts";
 import { recordGrants } from "../../versions/record.ts";
 import { type BranchSeries, branchSeries } from "../branch_series.ts";
 import { FOLLOW_FILES } from "../hints.ts";
 import { namedCommits, withoutRange } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
-import type { Session } from "../user.ts";
+import type { Session } from "../session.ts";
 import { ownCommits } from "./own_commits.ts";
 
 export interface BranchWork extends BranchSeries {
