@@ -75,7 +75,7 @@ export type { MessageState } from "./lib/delivery/outbox.ts";
 export { type ErrorKind, PatchpostError } from "./lib/errors.ts";
 export { Base64EncoderStream, QuotedPrintableEncoderStream } from "./lib/mail/encoder_streams.ts";
 export type { TransferEncoding } from "./lib/mail/transfer_encoding.ts";
-export { CheckError, type Problem } from "./lib/series/problem.ts";
+export { CheckError, type ReportedProblem as Problem } from "./lib/series/problem.ts";
 export type { Reason, Recipient, RecipientField } from "./lib/series/message.ts";
 export type { SuppressCategory } from "./lib/series/recipients.ts";
 export { createSendmailTransport, type SendmailOptions } from "./lib/transport/sendmail.ts";

@@ -1,3 +1,5 @@
+import { type Hint, hintText } from "./hint.ts";
+
 /**
  * Why something failed, which tells the caller what to do about it.
  *
@@ -26,17 +28,27 @@ export class PatchpostError extends Error {
   readonly kind: ErrorKind;
   /** The way out, where the message alone does not make it plain. */
   readonly hint?: string;
+  readonly #advice?: Hint;
 
   /** Makes an error of the given kind. */
-  constructor(kind: ErrorKind, message: string, hint?: string, options?: ErrorOptions) {
+  constructor(kind: ErrorKind, message: string, hint?: Hint, options?: ErrorOptions) {
     super(message, options);
     this.kind = kind;
-    this.hint = hint;
+    this.hint = hint && hintText(hint);
+    this.#advice = hint;
+  }
+
+  /**
+   * The same as `hint`, with its cause.
+   * @internal
+   */
+  get advice(): Hint | undefined {
+    return this.#advice;
   }
 }
 
 /** Tells of something odd that stops nothing. */
-export type Warn = (text: string, hint?: string) => void;
+export type Warn = (text: string, hint?: Hint) => void;
 
 /** An error's message without the "(os error 2): open 'file'" that Deno appends. */
 export function causeOf(error: unknown): string {
@@ -45,7 +57,7 @@ export function causeOf(error: unknown): string {
 }
 
 /** Runs a file operation, and words its failure as "cannot `action`: cause". */
-export function onFile<T>(action: string, operation: () => T, hint?: string): T {
+export function onFile<T>(action: string, operation: () => T, hint?: Hint): T {
   try {
     return operation();
   } catch (error) {

@@ -80,7 +80,7 @@ function oauthSource(
     throwIfAborted(signal);
     const instead = `To use a password there, empty ${settings.origin("oauth-client-id")}.`;
     const problem = `${describeAccount(account)} is not signed in`;
-    throw new OAuthError("usage", problem, `${SIGN_IN}\n${instead}`);
+    throw new OAuthError("usage", problem, [SIGN_IN, instead]);
   };
 }
 

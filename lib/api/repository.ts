@@ -14,6 +14,7 @@ import type { Session } from "../workflow/session.ts";
 import { demandChoice } from "./choices.ts";
 import type { DeliveryOptions, ResumeOptions } from "./sending.ts";
 import { unattended } from "./unattended.ts";
+import { warningsTo } from "./warnings.ts";
 
 /** What `sendPatches` and `resumePatches` share. Each option overrides the config key for it. */
 export interface RepositoryOptions extends DeliveryOptions {
@@ -171,7 +172,7 @@ async function run(
 
   const gitContext = await readGitContext();
   const settings = new Settings(flags, gitContext.config, spell);
-  const user = unattended(onEvent, onWarning);
+  const user = unattended(onEvent, warningsTo(onWarning));
   using scratch = new Scratch();
   const outbox = await work({ settings, gitContext, user, warn: user.warn, scratch, signal });
   // A dry run goes through the motions, and its outbox with it.

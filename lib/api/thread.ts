@@ -6,8 +6,8 @@ import { noSource, parseArchive, type ThreadSource, twoSources } from "../archiv
 import type { MailStatus } from "../archive/status.ts";
 import type { MessageReport } from "../delivery/events.ts";
 import { readGitContext } from "../git/context.ts";
-import { spoolAll } from "../mail/bytes.ts";
 import { parseMailbox } from "../mail/address.ts";
+import { spoolAll } from "../mail/bytes.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { encodingOf, renderMail } from "../series/render.ts";
 import { Thread } from "../series/thread.ts";
@@ -17,6 +17,7 @@ import type { Posting } from "../versions/posting.ts";
 import type { SeriesQuery } from "../workflow/branch_series.ts";
 import type { SeriesSummary } from "../workflow/overview.ts";
 import { type Series, unwrapSeries } from "./series.ts";
+import { warningsTo } from "./warnings.ts";
 
 /** Where a thread is read from. Give `archive` or `mailbox`. */
 export interface ThreadOptions {
@@ -84,7 +85,7 @@ async function inquiryOf(
     gitContext.config,
     (name) => name,
   );
-  return { gitContext, settings, warn: onWarning, signal, branch };
+  return { gitContext, settings, warn: warningsTo(onWarning), signal, branch };
 }
 
 function asPosting(series: Series, reports: readonly MessageReport[]): Posting {
@@ -124,7 +125,8 @@ export async function seriesStatus(options: StatusOptions): Promise<MailStatus[]
   const source = sourceFrom(options, of === "rehearsal");
   if (typeof of !== "string") {
     const { readStatus } = await import("../archive/status.ts");
-    const { patchwork, timeout, onWarning: warn = () => {} } = options;
+    const { patchwork, timeout } = options;
+    const warn = warningsTo(options.onWarning);
     const mails = await readStatus(asPosting(of.series, of.reports), source, signal, warn);
     if (!patchwork) return mails;
     const { parsePatchwork, readPatchwork } = await import("../archive/patchwork.ts");

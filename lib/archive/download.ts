@@ -3,6 +3,7 @@
 import { sleep, throwIfAborted } from "../abort.ts";
 import { httpsFetch, rootCause } from "../account/https.ts";
 import { PatchpostError } from "../errors.ts";
+import type { Hint } from "../hint.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { type Bytes, memorySpool } from "../mail/bytes.ts";
 import { overLimit } from "../mail/gzip.ts";
@@ -51,7 +52,7 @@ export class Downloader {
     throw mails.length > 0 && /^\W*</.test(byteText(mails[0].slice(0, 256)))
       ? this.#refusal(
         "answered with an HTML page, not with mail: it is no public-inbox, or it refuses programs",
-        `${CHECK_THE_URL}\n${USE_A_MAILBOX}`,
+        [CHECK_THE_URL, USE_A_MAILBOX],
       )
       : this.#refusal("answered with something that is no mbox", CHECK_THE_URL);
   }
@@ -149,14 +150,14 @@ export class Downloader {
     if (status === 429 || (status >= 500 && status !== 501)) {
       return this.#mishap(`answered with HTTP ${status}`);
     }
-    return this.#refusal(`refused with HTTP ${status}`, `${CHECK_THE_URL}\n${USE_A_MAILBOX}`);
+    return this.#refusal(`refused with HTTP ${status}`, [CHECK_THE_URL, USE_A_MAILBOX]);
   }
 
-  #refusal(what: string, hint = USE_A_MAILBOX): PatchpostError {
+  #refusal(what: string, hint: Hint = USE_A_MAILBOX): PatchpostError {
     return new PatchpostError("permanent", `the archive ${this.#archive.url} ${what}`, hint);
   }
 
-  #mishap(what: string, hint = "Try again later."): PatchpostError {
+  #mishap(what: string, hint: Hint = "Try again later."): PatchpostError {
     return new PatchpostError("temporary", `the archive ${this.#archive.url} ${what}`, hint);
   }
 }

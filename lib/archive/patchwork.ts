@@ -110,7 +110,7 @@ export async function readPatchwork(
   } catch (error) {
     throwIfAborted(signal);
     if (!(error instanceof PatchpostError) || error.kind === "permission") throw error;
-    warn(error.message, error.hint);
+    warn(error.message, error.advice);
   }
   return new Map(
     finder.chosen().map((copy) => [

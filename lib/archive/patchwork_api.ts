@@ -2,6 +2,7 @@
 
 import { httpsFetch, rootCause } from "../account/https.ts";
 import { PatchpostError } from "../errors.ts";
+import type { Hint } from "../hint.ts";
 import { VERSION } from "../version.ts";
 import { WAIT_LONGER } from "./hints.ts";
 
@@ -85,7 +86,7 @@ export class PatchworkApi implements Disposable {
     this.#signal.throwIfAborted();
   }
 
-  failure(what: string, hint?: string): PatchpostError {
+  failure(what: string, hint?: Hint): PatchpostError {
     return new PatchpostError("temporary", `Patchwork at ${this.#root} ${what}`, hint);
   }
 

@@ -71,7 +71,7 @@ export class StoredMails {
   passOver(error: unknown): void {
     if (!(error instanceof PatchpostError) || error.kind !== "input") throw error;
     if (++this.#passedOver <= MAX_WARNINGS) {
-      const hint = error.hint ?? "If it may be a mail of the series, make it readable.";
+      const hint = error.advice ?? "If it may be a mail of the series, make it readable.";
       this.#how.warn(`${error.message}; it was passed over`, hint);
     } else if (this.#passedOver === MAX_WARNINGS + 1) {
       this.#how.warn(`more in ${this.#path} was passed over, and is not listed`);

@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { throwIfAborted } from "../abort.ts";
 import { PatchpostError } from "../errors.ts";
+import type { Hint } from "../hint.ts";
 import { run, type RunOptions, type RunResult } from "../system/process.ts";
 import { demand } from "../system/sandbox.ts";
 import type { Scratch } from "../system/scratch.ts";
@@ -14,7 +15,7 @@ const GPG_OPTIONS = ["--batch", "--no-auto-key-retrieve", "--no-auto-check-trust
 async function demandSuccess(
   program: string,
   args: readonly string[],
-  failure: { text: string; hint: string },
+  failure: { text: string; hint: Hint },
   options?: RunOptions,
 ): Promise<RunResult> {
   demand("signing", ["run", program]);
@@ -75,7 +76,7 @@ export async function openPgpKey(program: string, id: string, origin: string): P
   const gpg = (
     args: string[],
     text: string,
-    hint: string,
+    hint: Hint,
     options?: RunOptions,
   ): Promise<RunResult> =>
     demandSuccess(program, [...GPG_OPTIONS, ...args], { text, hint }, options);

@@ -105,7 +105,7 @@ async function openKey(
   const path = paths.find(isThere);
   if (path) return await readEd25519Key(path);
   const message = `the key that ${origin} names is not at ${paths.join(" or ") || "hand"}`;
-  throw new PatchpostError("input", message, `Put the key there.\n${CHOOSE_KEY}`);
+  throw new PatchpostError("input", message, ["Put the key there.", CHOOSE_KEY]);
 }
 
 /** They stand in a header, between semicolons. */

@@ -1,3 +1,4 @@
+import type { Hint } from "../hint.ts";
 import { toBytes } from "../mail/text.ts";
 import { variable } from "../system/sandbox.ts";
 import { withFlags } from "./advice/mod.ts";
@@ -97,7 +98,7 @@ export class Output {
   }
 
   /** A series is prepared again after each change, so each warning is given only once. */
-  readonly warn = (text: string, hint?: string): void => {
+  readonly warn = (text: string, hint?: Hint): void => {
     if (this.warnings.has(text)) return;
     this.warnings.add(text);
     this.label("warning", text, "yellow");

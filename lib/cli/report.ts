@@ -3,7 +3,7 @@
 import { SendError } from "../delivery/events.ts";
 import type { MessageState, Outbox } from "../delivery/outbox.ts";
 import { PatchpostError } from "../errors.ts";
-import { CheckError, type Problem } from "../series/problem.ts";
+import { CheckError, type Problem, type ReportedProblem } from "../series/problem.ts";
 import { explainRefusal } from "../system/sandbox.ts";
 import { type DeliveryDetails, DeliveryError } from "../transport/transport.ts";
 import type { Mode } from "../workflow/mode.ts";
@@ -27,11 +27,11 @@ export function deliveryDetails(error: unknown): DeliveryDetails {
 }
 
 export function problemsOf(error: PatchpostError): readonly Problem[] {
-  if (error instanceof CheckError) return error.problems;
-  return [{ message: error.message, hint: journalAdvice(error) ?? error.hint }];
+  if (error instanceof CheckError) return error.problemsWithAdvice;
+  return [{ message: error.message, hint: journalAdvice(error) ?? error.advice }];
 }
 
-function worded({ message, hint }: Problem): Problem {
+function worded({ message, hint }: Problem): ReportedProblem {
   return { message, hint: hint && withFlags(hint) };
 }
 

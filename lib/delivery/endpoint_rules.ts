@@ -1,6 +1,7 @@
 // What b4's web endpoint turns down, and what it damages while it reports success. All of it was
 // seen with the real server; docs/endpoint.md has the list.
 
+import type { Hint } from "../hint.ts";
 import { MAX_LINE_BYTES } from "../limits.ts";
 import { parseMailbox } from "../mail/address.ts";
 import { readAll } from "../mail/bytes.ts";
@@ -80,7 +81,7 @@ function problemsOf(message: PreparedMessage): Problem[] {
   const { name, subject, body } = message;
   const [damage, misread] = [damageIn(message), misreadLine(message)];
   const problems: Problem[] = [];
-  const add = (text: string, hint: string): void =>
+  const add = (text: string, hint: Hint): void =>
     void problems.push({ message: `${name} ${text}`, hint });
   if (damage) add(damage, USE_MAIL_SERVER);
   if (!TAKEN_SUBJECT.test(decodeWords(subject))) {

@@ -55,7 +55,7 @@ export class SendError extends PatchpostError {
 
   /** Makes an error from the failure that stopped a series. */
   constructor(cause: PatchpostError, messages: readonly MessageReport[]) {
-    super(cause.kind, cause.message, cause.hint, { cause });
+    super(cause.kind, cause.message, cause.advice, { cause });
     this.messages = messages;
   }
 }

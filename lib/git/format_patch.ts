@@ -1,10 +1,14 @@
 import { onAbort, throwIfAborted } from "../abort.ts";
 import { PatchpostError } from "../errors.ts";
+import { advice } from "../hint.ts";
 import { MAX_MESSAGES } from "../limits.ts";
 import { tooMany } from "../mail/mbox.ts";
 import { complaint, git } from "./git.ts";
 
-export const CHECK_ARGUMENTS = "Check the arguments for git format-patch.";
+export const CHECK_ARGUMENTS = advice(
+  "format-patch-failed",
+  "Check the arguments for git format-patch.",
+);
 
 /** A wrong range can hold a million commits. The first patch tells, long before the last is made. */
 function announcesTooMany(folder: string): boolean {

@@ -1,3 +1,5 @@
+import type { Hint } from "../hint.ts";
+
 /** What a check has to say of a series. */
 export interface LintFinding {
   /** Of the mail that it is about, among those that were checked. Absent if it is about none. */
@@ -6,5 +8,5 @@ export interface LintFinding {
   stops: boolean;
   /** It does not name the mail. */
   text: string;
-  hint?: string;
+  hint?: Hint;
 }

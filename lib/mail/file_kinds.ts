@@ -1,13 +1,14 @@
 // Files that people take for a mailbox, and how to get one out of each.
 
 import { PatchpostError } from "../errors.ts";
+import type { Hint } from "../hint.ts";
 
 const UNPACK = "Unpack it, and name the mbox or the folder that comes out.";
 const EXPORT = "Save the mails as .eml files, or export them as an mbox.";
 const ORIGINAL = 'Save the mail\'s source, which may be called "original" or "raw", as a file.';
 
 /** Each pattern is for the first bytes, as Latin-1. */
-const KINDS: [pattern: RegExp, kind: string, hint: string][] = [
+const KINDS: [pattern: RegExp, kind: string, hint: Hint][] = [
   [
     /^PK(\x03\x04|\x05\x06|\x07\x08)/,
     "a zip archive",

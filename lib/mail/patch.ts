@@ -105,7 +105,7 @@ function decode(
     return { body, text: boundary ? joinParts(body, boundary) : body };
   } catch (error) {
     if (error instanceof PatchpostError && error.kind === "input") {
-      throw new PatchpostError("input", `${name}: ${error.message}`, error.hint);
+      throw new PatchpostError("input", `${name}: ${error.message}`, error.advice);
     }
     if (!(error instanceof SyntaxError)) throw error;
     throw new PatchpostError(

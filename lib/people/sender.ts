@@ -30,5 +30,5 @@ export async function findSender(
   }
   const found = await identity(config, authorVariables());
   if (typeof found === "string") return parseSender(found, "git's identity");
-  throw new PatchpostError("usage", "no sender", `${GIVE_SENDER}\n${found.advice}`);
+  throw new PatchpostError("usage", "no sender", [GIVE_SENDER, found.advice]);
 }

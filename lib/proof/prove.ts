@@ -60,7 +60,7 @@ function refusal(failures: Failure<ExaminedPatch>[], summary: string): Proof {
   return {
     problems: failures.map((failure) => ({
       message: describe(failure, summary),
-      hint: failure.step.quote === undefined ? MEND_DIFF : `${INDENT_DIFF}\n${MEND_DIFF}`,
+      hint: failure.step.quote === undefined ? MEND_DIFF : [INDENT_DIFF, MEND_DIFF],
     })),
     warnings: [],
     summary,

@@ -1,6 +1,7 @@
 // Deno's permissions. A feature that is needed demands its permission; one that is not goes without.
 
 import { PatchpostError } from "../errors.ts";
+import { advice } from "../hint.ts";
 import { quoteForShell } from "./shell_quoting.ts";
 
 export type Grant = readonly [
@@ -10,7 +11,7 @@ export type Grant = readonly [
 
 export const GIT: Grant = ["run", "git"];
 export const SHELL: Grant = ["run", "sh"];
-export const SEE_PERMISSIONS = "Add that to the Deno flags.";
+export const SEE_PERMISSIONS = advice("missing-permission", "Add that to the Deno flags.");
 
 const SCOPE_KEYS = {
   read: "path",

@@ -1,4 +1,5 @@
 import { PatchpostError } from "../errors.ts";
+import type { Hint } from "../hint.ts";
 
 /** Who a mail is from and for, and what a server should know before it takes it. */
 export interface Envelope {
@@ -104,6 +105,12 @@ export interface DeliveryDetails {
   retry?: boolean;
 }
 
+/**
+ * The same, with the cause of its hint.
+ * @internal
+ */
+export type DetailsWithAdvice = Omit<DeliveryDetails, "hint"> & { hint?: Hint };
+
 /** A transport failed. A `temporary` failure is retried; an `in-doubt` mail is never sent again. */
 export class DeliveryError extends PatchpostError {
   /** The class's name. */
@@ -115,9 +122,10 @@ export class DeliveryError extends PatchpostError {
   constructor(
     kind: "temporary" | "permanent" | "in-doubt",
     message: string,
-    details: DeliveryDetails = {},
+    details: DetailsWithAdvice = {},
   ) {
     super(kind, message, details.hint);
-    this.details = details;
+    const { hint: _, ...rest } = details;
+    this.details = this.hint ? { ...rest, hint: this.hint } : rest;
   }
 }

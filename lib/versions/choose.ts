@@ -4,14 +4,15 @@ import { PatchpostError } from "../errors.ts";
 import { type Checkout, checkoutName } from "../git/checkout.ts";
 import { type Commit, listCommits } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
+import type { Hint } from "../hint.ts";
 import { demand, reading } from "../system/sandbox.ts";
-import { withCommits } from "./sent_version.ts";
 import { NAME_ITS_PEOPLE, NAME_THE_SERIES, SEND_FIRST } from "./hints.ts";
 import { type History, historyOf, isToList, isToPeople } from "./history.ts";
 import { bestMatch, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
 import { likenessOfMail, mailsOf } from "./mails.ts";
 import { formerNames } from "./moves.ts";
 import { newRecord, readRecords, recordFolder, type SeriesRecord } from "./record.ts";
+import { withCommits } from "./sent_version.ts";
 import { presentMails, presentPatches, titlesOf, type Version } from "./version.ts";
 
 /** A record of which something was sent, with what that adds up to. */
@@ -122,7 +123,7 @@ export function nothingSent(checkout: Checkout): PatchpostError {
 
 export function severalSeries(
   versions: readonly Version[],
-  hint = NAME_THE_SERIES,
+  hint: Hint = NAME_THE_SERIES,
   holder = "the branch",
 ): PatchpostError {
   const lines = versions.map((version) => {

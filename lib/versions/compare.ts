@@ -2,26 +2,27 @@
 // warnings and the question all come from its result.
 
 import { shortName } from "../git/history.ts";
+import type { Hint } from "../hint.ts";
 import { parseMailbox } from "../mail/address.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import type { PreparedMessage } from "../series/message.ts";
 import { describeAge } from "../time.ts";
 import { hasSameTitleAndDiff, messageOfPatch } from "./changes.ts";
 import { UNSQUASHED } from "./find.ts";
+import { addressLines } from "./handwritten.ts";
 import { REBASE_FIRST, REROLL_OR_RESEND, squashHint } from "./hints.ts";
 import { type NextPostingRole, placeNext } from "./history.ts";
 import { isSameCommit, type Likeness, looseResemblance, pairUp } from "./likeness.ts";
 import { likenessOfMail, mailsOf, parseMail } from "./mails.ts";
 import type { PlacedPosting } from "./place.ts";
 import { addressesIn, labelOf, titleOf } from "./posting.ts";
-import { addressLines } from "./handwritten.ts";
 import { isApplied } from "./upstream.ts";
 import { dateOf, presentMails, presentPatches, type Version } from "./version.ts";
 
 /** What the user would want to hear before the series goes, and be asked about. */
 export interface Warning {
   message: string;
-  hint?: string;
+  hint?: Hint;
   /** Whether the question comes even where the user has turned questions off. */
   isAlwaysAsked?: boolean;
 }

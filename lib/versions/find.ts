@@ -4,11 +4,12 @@
 
 import type { Checkout } from "../git/checkout.ts";
 import { type Commit, committerAddress, listCommits } from "../git/history.ts";
-import type { SentVersion } from "./sent_version.ts";
+import type { Hint } from "../hint.ts";
 import { squashHint } from "./hints.ts";
 import { findHoldingRefs, type HoldingRef, isPushedCopy } from "./holding_refs.ts";
 import { bestMatch, isSameWork, type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
 import { type BranchMoves, movesSince } from "./moves.ts";
+import type { SentVersion } from "./sent_version.ts";
 
 export interface FoundCommits {
   /** Oldest first. */
@@ -17,7 +18,7 @@ export interface FoundCommits {
   above: Commit[];
   /** Why these may not be the series, and what to do if naming a range is not the way. */
   doubt?: string;
-  hint?: string;
+  hint?: Hint;
   /** Whether nothing at all on the branch looks like the series. */
   isUnrelated?: boolean;
 }
@@ -138,7 +139,7 @@ export async function findSeries(
   const deepest = line.slice(0, sure).findLastIndex((_, at) => isKnown(at));
   const end = Math.min(sure, ...holders.map(({ from }) => from).filter((from) => from > deepest));
   const series = line.slice(start, end);
-  const found = (doubt?: string, hint?: string): FoundCommits => ({
+  const found = (doubt?: string, hint?: Hint): FoundCommits => ({
     commits: series.toReversed(),
     above: line.slice(0, start).reverse(),
     doubt,

@@ -3,6 +3,7 @@
 import { PatchpostError } from "../errors.ts";
 import { type Checkout, checkoutName } from "../git/checkout.ts";
 import { type Commit, resolveCommit } from "../git/history.ts";
+import type { Hint } from "../hint.ts";
 import { changesSince } from "./changes.ts";
 import {
   addressedTo,
@@ -12,11 +13,11 @@ import {
   severalSeries,
   wentToList,
 } from "./choose.ts";
-import { asSentVersion } from "./sent_version.ts";
 import { findSeries, type FoundCommits } from "./find.ts";
 import { NAME_THE_RANGE } from "./hints.ts";
 import { isToPeople } from "./history.ts";
 import { likenessOfMail, mailsOf } from "./mails.ts";
+import { asSentVersion } from "./sent_version.ts";
 import { presentPatches } from "./version.ts";
 
 export interface LocatedSeries extends SentSeries {
@@ -109,7 +110,7 @@ export async function seriesToReroll(
   all: readonly SentSeries[],
   checkout: Checkout,
   to: readonly string[],
-  hint?: string,
+  hint?: Hint,
 ): Promise<LocatedSeries | undefined> {
   const fitting = withoutPreviews(addressedTo(await locateAll(all, checkout), to));
   if (fitting.length <= 1) return fitting[0];

@@ -145,7 +145,7 @@ export function warnOfUnreadable(repository: Repository, warn: Warn): void {
       readRecord(repository, name);
     } catch (error) {
       if (!(error instanceof PatchpostError)) throw error;
-      warn(error.message, error.hint);
+      warn(error.message, error.advice);
     }
   }
 }

@@ -3,6 +3,7 @@
 import type { MessageReport, SendEvent } from "../delivery/events.ts";
 import type { Outbox } from "../delivery/outbox.ts";
 import type { Warn } from "../errors.ts";
+import type { Hint } from "../hint.ts";
 import type { Mailbox } from "../mail/address.ts";
 import type { Problem } from "../series/problem.ts";
 import type { SmtpOptions } from "../transport/smtp/options.ts";
@@ -67,7 +68,7 @@ export type RunEvent =
     version: number;
     date: string;
     to: string[];
-    hint?: string;
+    hint?: Hint;
   }
   /** How far the project's checkers have come. */
   | { type: "checking"; done: number; total: number }

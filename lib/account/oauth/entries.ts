@@ -1,4 +1,4 @@
-// A sign-in as the passwords of a credential helper's entries. docs/login.md has the formats.
+// A sign-in as the passwords of a credential helper's entries. docs/formats.md describes them.
 
 /** With its header, a part stays well below a line of 1,024 bytes, the least that helpers take. */
 const DATA_LENGTH = 740;

@@ -2,6 +2,7 @@
 
 import { PatchpostError } from "../../errors.ts";
 import { git } from "../../git/git.ts";
+import type { Hint } from "../../hint.ts";
 import { isEntry } from "./entries.ts";
 import { redact } from "./redaction.ts";
 
@@ -58,7 +59,7 @@ export class CredentialHelper {
     await this.#ask("reject", name);
   }
 
-  failure(problem: string, hint = HELPER_HINT): PatchpostError {
+  failure(problem: string, hint: Hint = HELPER_HINT): PatchpostError {
     const said = redact([...this.#said].join("\n"), this.#secrets);
     return new PatchpostError("usage", said ? `${problem} (it said: ${said})` : problem, hint);
   }

@@ -3,6 +3,7 @@
 import * as oauth from "npm:oauth4webapi@3.8.9";
 import { throwIfAborted } from "../../abort.ts";
 import { causeOf } from "../../errors.ts";
+import type { Hint } from "../../hint.ts";
 import { demand } from "../../system/sandbox.ts";
 import { httpsFetch } from "../https.ts";
 import { endpointGrant, secureUrl } from "./endpoints.ts";
@@ -74,7 +75,7 @@ export interface ProviderRequest {
   issuer: string;
   /** A provider may quote these back. */
   secrets: readonly (string | undefined)[];
-  hint?: string;
+  hint?: Hint;
 }
 
 /** Turns the library's errors into ours. A provider's words stay short, and on one line. */

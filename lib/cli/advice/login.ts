@@ -1,14 +1,15 @@
-import * as hints from "../../account/oauth/hints.ts";
+import type * as oauth from "../../account/oauth/hints.ts";
+import { NEEDS_CLIENT_ID } from "../../account/oauth/hints.ts";
+import type { Wordings } from "../../hint.ts";
 
-export const LOGIN: Record<string, string> = {
-  [hints.SIGN_IN]: "Run patchpost --login, with the same --identity if you gave one.",
-  [hints.SIGN_IN_AGAIN]: "Run patchpost --login again, with the same --identity if you gave one.",
-  [hints.SIGN_OUT_FIRST]:
+export const LOGIN_ADVICE: Wordings<typeof oauth> = {
+  "not-signed-in": "Run patchpost --login, with the same --identity if you gave one.",
+  "sign-in-ended": "Run patchpost --login again, with the same --identity if you gave one.",
+  "helper-kept-nothing":
     "If it never overwrites, run patchpost --logout first, or use another helper.",
-  [hints.USE_BROWSER]:
-    "Use --login=browser. It says how to reach this machine from a remote shell.",
-  [hints.NEEDS_CLIENT_ID]: `${hints.NEEDS_CLIENT_ID} docs/login.md says how to get one.`,
-  [hints.NEEDS_ENCRYPTION]: "Use --smtp-encryption=tls or ssl.",
+  "no-device-flow": "Use --login=browser. It says how to reach this machine from a remote shell.",
+  "no-client-id": `${NEEDS_CLIENT_ID.text} docs/login.md says how to get one.`,
+  "token-needs-tls": "Use --smtp-encryption=tls or ssl.",
 };
 
 export const REFUSED_TOKEN =

@@ -1,20 +1,24 @@
-// The engine's hints name no flag, since a library caller has none. Each table here gives the
-// command's wording for some of them.
+// The command's wording of the engine's advice, by its cause.
 
-import { ARCHIVE } from "./archive.ts";
-import { CONNECTION } from "./connection.ts";
-import { ENDPOINT } from "./endpoint.ts";
-import { LOGIN } from "./login.ts";
-import { MAINTAINERS } from "./maintainers.ts";
-import { SERIES } from "./series.ts";
-import { WORKFLOW } from "./workflow.ts";
+import { type Hint, hintText } from "../../hint.ts";
+import { ARCHIVE_ADVICE } from "./archive.ts";
+import { CONNECTION_ADVICE } from "./connection.ts";
+import { DELIVERY_ADVICE } from "./delivery.ts";
+import { LOGIN_ADVICE } from "./login.ts";
+import { MAINTAINERS_ADVICE } from "./maintainers.ts";
+import { SERIES_ADVICE } from "./series.ts";
+import { WORKFLOW_ADVICE } from "./workflow.ts";
 
-const WORDINGS = new Map(
-  [ARCHIVE, CONNECTION, ENDPOINT, LOGIN, MAINTAINERS, SERIES, WORKFLOW].flatMap(
-    Object.entries<string>,
-  ),
-);
+const WORDINGS = {
+  ...ARCHIVE_ADVICE,
+  ...CONNECTION_ADVICE,
+  ...DELIVERY_ADVICE,
+  ...LOGIN_ADVICE,
+  ...MAINTAINERS_ADVICE,
+  ...SERIES_ADVICE,
+  ...WORKFLOW_ADVICE,
+};
 
-export function withFlags(hint: string): string {
-  return hint.split("\n").map((line) => WORDINGS.get(line) ?? line).join("\n");
+export function withFlags(hint: Hint): string {
+  return hintText(hint, WORDINGS);
 }

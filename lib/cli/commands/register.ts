@@ -8,6 +8,7 @@ import { chooseKey, signerNames } from "../../attest/signer.ts";
 import { PatchpostError } from "../../errors.ts";
 import { Config, writeGlobalConfig } from "../../git/config.ts";
 import { demandGit } from "../../git/context.ts";
+import type { Hint } from "../../hint.ts";
 import type { Mailbox } from "../../mail/address.ts";
 import { findSender } from "../../people/sender.ts";
 import { DeliveryError } from "../../transport/transport.ts";
@@ -28,7 +29,7 @@ function otherIdentity(sender: string, identity: string): PatchpostError {
 }
 
 /** Nothing about a registration is in doubt for good, since it can be asked for again. */
-function asFailure(hint: string): (error: unknown) => never {
+function asFailure(hint: Hint): (error: unknown) => never {
   return (error) => {
     if (!(error instanceof DeliveryError)) throw error;
     if (error.kind === "permanent") throw new PatchpostError("permanent", error.message, hint);
@@ -149,7 +150,7 @@ export async function enrol(context: Context, url: string, address: string): Pro
       return await finish(context, route, signer, challenge);
     } catch (error) {
       if (!(error instanceof PatchpostError) || error.kind === "interrupted") throw error;
-      output.warn(error.message, error.hint);
+      output.warn(error.message, error.advice);
     }
   }
 }

@@ -4,6 +4,7 @@ import { Outbox } from "../../delivery/outbox.ts";
 import { sendTimeValues } from "../../delivery/plan.ts";
 import { PatchpostError } from "../../errors.ts";
 import { runPager } from "../../git/editor.ts";
+import type { Hint } from "../../hint.ts";
 import { parseMailbox } from "../../mail/address.ts";
 import { readAll } from "../../mail/bytes.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
@@ -35,7 +36,7 @@ const VIEW_BYTES = 4 * 1024 ** 2;
 /** A script that feeds wrong commands for ever must not keep the run alive. */
 const MAX_MISTAKES = 20;
 
-function mistake(message: string, hint?: string): PatchpostError {
+function mistake(message: string, hint?: Hint): PatchpostError {
   return new PatchpostError("usage", message, hint);
 }
 

@@ -174,8 +174,8 @@ function findingLines({ findings, prepared: { messages } }: Overview, width: num
     const title = index < 0 ? "" : parseSubject(decodeWords(messages[index].subject)).title;
     const heading = fit(`Mail ${first + index}: ${oneLine(title)}`, width).trimEnd();
     const lines = found.flatMap(({ stops, text, hint }) => {
-      const isNew = !hints.has(hint);
-      hints.add(hint);
+      const isNew = !hints.has(hint && withFlags(hint));
+      hints.add(hint && withFlags(hint));
       return [
         ...labelledLines(stops ? "problem" : "warning", text, width, stops ? "red" : "yellow"),
         ...isNew && hint ? labelledLines("", withFlags(hint), width, "dim") : [],

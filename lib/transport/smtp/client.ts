@@ -102,7 +102,7 @@ export class SmtpClient implements Required<Transport> {
     if (!hasLapsed) return error;
     this.#hasDelivered = false;
     this.#secrets.forgetStale();
-    return new DeliveryError("temporary", error.message, error.details);
+    return new DeliveryError("temporary", error.message, { ...error.details, hint: error.advice });
   }
 
   async close(): Promise<void> {
@@ -210,6 +210,8 @@ export class SmtpClient implements Required<Transport> {
     });
     if (isPositive(reply)) return reply;
     const error = refused(stage, reply, { hint: envelopeHint(reply, this.#options) });
-    throw reply.code >= 400 ? error : new DeliveryError("in-doubt", error.message, error.details);
+    throw reply.code >= 400
+      ? error
+      : new DeliveryError("in-doubt", error.message, { ...error.details, hint: error.advice });
   }
 }

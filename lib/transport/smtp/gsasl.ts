@@ -2,6 +2,7 @@
 // and then one response a line, in base64, and reads one challenge a line.
 
 import { untilAborted } from "../../abort.ts";
+import type { Hint } from "../../hint.ts";
 import { toBytes } from "../../mail/text.ts";
 import { inheritingCommand } from "../../system/inheritance.ts";
 import { DeliveryError } from "../transport.ts";
@@ -9,7 +10,7 @@ import { GET_A_TICKET, INSTALL_GSASL } from "./hints.ts";
 import { type Exchange, Unavailable } from "./mechanisms.ts";
 import type { SmtpOptions } from "./options.ts";
 
-function unavailable(mechanism: string, cause: string, hint?: string): Unavailable {
+function unavailable(mechanism: string, cause: string, hint?: Hint): Unavailable {
   const message = `AUTH failed: ${mechanism} cannot be used: ${cause}`;
   return new Unavailable("permanent", message, { stage: "AUTH", hint });
 }

@@ -120,10 +120,10 @@ class Login {
       return true;
     }
 
-    const { message, details } = refused("AUTH", reply);
+    const { message, details: facts } = refused("AUTH", reply);
     // A 4xx says nothing against the secret or the mechanism.
-    if (reply.code < 500) throw new DeliveryError("temporary", message, details);
-    details.hint = loginHint(reply, mechanism, options);
+    if (reply.code < 500) throw new DeliveryError("temporary", message, facts);
+    const details = { ...facts, hint: loginHint(reply, mechanism, options) };
     if (!sawSecret || refusesMechanism(reply)) throw new Unavailable("permanent", message, details);
     if (this.#secrets.forgetStale()) return false;
     const isMisfit = credential.token && !takesToken(mechanism);

@@ -1,4 +1,5 @@
 import { causeOf } from "../../errors.ts";
+import type { Hint } from "../../hint.ts";
 import { DeliveryError } from "../transport.ts";
 import { type Connection, ConnectionLost } from "./connection.ts";
 import { shakeHands } from "./handshake.ts";
@@ -17,7 +18,7 @@ import { TimeoutError } from "./watchdog.ts";
 const MISMATCH = /^unsupported protocol|KeyMismatch/i;
 
 /** The TLS stacks' words for failures that no retry mends, with their cause and way out. */
-const TLS_FAILURES: [words: RegExp, cause: string, hint?: string][] = [
+const TLS_FAILURES: [words: RegExp, cause: string, hint?: Hint][] = [
   [
     /alert.*(certificate|unknown.?CA|access.?denied)/i,
     "refused this client",
@@ -42,7 +43,7 @@ const TLS_FAILURES: [words: RegExp, cause: string, hint?: string][] = [
 function explain(error: unknown, options: SmtpOptions): unknown {
   if (!(error instanceof DeliveryError)) return error;
   const { stage } = error.details;
-  const fail = (message: string, hint?: string): DeliveryError =>
+  const fail = (message: string, hint?: Hint): DeliveryError =>
     new DeliveryError("permanent", message, { stage, hint, retry: false });
   if (!(error instanceof ConnectionLost)) {
     const lacksStarttls = error.kind === "permanent" && stage === "STARTTLS";

@@ -1,7 +1,7 @@
 import { MAX_REPLY_BYTES } from "../../limits.ts";
 import { concat } from "../../mail/bytes.ts";
 import { recode, toText } from "../../mail/text.ts";
-import { type DeliveryDetails, DeliveryError } from "../transport.ts";
+import { DeliveryError, type DetailsWithAdvice } from "../transport.ts";
 
 export interface SmtpReply {
   /** 0 if the server did not speak SMTP. */
@@ -64,7 +64,11 @@ export function summarize({ text }: SmtpReply): string {
 }
 
 /** Only a 5xx is final. */
-export function refused(stage: string, reply: SmtpReply, details?: DeliveryDetails): DeliveryError {
+export function refused(
+  stage: string,
+  reply: SmtpReply,
+  details?: DetailsWithAdvice,
+): DeliveryError {
   return new DeliveryError(
     reply.code >= 500 ? "permanent" : "temporary",
     `${stage} failed: the server said: ${summarize(reply)}`,

@@ -38,7 +38,7 @@ export class SecretCache {
     } catch (error) {
       if (!(error instanceof PatchpostError) || error.kind !== "temporary") throw error;
       if (error instanceof DeliveryError) throw error;
-      throw new DeliveryError("temporary", error.message, { stage: "AUTH", hint: error.hint });
+      throw new DeliveryError("temporary", error.message, { stage: "AUTH", hint: error.advice });
     }
   }
 

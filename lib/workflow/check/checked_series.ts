@@ -81,7 +81,7 @@ export class CheckedSeries implements SeriesInReview {
     } catch (error) {
       if (!(error instanceof PatchpostError) || error.kind !== "input") throw error;
       const message = `${file.patch.name} must be edited again: ${error.message}`;
-      this.#broken.set(file, { message, hint: error.hint });
+      this.#broken.set(file, { message, hint: error.advice });
     }
   }
 

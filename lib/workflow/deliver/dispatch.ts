@@ -61,7 +61,7 @@ function warnOfNoJournal(outbox: Outbox, warn: Warn): void {
   warn(
     "this series cannot be resumed: neither a git directory nor the user's state folder could be " +
       "written, so it has no journal",
-    [...doubts, `Its first mail is ${outbox.messageIdOf(first)}`, SEND_THE_REST].join("\n"),
+    [...doubts, `Its first mail is ${outbox.messageIdOf(first)}`, SEND_THE_REST],
   );
 }
 

@@ -4,6 +4,7 @@ import { PatchpostError } from "../../errors.ts";
 import { type Checkout, checkoutOf, currentCheckout } from "../../git/checkout.ts";
 import { type Commit, listCommits, resolveCommit, startingRef } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
+import type { Hint } from "../../hint.ts";
 import { decodedSubject } from "../../mail/patch.ts";
 import { parseSubject } from "../../mail/subject.ts";
 import { allRecords, asSentSeries, recordsOfBranch } from "../../versions/choose.ts";
@@ -113,7 +114,7 @@ async function leavingOut(
   session: Session,
   operands: Operands,
   { after, draft }: Waiting,
-  hint: string,
+  hint: Hint,
 ): Promise<Selection> {
   if (!draft) return plain;
   const [input, [head]] = await Promise.all([
@@ -148,7 +149,7 @@ export async function withDraftedCover(
   if (!waiting) return plain;
   const { record, typed, draft } = waiting;
   const isFirst = waiting.after === 0;
-  const without = (hint: string): Promise<Selection> =>
+  const without = (hint: Hint): Promise<Selection> =>
     leavingOut(plain, session, operands, waiting, hint);
 
   if (paths.length > 0) return await without(isFirst ? SEND_THE_RANGE : REROLL_WITH_DRAFT);

@@ -37,7 +37,7 @@ function demandSeries(own: OwnCommits, checkout: Checkout): OwnCommits {
   throw new PatchpostError(
     "input",
     `${checkoutName(checkout)} has no commit that ${holder} lacks`,
-    `Commit your work first.\n${NAME_THE_BASE}`,
+    ["Commit your work first.", NAME_THE_BASE],
   );
 }
 

@@ -34,7 +34,7 @@ export async function updateFromArchive(
   } catch (error) {
     if (!(error instanceof PatchpostError) || error.kind === "interrupted") throw error;
     const { number } = series.history.latest;
-    warn(`the replies to v${number} could not be read: ${error.message}`, error.hint);
+    warn(`the replies to v${number} could not be read: ${error.message}`, error.advice);
     return series;
   }
 }
