@@ -81,16 +81,14 @@ Deno.test("a patch larger than the memory buffers arrives whole, from stdin", as
   assertRebuilds(world, [sink.arrivals[0].raw]);
 });
 
-Deno.test("the demo rebuilds its tree, collects tags and sends v2 to those who replied", async () => {
+Deno.test("the demo submits v1, shows the replies, and submits v2 to those who replied", async () => {
   const args = ["run", "-A", join(ROOT, "scripts", "demo.ts")];
   const { success, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args }).output();
   assert.ok(success, `${Buffer.from(stderr)}`);
-  assert.match(
-    `${Buffer.from(stdout)}`,
-    /└ \[PATCH 3\/3\].*\n.*over TLS[^]*is the one that was sent/,
-  );
-  assert.match(
-    `${Buffer.from(stdout)}`,
-    /3 intact\. 2 replies[^]*Added 2 tags to 2 commits[^]*\[PATCH v2 3\/3\].*\n.*di@example.org/,
-  );
+  const [, v1, status, replies, tags, v2] = `${Buffer.from(stdout)}`.split("\n$ patchpost ");
+  assert.match(v1, /^--submit[^]*└ \[PATCH 3\/3\].*\n.*over TLS[^]*is the one that was sent/);
+  assert.match(status, /4 intact\. 2 replies/);
+  assert.match(replies, /^--replies[^]*in the mountains[^]*1 open question/);
+  assert.match(tags, /Added 3 tags to 3 commits/);
+  assert.match(v2, /^--submit[^]*└ \[PATCH v2 3\/3\].*\n.*di@example.org/);
 });
