@@ -84,7 +84,7 @@ function chooseOptions(world, random) {
   ];
 }
 
-/** What a reader of the mails sees. Each allowance is a row of docs/switching.md. */
+/** What a reader of the mails sees. Each allowance is listed in docs/switching.md. */
 async function essence(arrivals) {
   const mails = await Promise.all(arrivals.map(({ raw }) => PostalMime.parse(raw)));
   const ids = mails.map(({ messageId }) => messageId);
