@@ -17,12 +17,12 @@ export interface SigningOptions {
 
 export function asSignable(message: PreparedMessage): Signable {
   const { name, from, subject, headers, body } = message;
-  const binding = { date: 0, parent: { references: [] }, encoding: encodingOf(message) };
+  const values = { date: 0, parent: { references: [] }, encoding: encodingOf(message) };
   return {
     name,
     headers: [...headers, { name: "From", value: from }, { name: "Subject", value: subject }],
     body,
-    whole: () => renderMail(message, binding),
+    whole: () => renderMail(message, values),
   };
 }
 

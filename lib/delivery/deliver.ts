@@ -89,7 +89,10 @@ class Delivery {
     }
   }
 
-  #bind(index: number, encoding = encodingOf(this.#outbox.messages[index])): SendTimeValues {
+  #sendTimeValues(
+    index: number,
+    encoding = encodingOf(this.#outbox.messages[index]),
+  ): SendTimeValues {
     const { reached, date } = this.#outbox.progress[index];
     return {
       // Every envelope of a message carries the same mail.
@@ -103,7 +106,8 @@ class Delivery {
     const { gate, onEvent } = this.#options;
     while (true) {
       onEvent?.({ type: "sending", message: reportOf(this.#outbox, index) });
-      const header = (): string => renderHeader(this.#outbox.messages[index], this.#bind(index));
+      const header = (): string =>
+        renderHeader(this.#outbox.messages[index], this.#sendTimeValues(index));
       const decision = await gate?.decide(index, header) ?? "send";
       if (typeof decision === "string") return decision;
       this.#outbox.record({ index, ...decision });
@@ -169,8 +173,8 @@ class Delivery {
     const plans = await this.#planner.plans(await transport.open?.(signal) ?? {});
     const plan = plans.get(index)!;
     const { message, encoding, parts: [{ envelope, addresses }] } = plan;
-    const binding = this.#bind(index, encoding);
-    const header = renderHeader(message, binding);
+    const values = this.#sendTimeValues(index, encoding);
+    const header = renderHeader(message, values);
     const chunks = function* (): Iterable<Uint8Array> {
       yield toBytes(`${header}\n`);
       yield* renderBody(message, encoding);
@@ -183,7 +187,7 @@ class Delivery {
     };
     const part = plan.parts.length > 1 ? addresses : undefined;
     const commit = (): void =>
-      outbox.record({ index, state: "in-doubt", date: binding.date, encoding, part });
+      outbox.record({ index, state: "in-doubt", date: values.date, encoding, part });
 
     throwIfAborted(signal);
     if (!transport.callsCommit) commit();
@@ -201,7 +205,7 @@ class Delivery {
     const { messageId } = report.message;
     const sentAs = messageId === message.messageId
       ? header
-      : renderHeader({ ...message, messageId }, binding);
+      : renderHeader({ ...message, messageId }, values);
     onSent?.(index, sentAs, plan.envelope, receipt);
     onEvent?.({ type: "sent", ...report });
   }

@@ -36,7 +36,7 @@ export class RefusalError extends CheckError {
   readonly refusals: readonly Refusal[];
 
   constructor(problems: readonly Problem[], refusals: readonly Refusal[] = [], cause?: unknown) {
-    const { hint } = cause instanceof PatchpostError ? cause : {};
+    const hint = cause instanceof PatchpostError ? cause.advice : undefined;
     super(problems.map((problem) => ({ hint, ...problem })), "permanent");
     this.cause = cause;
     this.refusals = refusals;
@@ -44,14 +44,14 @@ export class RefusalError extends CheckError {
 }
 
 /**
- * Walks the series with each message's binding: as recorded for those that went, and as foreseen for
+ * Walks the series with each message's values: as recorded for those that went, and as foreseen for
  * the others. Skipped messages are left out.
  */
 export function* sendTimeValues(
   outbox: Outbox,
   now: number,
   eightBitAllowed = true,
-): Generator<[index: number, binding: SendTimeValues]> {
+): Generator<[index: number, values: SendTimeValues]> {
   const thread = new Thread(outbox.threading);
   for (const [index, message] of outbox.messages.entries()) {
     const { state, date, encoding } = outbox.progress[index];
@@ -68,16 +68,16 @@ export function* sendTimeValues(
 
 function planMessage(
   original: PreparedMessage,
-  binding: SendTimeValues,
+  values: SendTimeValues,
   addresses: string[],
   { maxSize, maxRecipients, utf8Addresses = true }: Capabilities,
 ): Plan {
   const message = utf8Addresses ? original : inPunycode(original);
-  const size = new Size(message, binding, maxSize);
+  const size = new Size(message, values, maxSize);
   const envelopeFor = (to: string[]): Envelope => ({
     from: message.envelopeFrom,
     to: utf8Addresses ? to : to.map(withAsciiDomain),
-    eightBit: isIdentity(binding.encoding) && message.scan.eightBit,
+    eightBit: isIdentity(values.encoding) && message.scan.eightBit,
     get size() {
       return size.exact;
     },
@@ -90,7 +90,7 @@ function planMessage(
     const some = addresses.slice(at, at + step);
     parts.push({ envelope: envelopeFor(some), addresses: some });
   }
-  return { message, encoding: binding.encoding, size, envelope: envelopeFor(addresses), parts };
+  return { message, encoding: values.encoding, size, envelope: envelopeFor(addresses), parts };
 }
 
 export function planMessages(
@@ -99,13 +99,13 @@ export function planMessages(
   rehearsal?: Rehearsal,
 ): Map<number, Plan> {
   const plans = new Map<number, Plan>();
-  for (const [index, binding] of sendTimeValues(outbox, 0, capabilities.eightBit)) {
+  for (const [index, values] of sendTimeValues(outbox, 0, capabilities.eightBit)) {
     if (outbox.progress[index].state !== "unsent") continue;
     const addresses = rehearsal ? [rehearsal.address] : outbox.owed(index);
     const message = rehearsal
       ? rehearsed(outbox.messages[index], rehearsal)
       : outbox.messages[index];
-    plans.set(index, planMessage(message, binding, addresses, capabilities));
+    plans.set(index, planMessage(message, values, addresses, capabilities));
   }
   return plans;
 }

@@ -11,31 +11,31 @@ const GROWTH = { "quoted-printable": 3.2, "base64": 1.4 };
 /** A mail's size, worked out only for a transport that asks. */
 export class Size {
   readonly #message: PreparedMessage;
-  readonly #binding: SendTimeValues;
+  readonly #values: SendTimeValues;
   readonly #limit: number;
   #exact?: number;
   #bound?: number;
 
-  constructor(message: PreparedMessage, binding: SendTimeValues, limit = Infinity) {
+  constructor(message: PreparedMessage, values: SendTimeValues, limit = Infinity) {
     this.#message = message;
-    this.#binding = binding;
+    this.#values = values;
     this.#limit = limit;
   }
 
   get exact(): number {
-    return this.#exact ??= wireSize(this.#message, this.#binding);
+    return this.#exact ??= wireSize(this.#message, this.#values);
   }
 
   /** At least `exact`, where that would take a pass through the encoder and this is within the limit. */
   get bound(): number | undefined {
     const message = this.#message;
     const { body, scan, headers } = message;
-    const { encoding } = this.#binding;
+    const { encoding } = this.#values;
     if (isIdentity(encoding) || body.size < LARGE_BODY_BYTES || boundaryOf(headers)) {
       return undefined;
     }
     const empty = { ...message, body: body.slice(0, 0), scan: { ...scan, lineFeeds: 0 } };
-    this.#bound ??= wireSize(empty, this.#binding) +
+    this.#bound ??= wireSize(empty, this.#values) +
       Math.ceil(body.size * GROWTH[encoding as keyof typeof GROWTH]);
     return this.#bound <= this.#limit ? this.#bound : undefined;
   }

@@ -7,7 +7,7 @@ import type { FileDiff } from "../mail/file_diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { toBytes } from "../mail/text.ts";
 import type { RunResult } from "../system/process.ts";
-import { type ApplyPaths, findApplyPaths, pathsOf, USUAL_ROOTING } from "./file_names.ts";
+import { type ApplyPaths, findApplyPaths, pathsOf, USUAL_PATHS } from "./file_names.ts";
 import { isAbridged, type Outline } from "./outline.ts";
 import { hasUnevenPrefixes } from "./prefixes.ts";
 import type { ScratchRepository } from "./scratch_repository.ts";
@@ -41,7 +41,7 @@ function diffTexts(steps: readonly Step[]): string[] {
   return steps.map((step) => {
     const lines = step.lines.slice(step.cut);
     step.files.forEach((file, index) => {
-      const paths = (): string[] => pathsOf(file, USUAL_ROOTING);
+      const paths = (): string[] => pathsOf(file, USUAL_PATHS);
       if (!isAbridged(file, step) && !(unknown.size > 0 && paths().some(isUnknown))) return;
       paths().forEach((path) => unknown.add(path));
       const end = step.files[index + 1]?.start ?? step.lines.length;
@@ -97,7 +97,7 @@ export async function findMalformed<S extends Step>(
 function mayBeJoined(files: readonly FileDiff[]): boolean {
   const touched = new Set<string>();
   return files.every((file) => {
-    const paths = pathsOf(file, USUAL_ROOTING);
+    const paths = pathsOf(file, USUAL_PATHS);
     const changesNames = file.moved.length > 0 || hasHeaderLine(file, "new file") ||
       hasHeaderLine(file, "deleted");
     const isFirst = !paths.some((path) => touched.has(path));
@@ -171,7 +171,7 @@ export async function applyAll<S extends Step>(
   const pathsUnder = (applyPaths: ApplyPaths): Set<string> =>
     new Set(files.flatMap((file) => pathsOf(file, applyPaths)));
   const flags = ["--cached", ...files.some((file) => file.hasContext) ? [] : ["--unidiff-zero"]];
-  if (!await scratchRepo.checkOut(base, pathsUnder(USUAL_ROOTING))) return "lacking";
+  if (!await scratchRepo.checkOut(base, pathsUnder(USUAL_PATHS))) return "lacking";
   // This writes nothing, and settles most series.
   if (steps.length === 1 || mayBeJoined(files)) {
     const { code } = await scratchRepo.git(
@@ -182,7 +182,7 @@ export async function applyAll<S extends Step>(
   }
   const applyPaths = sample
     ? findApplyPaths(sample.file, await scratchRepo.changesOf(sample.commit))
-    : USUAL_ROOTING;
+    : USUAL_PATHS;
   const paths = pathsUnder(applyPaths);
   if (!await scratchRepo.checkOut(base, paths) || !await scratchRepo.copyBlobs(paths)) {
     return "lacking";

@@ -9,7 +9,7 @@ export interface ApplyPaths {
   folder: string;
 }
 
-export const USUAL_ROOTING: ApplyPaths = { strip: 1, folder: "" };
+export const USUAL_PATHS: ApplyPaths = { strip: 1, folder: "" };
 
 function stripped(name: string, count: number): string {
   return name.includes("/") ? name.split("/").slice(count).join("/") : name;
@@ -43,5 +43,5 @@ export function findApplyPaths(file: FileDiff, changes: readonly ChangedPath[]):
     const below = strip < 2 && paths.find((path) => path.endsWith(`/${name}`));
     if (below) return { strip, folder: below.slice(0, -name.length) };
   }
-  return USUAL_ROOTING;
+  return USUAL_PATHS;
 }

@@ -104,7 +104,7 @@ async function tryOn(
 
 async function prove(
   candidates: readonly PatchToProve[],
-  openWorkshop: (idLength: number) => ScratchRepository,
+  openScratchRepo: (idLength: number) => ScratchRepository,
   thorough: boolean,
 ): Promise<Proof> {
   const all = inNumberOrder(
@@ -118,7 +118,7 @@ async function prove(
     .map(({ patch }) => declaredBase(patch)).find(Boolean);
   const ids = [...new Set([declared, ...entries.map(({ patch }) => patch.commit)])]
     .filter((id): id is string => id !== undefined && /[^0]/.test(id));
-  const scratchRepo = openWorkshop(ids[0]?.length ?? 0);
+  const scratchRepo = openScratchRepo(ids[0]?.length ?? 0);
   const commits = await scratchRepo.readCommits(ids);
   const commitOf = ({ patch }: TitledPatch): CommitParts | undefined =>
     commits.get(patch.commit ?? "");

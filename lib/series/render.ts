@@ -79,20 +79,20 @@ export function renderBody(message: PreparedMessage, encoding: WireEncoding): It
 /** The whole mail with LF line ends. A chunk may be overwritten by the next. */
 export function* renderMail(
   message: PreparedMessage,
-  binding: SendTimeValues,
+  values: SendTimeValues,
 ): Generator<Uint8Array> {
-  yield toBytes(`${renderHeader(message, binding)}\n`);
-  yield* renderBody(message, binding.encoding);
+  yield toBytes(`${renderHeader(message, values)}\n`);
+  yield* renderBody(message, values.encoding);
 }
 
 /** The size that RFC 1870 means: with CRLF line ends. */
-export function wireSize(message: PreparedMessage, binding: SendTimeValues): number {
-  const header = renderHeader(message, binding);
+export function wireSize(message: PreparedMessage, values: SendTimeValues): number {
+  const header = renderHeader(message, values);
   const headerSize = toBytes(header).length + header.split("\n").length + 1;
-  if (isIdentity(binding.encoding)) return headerSize + message.body.size + message.scan.lineFeeds;
+  if (isIdentity(values.encoding)) return headerSize + message.body.size + message.scan.lineFeeds;
   let size = 0;
   const { lineFeeds } = scan(
-    Iterator.from(renderBody(message, binding.encoding)).map((chunk) => {
+    Iterator.from(renderBody(message, values.encoding)).map((chunk) => {
       size += chunk.length;
       return chunk;
     }),

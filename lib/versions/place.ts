@@ -79,16 +79,16 @@ async function findRecord(
   records: readonly SeriesRecord[],
   posting: Posting,
   patches: readonly Likeness[],
-  anchored: BranchCommits,
+  onBranch: BranchCommits,
 ): Promise<SeriesRecord | undefined> {
-  const { checkout } = anchored;
+  const { checkout } = onBranch;
   const ownRecords = await recordsOfBranch(records, checkout.branch);
   const own = await openSeries(await asSentSeries(ownRecords), checkout);
   const titles = new Set(patches.map(({ title }) => title));
   const others = (await asSentSeries(records.filter((one) => !ownRecords.includes(one))))
     .filter(({ history }) => titlesOf(history.latest).some((title) => titles.has(title)));
   const mayBeRewritten = checkout.branch && own.length > 0 && labelOf(posting).number > 1;
-  const left = mayBeRewritten ? await staying(anchored, 0) : undefined;
+  const left = mayBeRewritten ? await staying(onBranch, 0) : undefined;
   const isGone = ({ history }: SentSeries): boolean =>
     left?.every(({ subject }) => !titlesOf(history.latest).includes(plainTitle(subject))) ?? false;
   const candidates = [
@@ -121,20 +121,20 @@ async function placeIn(
   chosen: ChosenSeries,
   posting: Posting,
   patches: Likeness[],
-  anchored: BranchCommits,
+  onBranch: BranchCommits,
 ): Promise<PlacedPosting | undefined> {
   const { record: { postings }, checkout } = chosen;
   const { latest, versions } = placeNext(postings, posting).history ?? historyOf(postings);
   const earlier = await asSentVersion(latest, versions);
   const { base, baseRef = earlier.baseRef, publicRef = earlier.publicRef } = posting;
   const refs = await upstreamRefs({ baseRef, publicRef }, checkout);
-  const authors = anchored.commits.map(({ author }) => author);
+  const authors = onBranch.commits.map(({ author }) => author);
   const goesOn = (posting.follows ?? posting.resendOf) !== undefined ||
     labelOf(posting).number > latest.number;
   const hasMoved = !goesOn && base !== earlier.base;
   const now = patches.every(({ commit }) => earlier.patches.some((one) => one.commit === commit))
     ? patches
-    : await likenessesOf(anchored.commits);
+    : await likenessesOf(onBranch.commits);
   const absent = posting.resendOf ? [] : lacking(earlier.patches, now);
   const [upstreamMatches, open] = await Promise.all([
     findUpstreamMatches(patches, authors, refs, { base, since: earlier.since }),
@@ -144,7 +144,7 @@ async function placeIn(
   if (hasMoved && open.length === 0 && !upstreamMatches.some(isApplied)) return undefined;
   const missing = absent.filter((one) => open.includes(one));
   const left = await likenessesOf(
-    missing.length > 0 ? await staying(anchored, earlier.patches.length) : [],
+    missing.length > 0 ? await staying(onBranch, earlier.patches.length) : [],
   );
   const leftOut = missing.filter((one) => bestMatch(one, left) >= 0).map(({ title }) => title);
   return {
@@ -165,20 +165,20 @@ export async function placePosting(
 ): Promise<PlacedPosting | undefined> {
   const mails = outgoing.patches.slice(outgoing.patches.length - patchesOf(described).length);
   if (mails.length === 0) return undefined;
-  const [anchored, { start, ...refs }] = await Promise.all([
+  const [onBranch, { start, ...refs }] = await Promise.all([
     findBranchCommits(mails.map((patch) => likenessOfPatch(patch)), chosen?.checkout),
     refsOf(outgoing),
   ]);
-  if (!anchored) return undefined;
-  const { checkout, commits } = anchored;
-  const posting = { ...withCommits(described, anchored), ...refs };
+  if (!onBranch) return undefined;
+  const { checkout, commits } = onBranch;
+  const posting = { ...withCommits(described, onBranch), ...refs };
   const patches = mails.map((patch, at) => likenessOfPatch(patch, commits[at].id));
 
   // A record that cannot be read must not stop the mail. Saving will say what is wrong with it.
   const records = chosen ? [] : readRecords(repository);
-  const record = chosen?.record ?? await findRecord(records, posting, patches, anchored);
+  const record = chosen?.record ?? await findRecord(records, posting, patches, onBranch);
   const placed = record?.postings[0] &&
-    await placeIn({ record, checkout }, posting, patches, anchored);
+    await placeIn({ record, checkout }, posting, patches, onBranch);
   if (placed) return placed;
   // A draft from before v1 has a record that waits for it.
   const waiting =

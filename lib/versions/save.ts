@@ -38,15 +38,15 @@ function stateOf({ progress }: Outbox, index: number): PostedMail["state"] {
 function storeMails(path: string, outbox: Outbox, described: readonly PostedMail[]): PostedMail[] {
   const mails = described.map((mail, index) => ({ ...mail, state: stateOf(outbox, index) }));
   function* chunks(): Generator<Uint8Array> {
-    for (const [index, binding] of sendTimeValues(outbox, Math.floor(Date.now() / 1000))) {
+    for (const [index, values] of sendTimeValues(outbox, Math.floor(Date.now() / 1000))) {
       const messageId = outbox.messageIdOf(index);
       const message = { ...outbox.messages[index], messageId };
       let size = 0;
-      for (const chunk of renderMail(message, binding)) {
+      for (const chunk of renderMail(message, values)) {
         size += chunk.length;
         yield chunk;
       }
-      const [subject, { inReplyTo }] = [decodeWords(message.subject), binding.parent];
+      const [subject, { inReplyTo }] = [decodeWords(message.subject), values.parent];
       mails[index] = { ...mails[index], subject, messageId, inReplyTo, size };
     }
   }

@@ -183,7 +183,7 @@ async function readOrigins(
       files.push(...await untilAborted(readSource(origin, options), how.signal));
     } catch (error) {
       if (!(error instanceof PatchpostError) || error.kind !== "input") throw error;
-      const { message, hint } = error;
+      const { message, advice: hint } = error;
       if (options.lenient && error instanceof NotAPatchError) options.warn(`${message}; skipped`);
       else input.problems.push({ message, hint });
     }
