@@ -1,7 +1,7 @@
 // patchpost beside git send-email and b4. docs/performance.md has the method.
 //
 // usage: deno task bench [--pairs=N] [--command=<installed patchpost>] [--u-boot=<checkout>]
-//                        [--text=<mbox>] [<part>…]
+//                        [--postfix] [--text=<mbox>] [<part>…]
 
 import { Buffer } from "node:buffer";
 import { cpus } from "node:os";
@@ -9,7 +9,7 @@ import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { gitText } from "../../lib/git/git.ts";
 import { build } from "../build.ts";
-import { ROOT, runScript } from "../project.ts";
+import { ISOLATION, ROOT, runScript } from "../project.ts";
 import { type Case, CASES, GROWTH, uBootCases } from "./cases.ts";
 import { kernelRows } from "./kernels.ts";
 import { compareOnMailboxes } from "./mailbox.ts";
@@ -26,11 +26,15 @@ const STOCK: Sender = {
   toMaintainers: "--to-cmd=scripts/get_maintainer.pl --nogit --nogit-fallback --norolestats",
   toCheck: "--validate",
 };
+const BARE: Sender = {
+  ...STOCK,
+  command: [Deno.execPath(), "run", "-A", ...ISOLATION, join(ROOT, "scripts/bench/bare_client.ts")],
+};
 const PACKAGES = "git-email postfix sasl2-bin libsasl2-modules libauthen-sasl-perl " +
   "libio-socket-ssl-perl ca-certificates iproute2 time";
 
 async function compare(rig: Rig, ours: Sender, cases: Case[], pairs: number): Promise<void> {
-  printHead("Case", "git", "patchpost", "Faster", "Round trips", "Peak memory");
+  printHead("Case", "git", "patchpost", "Faster", "Bare client", "Round trips", "Peak memory");
   for (const which of cases) {
     const bench = await Bench.prepare(rig, which);
     // Deno compiles the bundle at its first run, and Postfix starts its workers.
@@ -38,10 +42,14 @@ async function compare(rig: Rig, ours: Sender, cases: Case[], pairs: number): Pr
     const isShort = which.commits.patches === 1 && !which.isBulk;
     const count = isShort ? pairs * 7 : pairs;
     const { ratio, of } = await alternate(count, () => bench.run(STOCK), () => bench.run(ours));
+    const isPlain = !which.isReal && !which.isBulk && !("checkout" in which.commits);
+    const bare = isPlain && await bench.run(BARE) &&
+      await alternate(which.roundTripMs ? 1 : count, () => bench.run(STOCK), () => bench.run(BARE));
     printRow([
       which.title,
       ...of("seconds", 3).map((time) => `${time} s`),
       ratio,
+      bare ? bare.ratio : "",
       which.roundTripMs ? of("roundTrips").join(" → ") : "",
       `${of("megabytes").join(" → ")} MB`,
     ]);
@@ -81,7 +89,7 @@ async function main(scratch: string): Promise<void> {
   const { values, positionals } = parseArgs({
     args: Deno.args,
     allowPositionals: true,
-    options: { "pairs": text, "command": text, "u-boot": text, text },
+    options: { "pairs": text, "command": text, "u-boot": text, text, postfix: { type: "boolean" } },
   });
   const checkout = values["u-boot"];
   const cases = { ...CASES, ...checkout && uBootCases(resolve(checkout)) };
@@ -101,7 +109,7 @@ async function main(scratch: string): Promise<void> {
     Deno.addSignalListener("SIGINT", () => interrupt.abort());
     if (!isInNewNetwork()) return void (Deno.exitCode = await runInNewNetwork());
     const loopback = await Loopback.bringUp();
-    await using server = await startServer();
+    await using server = await startServer(!!values.postfix);
     const rig = { scratch, server, loopback, signal: interrupt.signal };
     const ours: Sender = {
       command: [command ??= await buildInto(scratch)],

@@ -4,11 +4,10 @@ import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { throwIfAborted } from "../../lib/abort.ts";
 import { gitIn, isolatedGit } from "../demo_repository.ts";
-import type { Postfix } from "../servers/postfix.ts";
 import { tlsFixture } from "../servers/sink.ts";
 import type { Case } from "./cases.ts";
 import { type Loopback, Relay } from "./network.ts";
-import { type Arrival, LOGIN, takeArrivals } from "./server.ts";
+import { type Arrival, LOGIN, type Server } from "./server.ts";
 import { makeRepository } from "./workloads.ts";
 
 export interface Sender {
@@ -29,7 +28,7 @@ export interface Sample {
 /** What all cases share. */
 export interface Rig {
   scratch: string;
-  server: Postfix;
+  server: Server;
   loopback: Loopback;
   signal: AbortSignal;
 }
@@ -154,7 +153,7 @@ export class Bench {
     const seconds = (performance.now() - started) / 1000;
     throwIfAborted(signal);
     if (!success) throw new Error(`${sender.command.join(" ")} failed: ${Buffer.from(stderr)}`);
-    const fault = this.#faultIn(await takeArrivals(server));
+    const fault = this.#faultIn(await server.takeArrivals());
     if (fault) throw new Error(`${sender.command.join(" ")}, "${this.#case.title}": ${fault}`);
     const megabytes = Number(Deno.readTextFileSync(usage)) * 1024 / 1e6;
     return { seconds, megabytes, roundTrips: relay?.roundTrips ?? NaN };

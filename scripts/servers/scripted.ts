@@ -1,7 +1,8 @@
-// A small plain SMTP server on loopback that can be slow, or fail at any step, on demand.
+// A small SMTP server on loopback that can be slow, or fail at any step, on demand.
 
 import { Buffer } from "node:buffer";
 import { type AddressInfo, createServer, type Socket } from "node:net";
+import { TLSSocket } from "node:tls";
 
 /** `body` is the first data after DATA, and `dot` is its end. */
 export type Step =
@@ -31,6 +32,8 @@ export interface Script {
   delay?: number;
   /** Further recipients of one envelope get a 452. */
   maxRecipients?: number;
+  /** With these it takes STARTTLS. */
+  tls?: { key: string; cert: string };
   react?(step: Step, line: string, connection: { number: number; mails: number }): Reaction | void;
 }
 
@@ -51,7 +54,7 @@ const USUAL: Partial<Record<Step, string>> = {
 
 class Session {
   readonly #server: ScriptedServer;
-  readonly #socket: Socket;
+  #socket: Socket;
   readonly #info: { number: number; mails: number };
   #pending: Buffer = Buffer.alloc(0);
   #body?: Buffer[];
@@ -107,6 +110,7 @@ class Session {
     const line = this.#pending.toString("utf8", 0, end);
     this.#pending = this.#pending.subarray(end + 2);
     this.#server.commands.push(line);
+    if (line === "STARTTLS" && this.#server.script.tls) return this.#startTls();
     const step = (/^(EHLO|MAIL|RCPT|DATA|RSET|QUIT)/.exec(line)?.[0] ?? "other") as Step;
     const envelope = this.#envelope;
     if ((step === "RCPT" && !envelope) || (step === "DATA" && !envelope?.to.length)) {
@@ -125,6 +129,13 @@ class Session {
     if (step === "QUIT") this.#ending = "hang up";
     if (step === "DATA") [this.#body, this.#tail] = [[], Buffer.from("\r\n")];
     return true;
+  }
+
+  #startTls(): false {
+    this.#socket.removeAllListeners("data").write("220 go on\r\n");
+    this.#socket = new TLSSocket(this.#socket, { isServer: true, ...this.#server.script.tls })
+      .on("error", () => {}).on("data", (chunk: Buffer) => this.#receive(chunk));
+    return false;
   }
 
   #respond(step: Step, line: string): { isPositive: boolean; keep?: boolean } {
@@ -195,6 +206,10 @@ export class ScriptedServer implements AsyncDisposable {
 
   keep(envelope: Omit<Accepted, "data">, chunks: Buffer[]): void {
     this.#kept.push({ envelope, chunks });
+  }
+
+  forget(): void {
+    this.#kept.length = this.commands.length = 0;
   }
 
   hangUp(): void {
