@@ -203,7 +203,10 @@ Deno.test("sendmail: a shell command, an envelope sender, and the search when no
 
 Deno.test("--help, --version and git's completion helper", async () => {
   using world = new World();
-  const { stdout: help } = await world.ok(["-h"]);
+  const { stdout: help } = await world.ok(["--help"]);
+  const { stdout: short } = await world.ok(["-h"]);
+  assert.match(short, /^usage: patchpost[^]*--submit[^]*--help\n$/);
+  assert.ok(short.split("\n").length <= 24 && short.split("\n").every((line) => line.length <= 80));
   assert.match(help, /^usage: patchpost[^]*--\[no-\]thread/);
   assert.ok(help.split("\n").every((line) => line.length <= 80));
   const { version } = JSON.parse(

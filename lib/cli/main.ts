@@ -13,7 +13,7 @@ import { sendCommand } from "./commands/send.ts";
 import type { Context } from "./context.ts";
 import { Interrupts } from "./interrupts.ts";
 import { COMPLETIONS, flagWords } from "./options/completion.ts";
-import { helpText } from "./options/help.ts";
+import { helpText, shortHelpText } from "./options/help.ts";
 import { type CommandLine, parseCommandLine } from "./options/parse.ts";
 import { Output } from "./output.ts";
 import { Prompter, standardConsole, terminalConsole } from "./prompt.ts";
@@ -81,8 +81,11 @@ const TAKES_NO_OPERAND: Name[] = ["edit-cover", "collect-trailers", "list-series
 const TAKES_A_BRANCH: Name[] = ["status", "replies", "answer", "list-versions"];
 
 /** The text for flags that need no config, if one is given. */
-async function information({ flags }: CommandLine): Promise<string | undefined> {
-  if (flags.has("help")) return helpText();
+async function information(
+  { flags }: CommandLine,
+  args: readonly string[],
+): Promise<string | undefined> {
+  if (flags.has("help")) return args.includes("-h") ? shortHelpText() : helpText();
   if (flags.has("version")) return `patchpost ${VERSION}\n`;
   if (flags.has("git-completion-helper")) {
     const theirs = await gitAnswer(["format-patch", "--git-completion-helper"]) ?? "";
@@ -139,7 +142,7 @@ function refuseSendmailKeys({ gitContext: { config }, settings }: Account): void
 async function run(args: readonly string[], output: Output, report: RunReport): Promise<void> {
   claimRootStore();
   const commandLine = parseCommandLine(args);
-  const text = await information(commandLine);
+  const text = await information(commandLine, args);
   if (text !== undefined) return output.record({ type: "text", text }, text);
   const command = await chooseCommand(commandLine);
   refuseSecondMailbox(args);

@@ -15,6 +15,6 @@ export const OUTPUT = {
     help: "Print a completion script.",
   },
   "git-completion-helper": { kind: "switch", help: "List the options for git's completion." },
-  "help": { kind: "switch", own: true, help: "Show the options. -h does too." },
+  "help": { kind: "switch", own: true, help: "Show all options. -h shows the everyday ones." },
   "version": { kind: "switch", own: true, help: "Show the version." },
 } as const satisfies Group;
