@@ -1,8 +1,8 @@
 // A small SMTP server on loopback that can be slow, or fail at any step, on demand.
 
 import { Buffer } from "node:buffer";
-import { type AddressInfo, createServer, type Socket } from "node:net";
-import { TLSSocket } from "node:tls";
+import { type AddressInfo, connect, createServer, type Socket } from "node:net";
+import { createServer as createTlsServer, type Server } from "node:tls";
 
 /** `body` is the first data after DATA, and `dot` is its end. */
 export type Step =
@@ -54,7 +54,7 @@ const USUAL: Partial<Record<Step, string>> = {
 
 class Session {
   readonly #server: ScriptedServer;
-  #socket: Socket;
+  readonly #socket: Socket;
   readonly #info: { number: number; mails: number };
   #pending: Buffer = Buffer.alloc(0);
   #body?: Buffer[];
@@ -65,12 +65,12 @@ class Session {
   #ending?: Reaction["then"];
   #hasAnswered = false;
 
-  constructor(server: ScriptedServer, socket: Socket) {
+  constructor(server: ScriptedServer, socket: Socket, greets = true) {
     this.#server = server;
     this.#socket = socket.setNoDelay().on("error", () => {});
     this.#info = { number: ++server.connections, mails: 0 };
     socket.on("data", (chunk: Buffer) => this.#receive(chunk));
-    this.#respond("greeting", "");
+    if (greets) this.#respond("greeting", "");
     this.#flush();
   }
 
@@ -131,10 +131,11 @@ class Session {
     return true;
   }
 
+  /** Wrapping the socket in place can lose the start of the handshake, so it is passed on. */
   #startTls(): false {
     this.#socket.removeAllListeners("data").write("220 go on\r\n");
-    this.#socket = new TLSSocket(this.#socket, { isServer: true, ...this.#server.script.tls })
-      .on("error", () => {}).on("data", (chunk: Buffer) => this.#receive(chunk));
+    const inner = connect(this.#server.tlsPort, "127.0.0.1").setNoDelay().on("error", () => {});
+    this.#socket.pipe(inner).pipe(this.#socket);
     return false;
   }
 
@@ -177,6 +178,7 @@ export class ScriptedServer implements AsyncDisposable {
     this.#sockets.add(socket.on("close", () => this.#sockets.delete(socket)));
     new Session(this, socket);
   });
+  #tlsListener?: Server;
 
   private constructor(script: Script) {
     this.script = script;
@@ -185,11 +187,20 @@ export class ScriptedServer implements AsyncDisposable {
   static async start(script: Script = {}): Promise<ScriptedServer> {
     const server = new ScriptedServer(script);
     await new Promise<void>((resolve) => server.#listener.listen(0, "127.0.0.1", resolve));
+    if (script.tls) {
+      const secure = createTlsServer(script.tls, (socket) => new Session(server, socket, false));
+      await new Promise<void>((resolve) => secure.listen(0, "127.0.0.1", resolve));
+      server.#tlsListener = secure;
+    }
     return server;
   }
 
   get port(): number {
     return (this.#listener.address() as AddressInfo).port;
+  }
+
+  get tlsPort(): number {
+    return (this.#tlsListener?.address() as AddressInfo).port;
   }
 
   get openConnections(): number {
@@ -218,6 +229,7 @@ export class ScriptedServer implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     this.hangUp();
+    this.#tlsListener?.close();
     return new Promise((resolve) => this.#listener.close(() => resolve()));
   }
 }
