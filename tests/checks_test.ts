@@ -59,7 +59,34 @@ Deno.test("a long series starts no more git processes than a short one", async (
     await world.ok([TO, ...smtp(server), range], { env: { GIT_TRACE: world.path("trace") } });
     starts.push(world.read("trace").match(/built-in/g).length);
   }
-  assert.equal(starts[1], starts[0]);
+  assert.deepEqual(starts, [5, 5]);
+});
+
+Deno.test("a folder that is as its commits are is not applied, and any other is", async () => {
+  using world = new World();
+  world.commit("start", { f: "1\n2\n3\n" });
+  world.commit("one\n\nWhy.", { f: "1\ntwo\n3\n" });
+  world.commit("two", { g: "g\n" });
+  world.commit("three", { f: "1\nTWO\n3\n" });
+  const [first, second, third] = world.git("format-patch", "-3", "-o", "out").split("\n");
+  const run = async (...paths) => {
+    const env = { GIT_TRACE: world.path(world.write("trace", "")) };
+    const { code, stderr } = await world.run([TO, "--dry-run", ...paths], { env });
+    return [code, /git apply/.test(world.read("trace")), /does not|drops/.test(stderr)];
+  };
+  assert.deepEqual(await run("out"), [0, false, false]);
+  assert.equal((await run(first, third))[1], true);
+  const text = world.read(first);
+  const edits = [
+    ["\n 3\n", "\n 4\n"],
+    ["\n 3\n", "\n 3\n+4\n"],
+    ["\n---\n", "\n---\n--- a/f\n+++ b/f\n@@ -1 +1 @@\n-0\n+1\n"],
+    ["\nWhy.\n", "\n---\nWhy.\n"],
+  ];
+  for (const [old, edited] of edits) {
+    world.write(first, text.replace(old, edited));
+    assert.equal((await run(first, second, third))[2], true, edited);
+  }
 });
 
 Deno.test("a commit that changes nothing is refused, and goes with --always", async () => {

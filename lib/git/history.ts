@@ -58,25 +58,32 @@ async function log(options: readonly string[], revisions: readonly string[]): Pr
   throw new PatchpostError("input", `git log failed: ${complaint(result)}`);
 }
 
+export const COMMIT_FIELDS = "%H%x00%P%x00%ae%x00%ce%x00%at%x00%ct%x00%s";
+export const COMMIT_FIELD_COUNT = 7;
+
+export function commitFromFields(fields: readonly string[], reachedFrom = fields[0]): Commit {
+  const [id, parents, author, committer, authored, committed, subject] = fields;
+  return {
+    id,
+    subject,
+    parents: parents.split(" ").filter(Boolean),
+    author: author.toLowerCase(),
+    committer: committer.toLowerCase(),
+    authored: Number(authored),
+    committed: Number(committed),
+    reachedFrom,
+  };
+}
+
 /** Revisions that name nothing are passed over. */
 export async function listCommits(
   revisions: readonly string[],
   ...options: string[]
 ): Promise<Commit[]> {
-  const format = "--format=%H%x00%P%x00%ae%x00%ce%x00%at%x00%ct%x00%S%x00%s";
-  return linesOf(await log([format, ...options], revisions)).map((line) => {
-    const [id, parents, author, committer, authored, committed, reachedFrom, subject] = line
-      .split("\0");
-    return {
-      id,
-      subject,
-      parents: parents.split(" ").filter(Boolean),
-      author: author.toLowerCase(),
-      committer: committer.toLowerCase(),
-      authored: Number(authored),
-      committed: Number(committed),
-      reachedFrom,
-    };
+  const output = await log([`--format=%S%x00${COMMIT_FIELDS}`, ...options], revisions);
+  return linesOf(output).map((line) => {
+    const [reachedFrom, ...fields] = line.split("\0");
+    return commitFromFields(fields, reachedFrom);
   });
 }
 

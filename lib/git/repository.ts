@@ -1,8 +1,9 @@
 import { openable } from "../system/paths.ts";
+import { type Checkout, checkoutOf } from "./checkout.ts";
 import type { Config } from "./config.ts";
 import { git, gitAnswer } from "./git.ts";
 
-/** Absolute paths. */
+/** Its paths are absolute. */
 export interface Repository {
   gitDir: string;
   /** What linked work trees share. */
@@ -10,16 +11,21 @@ export interface Repository {
   hooks: string;
   /** Absent in a bare repository. */
   workTree?: string;
+  /** Absent unless HEAD was on a branch with a commit. */
+  checkoutAtStart?: Checkout;
 }
 
 export async function findRepository(): Promise<Repository | undefined> {
-  // Without a work tree the last question fails, but only after the others are answered.
-  const { text } = await git([
+  // Without a work tree or a commit the last questions fail, but the others are answered first.
+  const { code, text } = await git([
     ...["rev-parse", "--path-format=absolute", "--git-dir", "--git-common-dir"],
     ...["--git-path", "hooks", "--show-toplevel"],
+    ...["HEAD", "--symbolic-full-name", "HEAD", "--"],
   ]);
-  const [gitDir, commonDir, hooks, workTree] = text.split("\n").map(openable);
-  return hooks ? { gitDir, commonDir, hooks, workTree } : undefined;
+  const [gitDir, commonDir, hooks, workTree] = text.split("\n", 4).map(openable);
+  const [, head, branch] = code === 0 && /\n(\w+)\nrefs\/heads\/(.+)\n--$/.exec(text) || [];
+  const checkoutAtStart = branch ? checkoutOf(branch, head) : undefined;
+  return hooks ? { gitDir, commonDir, hooks, workTree, checkoutAtStart } : undefined;
 }
 
 /** Those of `names` that also name an object, found with one process. */

@@ -3,6 +3,7 @@ import { onFile, PatchpostError } from "../errors.ts";
 /** Bytes that can be read any number of times, from memory or from a file. */
 export interface Bytes {
   readonly size: number;
+  readonly inMemory?: Uint8Array;
   /** A chunk may be overwritten by the next, which keeps memory flat for any size. */
   chunks(): Iterable<Uint8Array>;
   slice(start: number, end?: number): Bytes;
@@ -19,6 +20,7 @@ const READ_SIZE = 256 * 1024;
 export function memoryBytes(data: Uint8Array): Bytes {
   return {
     size: data.length,
+    inMemory: data,
     chunks: () => [data],
     slice: (start, end) => memoryBytes(data.subarray(start, end)),
   };
@@ -92,6 +94,11 @@ export function readAll(bytes: Bytes): Uint8Array {
     at += chunk.length;
   }
   return all;
+}
+
+/** Like `readAll`, but it need not be a copy, so it must not be changed. */
+export function viewAll(bytes: Bytes): Uint8Array {
+  return bytes.inMemory ?? readAll(bytes);
 }
 
 export function concat(first: Uint8Array, second: Uint8Array): Uint8Array {

@@ -1,6 +1,7 @@
 // Proof, before the first mail, that git am would take the series.
 
 import { join } from "node:path";
+import type { CommitsById } from "../git/commit_details.ts";
 import type { GitContext } from "../git/context.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
 import { parseSubject } from "../mail/subject.ts";
@@ -24,6 +25,7 @@ import {
 import { INDENT_DIFF, MEND_DIFF } from "./hints.ts";
 import { survivesGitAm } from "./message.ts";
 import { type CommitParts, ScratchRepository } from "./scratch_repository.ts";
+import { areProvedByCommits } from "./unedited.ts";
 
 export type { PatchToProve };
 
@@ -33,6 +35,8 @@ export interface ProofOptions {
   /** Whether problems are only warnings. */
   force?: boolean;
   signal?: AbortSignal;
+  /** Those of the patches' commits that have been read already. */
+  commits?: CommitsById;
 }
 
 export interface Proof extends Findings {
@@ -106,6 +110,7 @@ async function prove(
   candidates: readonly PatchToProve[],
   openScratchRepo: (idLength: number) => ScratchRepository,
   thorough: boolean,
+  known: CommitsById,
 ): Promise<Proof> {
   const all = inNumberOrder(
     candidates.map((one): TitledPatch => ({ ...one, ...parseSubject(decodedSubject(one.patch)) }))
@@ -114,6 +119,9 @@ async function prove(
   const entries = inspectablePatches(all);
   const beyond = `not checked: ${all[entries.length]?.patch.name} is too large, or format=flowed`;
   if (entries.length === 0) return passed(all.length > 0 ? beyond : "no diff to check");
+  if (!thorough && entries.length === all.length && areProvedByCommits(entries, known)) {
+    return passed(AS_MADE);
+  }
   const declared = candidates.slice(0, 2).concat(candidates.slice(-1))
     .map(({ patch }) => declaredBase(patch)).find(Boolean);
   const ids = [...new Set([declared, ...entries.map(({ patch }) => patch.commit)])]
@@ -148,7 +156,7 @@ export async function proveSeries(
   candidates: readonly PatchToProve[],
   { hasGit, repository }: Pick<GitContext, "hasGit" | "repository">,
   scratch: Scratch,
-  { thorough = false, force, signal }: ProofOptions = {},
+  { thorough = false, force, signal, commits = new Map() }: ProofOptions = {},
 ): Promise<Proof> {
   if (!hasGit || !may(...proofGrants())) {
     return passed("not checked: that needs git and a temporary folder");
@@ -156,7 +164,7 @@ export async function proveSeries(
   const objects = repository && join(repository.commonDir, "objects");
   const open = (idLength: number): ScratchRepository =>
     new ScratchRepository(scratch.folder("the proof"), objects, idLength, signal);
-  const proof = await prove(candidates, open, thorough);
+  const proof = await prove(candidates, open, thorough, commits);
   return force
     ? passed(proof.summary, ...proof.problems.map(({ message }) => message), ...proof.warnings)
     : proof;

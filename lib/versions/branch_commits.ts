@@ -1,6 +1,7 @@
 // Which branch, and which of its commits, some patches are.
 
 import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
+import type { CommitsById } from "../git/commit_details.ts";
 import {
   branchesHolding,
   type Commit,
@@ -8,6 +9,7 @@ import {
   listCommits,
   shortName,
 } from "../git/history.ts";
+import type { Repository } from "../git/repository.ts";
 import { topCommits } from "./choose.ts";
 import { type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
 
@@ -56,11 +58,15 @@ async function haveSameLines(
 /** Gives nothing for patches that are no branch's. `known` is the checkout, where that is sure. */
 export async function findBranchCommits(
   patches: readonly Likeness[],
+  repository: Repository,
   known?: Checkout,
+  alreadyRead?: CommitsById,
 ): Promise<BranchCommits | undefined> {
+  const ids = patches.flatMap(({ commit }) => commit ?? []);
+  const read = [...new Set(ids)].flatMap((id) => alreadyRead?.get(id) ?? []);
   const [current, commits] = await Promise.all([
-    known ?? currentCheckout(),
-    listCommits(patches.flatMap(({ commit }) => commit ?? []), "--no-walk=unsorted"),
+    known ?? repository.checkoutAtStart ?? currentCheckout(),
+    read.length === ids.length ? read : listCommits(ids, "--no-walk=unsorted"),
   ]);
   const areAllHere = commits.length === patches.length;
   if (areAllHere) {

@@ -1,17 +1,18 @@
 // Which series a posting that is about to go is of, and what git knows of it.
 
 import type { Checkout } from "../git/checkout.ts";
+import type { CommitsById } from "../git/commit_details.ts";
 import { type Commit, listCommits, startingRef } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { type BranchCommits, findBranchCommits } from "./branch_commits.ts";
 import { asSentSeries, openSeries, recordsOfBranch, type SentSeries } from "./choose.ts";
 import type { OutgoingSeries, PatchSource } from "./describe.ts";
-import { asSentVersion, type SentVersion } from "./sent_version.ts";
 import { historyOf, placeNext } from "./history.ts";
 import { bestMatch, type Likeness, likenessesOf, likenessOfPatch, plainTitle } from "./likeness.ts";
 import { seriesOfPosting } from "./membership.ts";
 import { labelOf, patchesOf, type Posting } from "./posting.ts";
 import { newRecord, readRecords, type SeriesRecord } from "./record.ts";
+import { asSentVersion, type SentVersion } from "./sent_version.ts";
 import { findUpstreamMatches, isApplied, type UpstreamMatch, upstreamRefs } from "./upstream.ts";
 import { titlesOf } from "./version.ts";
 
@@ -162,11 +163,17 @@ export async function placePosting(
   outgoing: OutgoingSeries,
   repository: Repository,
   chosen?: ChosenSeries,
+  known?: CommitsById,
 ): Promise<PlacedPosting | undefined> {
   const mails = outgoing.patches.slice(outgoing.patches.length - patchesOf(described).length);
   if (mails.length === 0) return undefined;
   const [onBranch, { start, ...refs }] = await Promise.all([
-    findBranchCommits(mails.map((patch) => likenessOfPatch(patch)), chosen?.checkout),
+    findBranchCommits(
+      mails.map((patch) => likenessOfPatch(patch)),
+      repository,
+      chosen?.checkout,
+      known,
+    ),
     refsOf(outgoing),
   ]);
   if (!onBranch) return undefined;

@@ -2,6 +2,7 @@
 
 import { isRemote } from "../../account/route.ts";
 import type { HazardOptions } from "../../archive/hazards.ts";
+import type { CommitsById } from "../../git/commit_details.ts";
 import type { GitContext } from "../../git/context.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { type Proof, proveSeries } from "../../proof/prove.ts";
@@ -16,6 +17,7 @@ import type { SendRequest } from "../request.ts";
 import type { Selection } from "../sources/selection.ts";
 import type { Questions } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
+import { commitsOfFiles } from "./commits.ts";
 import { checkHistory } from "./history.ts";
 import { findHooks, type HookRun, type Hooks } from "./hooks.ts";
 import type { Linter } from "./lint.ts";
@@ -43,6 +45,7 @@ interface CheckTools extends Pick<CheckSetup, "scratch" | "signal" | "ask" | "wa
 function prover(
   { force, review }: SendRequest,
   { gitContext, scratch, signal }: CheckTools,
+  commitsOf: (files: readonly PatchFile[]) => Promise<CommitsById>,
 ): CheckSetup["prove"] {
   let last: { patches: ParsedPatch[]; proof: Promise<Proof> } | undefined;
   return (files) => {
@@ -50,7 +53,9 @@ function prover(
     if (!last || patches.some((patch, at) => patch !== last!.patches[at])) {
       last = {
         patches,
-        proof: proveSeries(files, gitContext, scratch, { thorough: review, force, signal }),
+        proof: commitsOf(files).then((commits) =>
+          proveSeries(files, gitContext, scratch, { thorough: review, force, signal, commits })
+        ),
       };
     }
     return last.proof;
@@ -66,6 +71,9 @@ export function setUpChecks(
 ): CheckSetup {
   const { force, validate, warnSize } = request;
   const { gitContext, scratch, signal, ask, warn } = tools;
+  let commits: Promise<CommitsById> | undefined;
+  const commitsOf = (files: readonly PatchFile[]): Promise<CommitsById> =>
+    commits ??= commitsOfFiles(files, gitContext, validate && !request.review);
   return {
     force,
     validate,
@@ -83,8 +91,9 @@ export function setUpChecks(
         ? route.options.host
         : undefined,
     },
-    prove: validate ? prover(request, tools) : undefined,
-    historyCheck: (series, prepared) => checkHistory(series, prepared, selection, gitContext),
+    prove: validate ? prover(request, tools, commitsOf) : undefined,
+    historyCheck: async (series, prepared) =>
+      await checkHistory(series, prepared, selection, gitContext, await commitsOf(series.files)),
     needsTo: !force && usesRoute(mode) && (edits.areKept || !!selection.settings.get("previous")),
   };
 }

@@ -2,8 +2,8 @@
 // patch is held against its commit, since no list of such keys stays complete.
 
 import type { Warn } from "../../errors.ts";
+import { type CommitsById, readCommitDetails } from "../../git/commit_details.ts";
 import { type Config, parseBoolean } from "../../git/config.ts";
-import { git } from "../../git/git.ts";
 import { MAX_PROOF_PATCH_BYTES } from "../../limits.ts";
 import { changedPaths } from "../../mail/diff_names.ts";
 import { decodedSubject, type ParsedPatch } from "../../mail/patch.ts";
@@ -27,27 +27,6 @@ export function configAsksForLess({ entries }: Config): boolean {
   );
 }
 
-async function pathsOfCommits(commits: readonly string[]): Promise<Map<string, string[]>> {
-  const options = [
-    "-r",
-    "-z",
-    "--root",
-    "--no-renames",
-    "--no-relative",
-    "--ignore-submodules=none",
-  ];
-  const { text } = await git(["diff-tree", "--stdin", ...options], {
-    input: commits.map((commit) => `${commit}\n`).join(""),
-  });
-  const paths = new Map<string, string[]>();
-  let own: string[] = [];
-  for (const [, path, commit] of text.matchAll(/:[^\0]*\0([^\0]*)\0|(\w+)\0/g)) {
-    if (commit) paths.set(commit, own = []);
-    else own.push(path);
-  }
-  return paths;
-}
-
 function missingFrom(patch: ParsedPatch, paths: readonly string[]): string[] {
   const headers = new Set(byteText(patch.text).match(/^diff --git .*/gm));
   const unusual = paths.filter((path) => !headers.has(`diff --git a/${path} b/${path}`));
@@ -60,15 +39,15 @@ function missingFrom(patch: ParsedPatch, paths: readonly string[]): string[] {
   return unusual.filter((path) => !named.has(path));
 }
 
-export async function warnOfLeftOut(all: readonly ParsedPatch[], warn: Warn): Promise<void> {
+/** Gives the commits that it has read. */
+export async function warnOfLeftOut(all: readonly ParsedPatch[], warn: Warn): Promise<CommitsById> {
   const patches = all.filter((patch) =>
     /[^0]/.test(patch.commit ?? "") && parseSubject(decodedSubject(patch)).number !== 0 &&
     patch.text.size <= MAX_PROOF_PATCH_BYTES
   );
-  if (patches.length === 0) return;
-  const paths = await pathsOfCommits(patches.map(({ commit }) => commit!));
+  const commits = await readCommitDetails(patches.map(({ commit }) => commit!), "paths");
   for (const patch of patches) {
-    const missing = missingFrom(patch, paths.get(patch.commit!) ?? []);
+    const missing = missingFrom(patch, commits.get(patch.commit!)?.paths ?? []);
     if (missing.length === 0) continue;
     const more = missing.length - MAX_PATHS_SHOWN;
     warn(
@@ -78,4 +57,5 @@ export async function warnOfLeftOut(all: readonly ParsedPatch[], warn: Warn): Pr
         "--no-relative or --ignore-submodules=none.",
     );
   }
+  return commits;
 }
