@@ -1,3 +1,4 @@
+import { throwIfAborted } from "../../abort.ts";
 import { causeOf, PatchpostError } from "../../errors.ts";
 import { type Bytes, joinBytes, memoryBytes, readAll } from "../../mail/bytes.ts";
 import { toBytes } from "../../mail/text.ts";
@@ -10,6 +11,7 @@ import { TimeoutError, Watchdog } from "./watchdog.ts";
 /** The reply to a command that has been queued. It is undefined if the connection ends first. */
 export type Queued = Promise<SmtpReply | undefined>;
 
+const READ_BYTES = 16 * 1024;
 const CLOSED = "the server closed the connection";
 
 /** The connection ended, or was given up, during `stage`. */
@@ -28,14 +30,16 @@ export class Connection {
   readonly isEncrypted: boolean;
   readonly #channel: Channel;
   readonly #options: SmtpOptions;
-  readonly #writer: WritableStreamDefaultWriter<Uint8Array>;
   readonly #splitter = new ReplySplitter();
   readonly #watchdog = new Watchdog();
   readonly #secrets: string[] = [];
   readonly #expected: ((reply: SmtpReply | undefined) => void)[] = [];
+  /** Most pipelined replies are here before they are waited for, and need no time limit. */
+  readonly #answered = new WeakSet<Queued>();
   readonly #reading: Promise<void>;
   readonly #unsent: Bytes[] = [];
   #written: Promise<void> = Promise.resolve();
+  #lastWrite: Promise<void> = Promise.resolve();
   #stopWriting?: () => void;
   #isLeaving = false;
   /** Why it ended: an error, or a reply that nothing had asked for. */
@@ -45,7 +49,6 @@ export class Connection {
     this.#channel = channel;
     this.#options = options;
     this.isEncrypted = isEncrypted;
-    this.#writer = channel.writable.getWriter();
     this.#reading = this.#read().catch((error) => this.destroy(error));
   }
 
@@ -55,13 +58,15 @@ export class Connection {
 
   /** Reads all the time, so that a server which hangs up during a prompt is noticed. */
   async #read(): Promise<void> {
-    const reader = this.#channel.readable.getReader();
+    const buffer = new Uint8Array(READ_BYTES);
     while (!(this.#isLeaving && this.#expected.length === 0)) {
-      const { value } = await reader.read();
-      if (!value) throw new Error(CLOSED);
-      for (const raw of this.#splitter.push(value)) {
+      const size = await this.#channel.read(buffer);
+      if (size === null) throw new Error(CLOSED);
+      for (const raw of this.#splitter.push(buffer.subarray(0, size))) {
         // The code stays whole even if a password is a few digits.
-        const masked = raw.replace(/(?<=^.{4}).+/gm, (words) => this.#mask(words));
+        const masked = this.#secrets.length === 0
+          ? raw
+          : raw.replace(/(?<=^.{4}).+/gm, (words) => this.#mask(words));
         this.#options.onTranscript?.("server", masked);
         const reply = parseReply(masked);
         const resolve = this.#expected.shift();
@@ -69,7 +74,6 @@ export class Connection {
         resolve(reply);
       }
     }
-    reader.releaseLock();
   }
 
   /** Keeps `secret` out of the transcript, and out of any reply that echoes it. */
@@ -84,7 +88,15 @@ export class Connection {
 
   /** The server's next reply. */
   expect(): Queued {
-    return new Promise((resolve) => this.#loss ? resolve(undefined) : this.#expected.push(resolve));
+    const { promise, resolve } = Promise.withResolvers<SmtpReply | undefined>();
+    if (this.#loss) resolve(undefined);
+    else {
+      this.#expected.push((reply) => {
+        this.#answered.add(promise);
+        resolve(reply);
+      });
+    }
+    return promise;
   }
 
   /** Queues a command, behind any message `data`. All that is queued together leaves in one packet. */
@@ -107,12 +119,16 @@ export class Connection {
   /** A failure is left to the reader, which first gets any last words of the server. */
   #write(data: Uint8Array): Promise<void> {
     if (this.#loss) return Promise.resolve();
-    return this.#writer.write(data).catch((error) => this.#reading.then(() => this.destroy(error)));
+    this.#lastWrite = this.#lastWrite.then(async () => {
+      for (let at = 0; at < data.length;) at += await this.#channel.write(data.subarray(at));
+    });
+    return this.#lastWrite.catch((error) => this.#reading.then(() => this.destroy(error)));
   }
 
   /** Waits for the reply to a queued command. */
   async reply(queued: Queued, stage: string, wait: Wait, signal?: AbortSignal): Promise<SmtpReply> {
-    const reply = await this.#within(queued, wait, signal);
+    throwIfAborted(signal);
+    const reply = await (this.#answered.has(queued) ? queued : this.#within(queued, wait, signal));
     if (!reply) throw this.failure(stage);
     return reply;
   }
@@ -159,7 +175,6 @@ export class Connection {
       const message = "STARTTLS failed: the server went on in plain text";
       throw new DeliveryError("temporary", message, { stage: "STARTTLS", retry: false });
     }
-    this.#writer.releaseLock();
   }
 
   /** The error for a connection that has ended. */

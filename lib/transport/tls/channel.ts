@@ -1,7 +1,9 @@
-/** A connection as two streams. A `Deno.Conn` is one. */
+/** A `Deno.Conn` is one. Its streams are not used, since they allocate a buffer for every read. */
 export interface Channel {
-  readonly readable: ReadableStream<Uint8Array>;
-  readonly writable: WritableStream<Uint8Array>;
+  /** Gives how many bytes it has read, or null at the end. */
+  read(buffer: Uint8Array): Promise<number | null>;
+  /** Gives how many bytes it has written. */
+  write(data: Uint8Array): Promise<number>;
   close(): void;
 }
 

@@ -33,14 +33,24 @@ function toDuplex(plain: Deno.Conn): Duplex {
 }
 
 function toChannel(socket: TLSSocket, plain: Deno.Conn): Channel {
+  const chunks: AsyncIterator<Uint8Array> = socket[Symbol.asyncIterator]();
+  let unread: Uint8Array = new Uint8Array();
   return {
-    readable: ReadableStream.from<Uint8Array>(socket),
-    writable: new WritableStream({
-      write: (chunk) =>
-        new Promise((resolve, reject) =>
-          socket.write(chunk, (error) => error ? reject(error) : resolve())
-        ),
-    }),
+    async read(buffer) {
+      if (unread.length === 0) {
+        const { done, value } = await chunks.next();
+        if (done) return null;
+        unread = value;
+      }
+      const size = Math.min(unread.length, buffer.length);
+      buffer.set(unread.subarray(0, size));
+      unread = unread.subarray(size);
+      return size;
+    },
+    write: (data) =>
+      new Promise((resolve, reject) =>
+        socket.write(data, (error) => error ? reject(error) : resolve(data.length))
+      ),
     close() {
       socket.destroy();
       shut(plain);
