@@ -12,8 +12,6 @@ import { VERSION } from "../version.ts";
 import { sendCommand } from "./commands/send.ts";
 import type { Context } from "./context.ts";
 import { Interrupts } from "./interrupts.ts";
-import { COMPLETIONS, flagWords } from "./options/completion.ts";
-import { helpText, shortHelpText } from "./options/help.ts";
 import { type CommandLine, parseCommandLine } from "./options/parse.ts";
 import { Output } from "./output.ts";
 import { Prompter, standardConsole, terminalConsole } from "./prompt.ts";
@@ -85,15 +83,19 @@ async function information(
   { flags }: CommandLine,
   args: readonly string[],
 ): Promise<string | undefined> {
-  if (flags.has("help")) return args.includes("-h") ? shortHelpText() : helpText();
+  if (flags.has("help")) {
+    const { helpText, shortHelpText } = await import("./options/help.ts");
+    return args.includes("-h") ? shortHelpText() : helpText();
+  }
   if (flags.has("version")) return `patchpost ${VERSION}\n`;
-  if (flags.has("git-completion-helper")) {
+  const shell = flags.get("completion") as string | undefined;
+  if (shell === undefined && !flags.has("git-completion-helper")) return undefined;
+  const { COMPLETIONS, flagWords } = await import("./options/completion.ts");
+  if (shell === undefined) {
     const theirs = await gitAnswer(["format-patch", "--git-completion-helper"]) ?? "";
     const words = new Set([...flagWords(), ...theirs.split(" ").filter((word) => word.length > 2)]);
     return `${[...words].join(" ")}\n`;
   }
-  const shell = flags.get("completion") as string | undefined;
-  if (shell === undefined) return undefined;
   if (Object.hasOwn(COMPLETIONS, shell)) return COMPLETIONS[shell]();
   throw new PatchpostError("usage", `no completion for '${shell}'`, "Choose bash, zsh or fish.");
 }
