@@ -2,7 +2,7 @@
 
 import { dirname, join } from "node:path";
 import { causeOf, onFile, PatchpostError } from "../errors.ts";
-import { fileBytes, replaceFile, writeAll } from "../mail/bytes.ts";
+import { fileBytes, joinBytes, replaceFile, writeAll, writeChunks } from "../mail/bytes.ts";
 import { toBytes, toText } from "../mail/text.ts";
 import type { PreparedMessage, PreparedSeries, Threading } from "../series/message.ts";
 import { DAMAGED_JOURNAL } from "./hints.ts";
@@ -64,11 +64,11 @@ function storeBodies(folder: string, messages: readonly PreparedMessage[]): Stor
   using file = openPrivate(join(folder, BODIES), { append: true, create: true });
   let offset = file.statSync().size;
   const stored = messages.map((message) => {
-    for (const chunk of message.body.chunks()) writeAll(file, chunk);
     const { size } = message.body;
     offset += size;
     return { ...message, body: { offset: offset - size, size } };
   });
+  writeChunks(file, joinBytes(messages.map(({ body }) => body)).chunks());
   file.syncDataSync();
   return stored;
 }
@@ -171,7 +171,7 @@ export class Journal implements JournalView, ChangeLog {
     }
   }
 
-  /** Copies the series into `folder`. The returned outbox reads its bodies from that copy. */
+  /** Copies the series into `folder`. Bodies in files, which may change, are then read from there. */
   static create(folder: string, series: PreparedSeries, now: Date, context?: unknown): Journal {
     return onFile(`write the journal ${folder}`, () => {
       Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -189,7 +189,9 @@ export class Journal implements JournalView, ChangeLog {
         syncFolder(dirname(folder));
         const outbox = new Outbox({
           threading,
-          messages: messages.map((one) => revive(folder, one)),
+          messages: series.messages.map((one, at) =>
+            one.body.inMemory ? one : revive(folder, messages[at])
+          ),
         });
         return new Journal({ folder, created, outbox, context }, log);
       } catch (error) {

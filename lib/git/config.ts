@@ -39,6 +39,7 @@ async function isMissing(written: string): Promise<boolean> {
 /** All of git's configuration, read with one process. */
 export class Config {
   readonly entries: readonly ConfigEntry[];
+  readonly #byKey = new Map<string, ConfigEntry[]>();
 
   constructor(entries: readonly ConfigEntry[] = []) {
     this.entries = entries;
@@ -61,9 +62,11 @@ export class Config {
   }
 
   /** In the order in which git read them, so the last one wins. */
-  all(key: string): ConfigEntry[] {
-    const wanted = canonical(key);
-    return this.entries.filter((entry) => entry.key === wanted);
+  all(key: string): readonly ConfigEntry[] {
+    return this.#byKey.getOrInsertComputed(key, () => {
+      const wanted = canonical(key);
+      return this.entries.filter((entry) => entry.key === wanted);
+    });
   }
 
   get(key: string): string | undefined {

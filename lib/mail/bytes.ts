@@ -16,6 +16,7 @@ export interface Spool {
 }
 
 const READ_SIZE = 256 * 1024;
+const GATHERED_BYTES = 64 * 1024;
 
 export function memoryBytes(data: Uint8Array): Bytes {
   return {
@@ -109,11 +110,29 @@ export function writeAll(file: { writeSync(data: Uint8Array): number }, data: Ui
   for (let at = 0; at < data.length;) at += file.writeSync(data.subarray(at));
 }
 
+/** Small chunks are gathered, since each write is a system call. */
+export function writeChunks(file: Deno.FsFile, chunks: Iterable<Uint8Array>): void {
+  const buffer = new Uint8Array(GATHERED_BYTES);
+  let size = 0;
+  for (const chunk of chunks) {
+    if (size + chunk.length > buffer.length) {
+      writeAll(file, buffer.subarray(0, size));
+      size = 0;
+    }
+    if (chunk.length > buffer.length) writeAll(file, chunk);
+    else {
+      buffer.set(chunk, size);
+      size += chunk.length;
+    }
+  }
+  writeAll(file, buffer.subarray(0, size));
+}
+
 /** Writes a file that only the user may read. */
 export function writeFile(path: string, chunks: Iterable<Uint8Array>): void {
   onFile(`write ${path}`, () => {
     using file = Deno.openSync(path, { write: true, create: true, truncate: true, mode: 0o600 });
-    for (const chunk of chunks) writeAll(file, chunk);
+    writeChunks(file, chunks);
   });
 }
 

@@ -1,6 +1,6 @@
 import { PatchpostError } from "../errors.ts";
 import { MAX_HEADER_BYTES } from "../limits.ts";
-import { type Bytes, readAll } from "./bytes.ts";
+import { type Bytes, viewAll } from "./bytes.ts";
 import { toText } from "./text.ts";
 
 const LF = 10;
@@ -40,7 +40,7 @@ function findHead(data: Uint8Array, complete: boolean): Head | undefined {
 
 export function readHead(message: Bytes, name: string): Head {
   for (const size of [2048, 32768, MAX_HEADER_BYTES]) {
-    const head = findHead(readAll(message.slice(0, size)), message.size <= size);
+    const head = findHead(viewAll(message.slice(0, size)), message.size <= size);
     if (head) return head;
   }
   throw new PatchpostError(

@@ -1,7 +1,7 @@
 import { type Scan, scan } from "../../wasm/mod.ts";
 import { PatchpostError, type Warn } from "../errors.ts";
 import { MAX_MESSAGE_BYTES, MAX_TRAILERS } from "../limits.ts";
-import { type Bytes, readAll, type Spool, spoolAll } from "./bytes.ts";
+import { type Bytes, type Spool, spoolAll, viewAll } from "./bytes.ts";
 import { decodeWords } from "./encoded_words.ts";
 import { readHead } from "./head.ts";
 import { contentParameter, declaredEncoding, type Header, headerValue } from "./headers.ts";
@@ -142,7 +142,7 @@ export function parsePatch(message: Bytes, name: string, options: ParseOptions):
         "CRLF line ends, those cannot be told apart: make it again with git format-patch -o.",
     );
   }
-  const opening = readAll(text.slice(0, OPENING_BYTES));
+  const opening = viewAll(text.slice(0, OPENING_BYTES));
   return {
     name,
     raw,

@@ -1,5 +1,5 @@
 import { MAX_HEADER_BYTES, MAX_MESSAGE_BYTES, MAX_UNPACKED_BYTES } from "../limits.ts";
-import { type Bytes, joinBytes, memoryBytes, memorySpool, readAll, type Spool } from "./bytes.ts";
+import { type Bytes, joinBytes, memoryBytes, memorySpool, type Spool, viewAll } from "./bytes.ts";
 import { gunzipped, isGzip } from "./gzip.ts";
 import { readHead } from "./head.ts";
 import { MboxSplitter, tooLarge } from "./mbox.ts";
@@ -51,9 +51,9 @@ class Intake {
 }
 
 function checkStart(input: Bytes, name: string, options: ParseOptions): void {
-  const isBinary = readAll(input.slice(0, 16)).includes(0);
+  const isBinary = viewAll(input.slice(0, 16)).includes(0);
   const lines = isBinary
-    ? [String.fromCharCode(...readAll(input.slice(0, 16)))]
+    ? [String.fromCharCode(...viewAll(input.slice(0, 16)))]
     : readHead(input, name).lines;
   interpretHead(lines, name, options.lenient);
 }
@@ -107,7 +107,7 @@ export function readBytes(
   name: string,
   options: ParseOptions & { single?: boolean },
 ): ParsedPatch[] {
-  const { encoding, markLength } = detectEncoding(readAll(input.slice(0, 4)));
+  const { encoding, markLength } = detectEncoding(viewAll(input.slice(0, 4)));
   if (encoding !== "utf-8") {
     const intake = new Intake(name, options);
     for (const chunk of input.chunks()) intake.push(chunk);
@@ -128,7 +128,7 @@ export async function readContent(
   name: string,
   options: ParseOptions,
 ): Promise<ParsedPatch[]> {
-  return isGzip(readAll(input.slice(0, 2)))
+  return isGzip(viewAll(input.slice(0, 2)))
     ? await readStream(input.chunks(), name, options)
     : readBytes(input, name, options);
 }

@@ -1,11 +1,11 @@
 import { scan } from "../../wasm/mod.ts";
-import { type Bytes, readAll } from "./bytes.ts";
+import { type Bytes, viewAll } from "./bytes.ts";
 
 const singleByte = new TextDecoder("latin1");
 
 /** One character for each byte, so that an index is an offset. Only ASCII keeps its meaning. */
 export function byteText(bytes: Bytes): string {
-  return singleByte.decode(readAll(bytes));
+  return singleByte.decode(viewAll(bytes));
 }
 
 /**

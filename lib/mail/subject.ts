@@ -55,7 +55,16 @@ function without(text: string, ...patterns: RegExp[]): string {
     .replace(/ ?\[\]/g, "").trim();
 }
 
-export function parseSubject(subject: string): SubjectParts {
+/** Each check asks about every subject of a series. */
+const parsed = new Map<string, Readonly<SubjectParts>>();
+const MAX_REMEMBERED = 4096;
+
+export function parseSubject(subject: string): Readonly<SubjectParts> {
+  if (parsed.size >= MAX_REMEMBERED) parsed.clear();
+  return parsed.getOrInsertComputed(subject, readSubject);
+}
+
+function readSubject(subject: string): SubjectParts {
   const matches = subject.matchAll(LEAD).take(MAX_LEAD).toArray();
   const pieces = matches.map(([, piece]) => piece);
   const [start, end] = ownRange(pieces);

@@ -1,6 +1,6 @@
 // Where the message and the diffs of a mail stand.
 
-import { readAll } from "../mail/bytes.ts";
+import { viewAll } from "../mail/bytes.ts";
 import { endsMessage, hasHeaderLine, readDiffs } from "../mail/diff.ts";
 import type { FileDiff } from "../mail/file_diff.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
@@ -24,7 +24,7 @@ function mimeLines({ body, text }: ParsedPatch): number {
 }
 
 export function outline(patch: ParsedPatch): Outline {
-  const lines = toText(readAll(patch.text)).split("\n");
+  const lines = toText(viewAll(patch.text)).split("\n");
   if (lines.at(-1) === "") lines.pop();
   const found = lines.findIndex(endsMessage);
   const cut = found < 0 ? lines.length : found;

@@ -39,20 +39,29 @@ export function encodingOf(message: PreparedMessage, eightBitAllowed = true): Wi
   return chooseEncoding(message.transferEncoding, message.scan, eightBitAllowed);
 }
 
+/** A header is rendered for its size, for the server and for the record. These lines stay the same. */
+const openings = new WeakMap<PreparedMessage, string>();
+
+function renderOpening(message: PreparedMessage): string {
+  const addresses = (name: string, field: RecipientField): string =>
+    message.recipients.filter((recipient) => recipient.field === field)
+      .map(({ text }, index) => fold(index === 0 ? `${name}: ${text}` : `\t${text}`))
+      .join(",\n");
+  return [
+    fold(`From: ${message.from}`),
+    addresses("To", "to") || "To: ",
+    addresses("Cc", "cc"),
+    fold(`Subject: ${message.subject}`),
+  ].filter(Boolean).join("\n");
+}
+
 /** The header lines in git's order, without the empty line. */
 export function renderHeader(
   message: PreparedMessage,
   { date, parent, encoding }: SendTimeValues,
 ): string {
-  const addresses = (name: string, field: RecipientField): string =>
-    message.recipients.filter((recipient) => recipient.field === field)
-      .map(({ text }, index) => fold(index === 0 ? `${name}: ${text}` : `\t${text}`))
-      .join(",\n");
   const lines = [
-    fold(`From: ${message.from}`),
-    addresses("To", "to") || "To: ",
-    addresses("Cc", "cc"),
-    fold(`Subject: ${message.subject}`),
+    openings.getOrInsertComputed(message, renderOpening),
     `Date: ${formatDate(date)}`,
     `Message-ID: ${message.messageId}`,
     message.mailer && `X-Mailer: ${message.mailer}`,

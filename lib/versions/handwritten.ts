@@ -2,7 +2,7 @@
 // git format-patch put round it.
 
 import { type Config, parseBoolean } from "../git/config.ts";
-import { readAll } from "../mail/bytes.ts";
+import { viewAll } from "../mail/bytes.ts";
 import { diffOffset } from "../mail/diff.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
@@ -80,7 +80,7 @@ const heads = new WeakMap<ParsedPatch, string>();
 function head(patch: ParsedPatch): string {
   return heads.getOrInsertComputed(patch, () => {
     const end = diffStart(patch);
-    const text = decoded(readAll(patch.text.slice(0, end < 0 ? PROSE_BYTES : end)), patch);
+    const text = decoded(viewAll(patch.text.slice(0, end < 0 ? PROSE_BYTES : end)), patch);
     return text.replace(/[^\n]$/, "$&\n");
   });
 }
@@ -88,7 +88,7 @@ function head(patch: ParsedPatch): string {
 /** A quoted diff may be in any encoding, and must not spoil the text above it. */
 function prose(patch: ParsedPatch): string {
   const start = diffStart(patch);
-  const diff = start < 0 ? "" : decoded(readAll(patch.text.slice(start, PROSE_BYTES)), patch);
+  const diff = start < 0 ? "" : decoded(viewAll(patch.text.slice(start, PROSE_BYTES)), patch);
   return head(patch) + diff.replace(/[^\n]$/, "$&\n");
 }
 

@@ -1,7 +1,7 @@
 // Recognises a patch after it was amended, reworded, rebased, squashed or split.
 
 import { type Commit, diffsOf } from "../git/history.ts";
-import { readAll } from "../mail/bytes.ts";
+import { viewAll } from "../mail/bytes.ts";
 import { readDiffs } from "../mail/diff.ts";
 import { changedPaths } from "../mail/diff_names.ts";
 import { decodedSubject, type ParsedPatch } from "../mail/patch.ts";
@@ -75,7 +75,7 @@ export function commitOfPatch({ commit }: ParsedPatch): string | undefined {
 }
 
 export function diffOfPatch({ text }: ParsedPatch): string {
-  return toText(readAll(text.slice(0, MAX_COMPARED_BYTES)));
+  return toText(viewAll(text.slice(0, MAX_COMPARED_BYTES)));
 }
 
 export function likenessOfPatch(patch: ParsedPatch, commit = commitOfPatch(patch)): Likeness {
