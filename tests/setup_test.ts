@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { createSocket } from "node:dgram";
 import { suggestServer } from "../lib/account/providers.ts";
+import { hintText } from "../lib/hint.ts";
 import { loginHint } from "../lib/transport/smtp/hints.ts";
 import { firstAnswers } from "../lib/cli/commands/setup_questions.ts";
 import { Prompter } from "../lib/cli/prompt.ts";
@@ -72,7 +73,7 @@ Deno.test("--check-smtp shows each setting's origin and each stage, and sends no
 
 Deno.test("a refused login is explained by provider", () => {
   const hint = (host, mechanism = "PLAIN") =>
-    loginHint({ code: 535, text: "535 no" }, mechanism, { host });
+    hintText(loginHint({ code: 535, text: "535 no" }, mechanism, { host }));
   assert.match(hint("smtp.gmail.com"), /app password/);
   assert.match(hint("smtp.office365.com"), /wants OAuth/);
   assert.match(hint("smtp.gmail.com", "XOAUTH2"), /may have expired/);

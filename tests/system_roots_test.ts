@@ -17,7 +17,7 @@ Deno.test("a root in the system's folder counts, however many the bundle holds",
   world.write(
     "program.ts",
     `import { rootsIn } from "${ROOT}lib/account/system_roots.ts";
-    import { createSmtpTransport } from "${ROOT}lib/transport/smtp/mod.ts";
+    import { smtpTransport as createSmtpTransport } from "${ROOT}lib/transport/smtp/mod.ts";
     const trust = await rootsIn("certs/bundle.crt", "certs");
     const transport = createSmtpTransport({ ...${JSON.stringify(options)}, trust });
     await transport.open().finally(transport.close);`,

@@ -146,7 +146,7 @@ Deno.test("HTTPS keeps the system's roots after SMTP has used others, and no var
   world.write(
     "program.ts",
     `import { httpsFetch } from "${ROOT}lib/account/https.ts";
-    import { createSmtpTransport } from "${ROOT}lib/transport/smtp/mod.ts";
+    import { smtpTransport as createSmtpTransport } from "${ROOT}lib/transport/smtp/mod.ts";
     import { claimRootStore } from "${ROOT}lib/transport/tls/root_store.ts";
     claimRootStore();
     const transport = createSmtpTransport(${JSON.stringify(options)});

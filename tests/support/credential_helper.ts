@@ -57,10 +57,10 @@ export function installHelper(world, habits = "") {
 
 /**
  * Runs `work(vault, input)` in a process with the world's environment, and gives its result. Only
- * the function's text gets there. `vault` has the exports of vault.ts and trial.ts.
+ * the function's text gets there. `vault` has the exports of stored_sign_in.ts and trial.ts.
  */
 export async function withVault(world, work, input = null) {
-  const program = `import * as vault from "${ROOT}lib/account/oauth/vault.ts";
+  const program = `import * as vault from "${ROOT}lib/account/oauth/stored_sign_in.ts";
     import * as trial from "${ROOT}lib/account/oauth/trial.ts";
     const result = await (${work})({ ...vault, ...trial }, ${JSON.stringify(input)});
     console.log(JSON.stringify(result ?? null));`;

@@ -18,6 +18,8 @@ const COMMAND = Deno.env.get("TEST_BUNDLE")
   ]
   : FROM_SOURCE;
 export const TO = "--to=list@example.org";
+/** A scratch repository needs no upkeep. */
+const QUICK_GIT = "[maintenance]\nauto = false\n[core]\nfsync = none\n";
 
 /** Keeps each mail and its arguments in a numbered pair of files. */
 const SENDMAIL = `#!/bin/sh
@@ -94,6 +96,7 @@ export class World {
     OUTBOX: this.outbox,
     DENO_DIR,
     DENO_NO_UPDATE_CHECK: "1",
+    DENO_DISABLE_NODE_SHIM: "1",
     GIT_CEILING_DIRECTORIES: this.root,
     GIT_EDITOR: "false",
     ...isolatedGit(this.root),
@@ -103,8 +106,11 @@ export class World {
   constructor({ repository = true } = {}) {
     for (const folder of [this.cwd, this.outbox, this.env.TMPDIR]) Deno.mkdirSync(folder);
     this.script(this.sendmail, SENDMAIL);
-    this.write(this.env.GIT_CONFIG_GLOBAL, `[sendemail]\nsmtpServer = ${this.sendmail}\n`);
-    if (repository) this.git("init", "--quiet", "--initial-branch=main");
+    this.write(
+      this.env.GIT_CONFIG_GLOBAL,
+      `${QUICK_GIT}[sendemail]\nsmtpServer = ${this.sendmail}\n`,
+    );
+    if (repository) this.git("init", "--quiet", "--initial-branch=main", "--template=");
   }
 
   path(name) {
