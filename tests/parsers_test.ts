@@ -6,7 +6,7 @@ import fc from "fast-check";
 import PostalMime from "postal-mime";
 import { PatchpostError } from "../lib/errors.ts";
 import { Mailmap } from "../lib/git/mailmap.ts";
-import { makeMailbox, parseMailbox, splitAddresses } from "../lib/mail/address.ts";
+import { makeNamedAddress, parseNamedAddress, splitAddresses } from "../lib/mail/address.ts";
 import { memorySpool, readAll } from "../lib/mail/bytes.ts";
 import { decodeWords, encodeWords } from "../lib/mail/encoded_words.ts";
 import { formatHeaders, parseHeaders } from "../lib/mail/headers.ts";
@@ -146,7 +146,7 @@ Deno.test("no text gives an address a line break or NUL", () => {
   fc.assert(
     fc.property(soup, (text) => {
       for (const entry of [text, ...splitAddresses(text)]) {
-        assert.doesNotMatch(parseMailbox(entry).text, /[\r\n\0]/);
+        assert.doesNotMatch(parseNamedAddress(entry).text, /[\r\n\0]/);
       }
     }),
     RUNS,
@@ -162,9 +162,9 @@ Deno.test("any name is written so that postal-mime, and we, read it back", async
     .map((characters) => `a${characters.join("").replace(/ +/g, " ")}z`);
   await fc.assert(
     fc.asyncProperty(name, async (name) => {
-      const { text } = makeMailbox(name, "a@example.org");
+      const { text } = makeNamedAddress(name, "a@example.org");
       assert.equal(decodeWords(encodeWords(name)), name);
-      assert.deepEqual(splitAddresses(text).map((entry) => parseMailbox(entry).name), [name]);
+      assert.deepEqual(splitAddresses(text).map((entry) => parseNamedAddress(entry).name), [name]);
       const { subject, from } = await PostalMime.parse(
         `From: ${text}\nSubject: ${encodeWords(name)}\n\n`,
       );
@@ -209,8 +209,8 @@ Deno.test("whatever else a mailmap holds, its last line wins and strangers stay 
     fc.property(soup, (text) => {
       const mailmap = new Mailmap();
       mailmap.load(Buffer.from(`${text}\nNew <new@example.org> <A@example.org>`));
-      assert.equal(mailmap.map(parseMailbox("a@example.org")).text, "New <new@example.org>");
-      assert.equal(mailmap.map(parseMailbox("Z <z@example.org>")).text, "Z <z@example.org>");
+      assert.equal(mailmap.map(parseNamedAddress("a@example.org")).text, "New <new@example.org>");
+      assert.equal(mailmap.map(parseNamedAddress("Z <z@example.org>")).text, "Z <z@example.org>");
     }),
     RUNS,
   );

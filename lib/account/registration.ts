@@ -5,7 +5,7 @@ import { signMessages } from "../attest/sign.ts";
 import { type Signer, signerNames } from "../attest/signer.ts";
 import { PatchpostError } from "../errors.ts";
 import { type Config, writeGlobalConfig } from "../git/config.ts";
-import { type Mailbox, makeMailbox } from "../mail/address.ts";
+import { makeNamedAddress, type NamedAddress } from "../mail/address.ts";
 import { memoryBytes, memorySpool, readAll, spoolAll } from "../mail/bytes.ts";
 import { parsePatch } from "../mail/patch.ts";
 import { toBytes, toText } from "../mail/text.ts";
@@ -48,7 +48,7 @@ async function signedNote(
   scratch: Scratch,
   signal?: AbortSignal,
 ): Promise<string> {
-  const sender: Mailbox = makeMailbox("", signer.identity);
+  const sender: NamedAddress = makeNamedAddress("", signer.identity);
   const content = memoryBytes(toBytes(`Subject: From patchpost\n\n${text}\n`));
   const patch = parsePatch(content, "the note", { createSpool: memorySpool, warn() {} });
   const messageId = messageIds(sender, new Date(), randomToken())();

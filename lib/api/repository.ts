@@ -94,8 +94,15 @@ const SHARED: Record<string, Name> = {
   preflight: "preflight",
 };
 const SENDING: Record<string, Name> = {
-  ...{ ...SHARED, to: "to", cc: "cc", bcc: "bcc", from: "from", replyTo: "reply-to" },
-  ...{ inReplyTo: "in-reply-to", suppressCc: "suppress-cc", maintainers: "maintainers" },
+  ...SHARED,
+  to: "to",
+  cc: "cc",
+  bcc: "bcc",
+  from: "from",
+  replyTo: "reply-to",
+  inReplyTo: "in-reply-to",
+  suppressCc: "suppress-cc",
+  maintainers: "maintainers",
   ...{
     force: "force",
     reflect: "reflect",
@@ -106,7 +113,10 @@ const SENDING: Record<string, Name> = {
   },
 };
 const RESUMING: Record<string, Name> = {
-  ...{ ...SHARED, id: "resume", inDoubt: "in-doubt", dropRecipients: "drop-recipient" },
+  ...SHARED,
+  id: "resume",
+  inDoubt: "in-doubt",
+  dropRecipients: "drop-recipient",
 };
 const ANSWERING: Record<string, Name> = {
   ...SHARED,

@@ -6,7 +6,7 @@ import { noSource, parseArchive, type ThreadSource, twoSources } from "../archiv
 import type { MailStatus } from "../archive/status.ts";
 import type { MessageReport } from "../delivery/events.ts";
 import { readGitContext } from "../git/context.ts";
-import { parseMailbox } from "../mail/address.ts";
+import { parseNamedAddress } from "../mail/address.ts";
 import { spoolAll } from "../mail/bytes.ts";
 import { parseSubject } from "../mail/subject.ts";
 import { encodingOf, renderMail } from "../series/render.ts";
@@ -107,7 +107,7 @@ function asPosting(series: Series, reports: readonly MessageReport[]): Posting {
   return {
     date: new Date().toISOString(),
     messageId: mails[0]?.messageId ?? "",
-    sender: parseMailbox(messages[0].from).address,
+    sender: parseNamedAddress(messages[0].from).address,
     to: [],
     cc: [],
     options: {},

@@ -2,7 +2,7 @@
 // alone, and nothing of a stranger's can start a line of its own among the answer's.
 
 import { MAX_REFERENCES } from "../limits.ts";
-import { displayMailbox, type Mailbox, makeMailbox } from "../mail/address.ts";
+import { displayAddress, makeNamedAddress, type NamedAddress } from "../mail/address.ts";
 import { encodeText } from "../mail/encoded_words.ts";
 import { formatTime } from "../time.ts";
 import { lowerCaseAddress, type ReceivedMail, VIA } from "./received_mail.ts";
@@ -27,8 +27,8 @@ function plain(text: string): string {
 }
 
 /** A name that could be read as more than a name is left out. */
-function entryOf({ name, address }: Mailbox): string {
-  return /=\?|[<>@"\\]/.test(name) ? address : displayMailbox(makeMailbox(name, address));
+function entryOf({ name, address }: NamedAddress): string {
+  return /=\?|[<>@"\\]/.test(name) ? address : displayAddress(makeNamedAddress(name, address));
 }
 
 function quoted(text: string): string {

@@ -1,6 +1,6 @@
 // What git am makes of a mail. It is worked out here, since git mailinfo takes a process a mail.
 
-import { parseMailbox } from "../mail/address.ts";
+import { parseNamedAddress } from "../mail/address.ts";
 import { endsMessage, readDiffs } from "../mail/diff.ts";
 import { contentParameter } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
@@ -54,7 +54,7 @@ export function applyMail(parts: readonly MimePart[]): AppliedMail {
   });
   const [first, last] = [heeded[0]?.[0] ?? lines.length, heeded.at(-1)?.[0] ?? 0];
   return {
-    author: from && parseMailbox(from).address.toLowerCase(),
+    author: from && parseNamedAddress(from).address.toLowerCase(),
     text: tidy(text),
     message: tidy(end < 0 ? text : text.slice(0, end)),
     diff: heeded.map(([, line]) => line).join("\n"),

@@ -1,7 +1,7 @@
 // What the next version of a series needs to know of the replies so far.
 
 import type { Commit } from "../git/history.ts";
-import type { Mailbox } from "../mail/address.ts";
+import type { NamedAddress } from "../mail/address.ts";
 import type { History } from "../versions/history.ts";
 import { mailsOf } from "../versions/mails.ts";
 import { labelOf } from "../versions/posting.ts";
@@ -14,7 +14,7 @@ import { entriesFor, type Threads } from "./thread.ts";
 
 export interface Feedback {
   /** Those who replied, and those whom a reply has added. Each once, and never a robot. */
-  people: { mailbox: Mailbox; reason: string }[];
+  people: { mailbox: NamedAddress; reason: string }[];
   /** The tags that the commits could have, and lack. */
   uncollected: TrailerAddition[];
   /** The Message-ID that leads to the thread, if that was found and the id is fit for a mail. */

@@ -1,6 +1,6 @@
 // How the mails of a posting are known again among others.
 
-import type { Mailbox } from "../mail/address.ts";
+import type { NamedAddress } from "../mail/address.ts";
 import { parseSubject, placeOf, type SubjectParts } from "../mail/subject.ts";
 import { parseMail, remakePatches } from "../versions/mails.ts";
 import type { PostedMail, Posting } from "../versions/posting.ts";
@@ -78,7 +78,7 @@ export class PostingMatcher {
   }
 
   /** Where a list hides a mail's `writer`, its name is all that there is to go by. */
-  isSenders(received: ReceivedMail, writer: Mailbox | undefined): boolean {
+  isSenders(received: ReceivedMail, writer: NamedAddress | undefined): boolean {
     if (writer) return lowerCaseAddress(writer) === this.sender;
     const name = received.from.name.replace(VIA, "");
     return name !== "" && this.originals.some((one) => one?.from.name.replace(VIA, "") === name);

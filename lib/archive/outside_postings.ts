@@ -2,7 +2,7 @@
 
 import { joinBytes, memoryBytes } from "../mail/bytes.ts";
 import { encodeText } from "../mail/encoded_words.ts";
-import { makeMailbox } from "../mail/address.ts";
+import { makeNamedAddress } from "../mail/address.ts";
 import { placeOf } from "../mail/subject.ts";
 import { toBytes } from "../mail/text.ts";
 import { inDateOrder } from "../versions/history.ts";
@@ -69,7 +69,9 @@ function asSent(received: ReceivedMail, sender: string): PostedMail {
   const fields = head.trimEnd().split(/\r?\n(?![ \t])/).map((field) => {
     if (/^Subject:/i.test(field)) return `Subject: ${encodeText(subject, "UTF-8")}`;
     const isRewritten = /^From:/i.test(field) && !commit && lowerCaseAddress(from) !== sender;
-    return isRewritten ? `From: ${makeMailbox(from.name.replace(VIA, ""), sender).text}` : field;
+    return isRewritten
+      ? `From: ${makeNamedAddress(from.name.replace(VIA, ""), sender).text}`
+      : field;
   });
   const end = head.endsWith("\r\n") ? "\r\n" : "\n";
   return {

@@ -2,7 +2,7 @@
 
 import { addressParser, decodeWords } from "npm:postal-mime@4.2.0";
 import { MAX_HEADER_BYTES } from "../limits.ts";
-import { type Mailbox, makeMailbox } from "../mail/address.ts";
+import { makeNamedAddress, type NamedAddress } from "../mail/address.ts";
 import { type Bytes, readAll } from "../mail/bytes.ts";
 import type { MailboxEntry } from "../mail/mailbox.ts";
 import { byteText } from "../mail/search.ts";
@@ -37,14 +37,14 @@ function idsIn(text: string): string[] {
   return (text.match(/<[^<>]{1,998}>/g) ?? []).map((id) => id.replace(/\s+/g, ""));
 }
 
-function mailboxesIn(text: string): Mailbox[] {
+function mailboxesIn(text: string): NamedAddress[] {
   return addressParser(text).flatMap((one) => one.group ?? [one]).map(({ name, address = "" }) => {
     const plain = name.slice(0, 200).toWellFormed().replace(/[\p{Cc}\p{Cf}\s]+/gu, " ");
-    return makeMailbox(plain.trim(), address.slice(0, 300));
+    return makeNamedAddress(plain.trim(), address.slice(0, 300));
   });
 }
 
-export function lowerCaseAddress({ address }: Mailbox): string {
+export function lowerCaseAddress({ address }: NamedAddress): string {
   return address.toLowerCase();
 }
 
@@ -67,7 +67,7 @@ export class ReceivedMail {
   /** Only a patch as git format-patch wrote it names one. */
   readonly commit?: string;
   readonly #fields = new Map<string, string>();
-  #from?: Mailbox;
+  #from?: NamedAddress;
   #topic?: SubjectParts;
 
   constructor({ content, commit, mayBeEscaped = false, isExported = false }: MailboxEntry) {
@@ -90,19 +90,19 @@ export class ReceivedMail {
     return this.#topic ??= parseSubject(this.subject);
   }
 
-  get from(): Mailbox {
-    return this.#from ??= mailboxesIn(this.#text("from"))[0] ?? makeMailbox("", "");
+  get from(): NamedAddress {
+    return this.#from ??= mailboxesIn(this.#text("from"))[0] ?? makeNamedAddress("", "");
   }
 
   /** Whom it names as its writer, in case a list has put itself in From. */
-  get claimed(): Mailbox[] {
+  get claimed(): NamedAddress[] {
     // Mailman puts the writer into Cc where Reply-To names the list.
     const name = this.from.name.replace(VIA, "");
     const namesakes = this.recipients("cc").filter((one) => name && one.name === name);
     return [...mailboxesIn(this.#text("x-original-from", "reply-to")), ...namesakes];
   }
 
-  recipients(field: "to" | "cc"): Mailbox[] {
+  recipients(field: "to" | "cc"): NamedAddress[] {
     return mailboxesIn(this.#text(field));
   }
 

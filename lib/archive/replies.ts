@@ -1,7 +1,7 @@
 // The replies to each mail of a series: who wrote them, and which of their tags count.
 
 import { mappedAddresses } from "../git/same_people.ts";
-import type { Mailbox } from "../mail/address.ts";
+import type { NamedAddress } from "../mail/address.ts";
 import { findRepliedMails, isAnotherPatch } from "./ancestry.ts";
 import { byTime, lowerCaseAddress, type ReceivedMail, recipientsOf, VIA } from "./received_mail.ts";
 import type { PostingMatcher } from "./matcher.ts";
@@ -22,7 +22,7 @@ export interface OfferedTag extends Tag {
 export interface FoundReply {
   received: ReceivedMail;
   /** Absent where a list hides who it is. */
-  writer?: Mailbox;
+  writer?: NamedAddress;
   isSenders: boolean;
   /** Whether it is in the archive, or also went to others who got the series. */
   isPublic: boolean;

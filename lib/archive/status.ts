@@ -2,7 +2,7 @@
 
 import type { Warn } from "../errors.ts";
 import type { Checkout } from "../git/checkout.ts";
-import { displayMailbox } from "../mail/address.ts";
+import { displayAddress } from "../mail/address.ts";
 import { asSentVersion } from "../versions/sent_version.ts";
 import type { History, PostingKind } from "../versions/history.ts";
 import { mailsOf } from "../versions/mails.ts";
@@ -101,7 +101,7 @@ export function describeReply(reply: FoundReply, tags: readonly OfferedTag[]): R
   const { messageId, time, from } = reply.received;
   return {
     messageId,
-    from: displayMailbox(reply.writer ?? from),
+    from: displayAddress(reply.writer ?? from),
     date: Number.isNaN(time) ? undefined : new Date(time).toISOString(),
     tags: counted(tags),
     answered: reply.isAnswered,

@@ -4,7 +4,7 @@ import type { PreparedMessage } from "../series/message.ts";
 import { encodingOf, renderMail } from "../series/render.ts";
 import type { Scratch } from "../system/scratch.ts";
 import { canonicalOf, type Signable } from "./canonical.ts";
-import { draftSignature, isSignatureHeader, signatureHeaders } from "./signature.ts";
+import { isSignatureHeader, signatureHeaders, unsignedTags } from "./signature.ts";
 import type { Signer } from "./signer.ts";
 
 export interface SigningOptions {
@@ -32,14 +32,14 @@ export async function signMessages(
   { signer, coversMessageId, scratch, signal }: SigningOptions,
 ): Promise<PreparedMessage[]> {
   const now = new Date();
-  const drafts = [];
+  const unsigned = [];
   for (const message of messages) {
     const canonical = await canonicalOf(asSignable(message), scratch);
     const messageId = coversMessageId ? message.messageId : undefined;
-    drafts.push(await draftSignature({ ...canonical, messageId }, signer, now));
+    unsigned.push(await unsignedTags({ ...canonical, messageId }, signer, now));
   }
-  const values = await signer.key.sign(drafts.map(({ digest }) => digest), signal);
-  return drafts.map(({ tags }, at) => ({
+  const values = await signer.key.sign(unsigned.map(({ digest }) => digest), signal);
+  return unsigned.map(({ tags }, at) => ({
     ...messages[at],
     headers: [
       ...messages[at].headers.filter((header) => !isSignatureHeader(header)),

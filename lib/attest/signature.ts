@@ -46,7 +46,7 @@ function folded(name: string, tags: readonly string[]): Header {
 }
 
 /** All that a signature says but its value, and the digest that is to be signed. */
-export async function draftSignature(
+export async function unsignedTags(
   { from, subject, messageId, body }: Statement,
   { key: { algorithm }, identity, selector }: Signer,
   now: Date,

@@ -2,7 +2,7 @@
 
 import type { MessageReport } from "../delivery/events.ts";
 import { PatchpostError } from "../errors.ts";
-import { type Mailbox, parseMailbox } from "../mail/address.ts";
+import { type NamedAddress, parseNamedAddress } from "../mail/address.ts";
 import { isCharsetName } from "../mail/headers.ts";
 import type { Problem } from "../series/problem.ts";
 import type { SeriesInReview } from "../workflow/check/result.ts";
@@ -126,7 +126,7 @@ export class TerminalQuestions implements Questions {
     );
   }
 
-  async address(text: string): Promise<Mailbox | "drop" | "keep"> {
+  async address(text: string): Promise<NamedAddress | "drop" | "keep"> {
     const { output, prompter } = this.#terminal;
     if (!prompter.canAsk) return "keep";
     output.label("error", `unable to extract a valid address from: ${text}`, "red");
@@ -136,7 +136,7 @@ export class TerminalQuestions implements Questions {
     });
     if (!/^[de]/i.test(choice ?? "q")) return "keep";
     const answer = /^e/i.test(choice!) && await prompter.ask(TO_WHOM, ADDRESS_QUESTION);
-    return answer ? parseMailbox(answer) : "drop";
+    return answer ? parseNamedAddress(answer) : "drop";
   }
 
   editAgain(problems: readonly Problem[]): Promise<boolean> {

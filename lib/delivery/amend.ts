@@ -1,7 +1,7 @@
 // What the user may decide about an unfinished series before it goes on.
 
 import { PatchpostError } from "../errors.ts";
-import { parseMailbox } from "../mail/address.ts";
+import { parseNamedAddress } from "../mail/address.ts";
 import type { PreparedMessage } from "../series/message.ts";
 import type { Outbox } from "./outbox.ts";
 
@@ -27,7 +27,7 @@ export function leftToNobody(outbox: Outbox, addresses: readonly string[]): numb
 
 /** Takes people off the unsent messages: all of them, or on any mistake none. */
 export function dropRecipients(outbox: Outbox, entries: readonly string[]): void {
-  const addresses = entries.map((entry) => parseMailbox(entry).address.toLowerCase());
+  const addresses = entries.map((entry) => parseNamedAddress(entry).address.toLowerCase());
   const known = new Set(outbox.messages.flatMap(lowerCased));
   const stranger = addresses.find((address) => !known.has(address) && !outbox.dropped.has(address));
   if (stranger !== undefined) {

@@ -3,7 +3,7 @@
 
 import type { Hint } from "../hint.ts";
 import { MAX_LINE_BYTES } from "../limits.ts";
-import { parseMailbox } from "../mail/address.ts";
+import { parseNamedAddress } from "../mail/address.ts";
 import { readAll } from "../mail/bytes.ts";
 import { isUtf8 } from "../mail/charset.ts";
 import { decodeWords, encodeText } from "../mail/encoded_words.ts";
@@ -98,7 +98,7 @@ function problemsOf(message: PreparedMessage): Problem[] {
 }
 
 function senderProblems(from: string, identity: string): Problem[] {
-  const { name, address } = parseMailbox(from);
+  const { name, address } = parseNamedAddress(from);
   return [
     ...address === identity ? [] : [{
       message:
@@ -170,7 +170,7 @@ export function endpointFindings(
   if (messages.some(({ headers }) => headerValue(headers, "Reply-To"))) {
     warnings.push("the endpoint replaces Reply-To with your own address");
   }
-  if (!parseMailbox(from).name) {
+  if (!parseNamedAddress(from).name) {
     warnings.push(
       "the endpoint leaves a From with no name as it is, so some servers may drop the mail",
     );

@@ -1,6 +1,6 @@
 // gitmailmap(5). It is read here because git 2.39's check-mailmap takes no extra file or blob.
 
-import { type Mailbox, makeMailbox } from "../mail/address.ts";
+import { makeNamedAddress, type NamedAddress } from "../mail/address.ts";
 import { textLines } from "../mail/text.ts";
 import { git } from "./git.ts";
 
@@ -34,10 +34,10 @@ export class Mailmap {
     return code === 0;
   }
 
-  map(mailbox: Mailbox): Mailbox {
+  map(mailbox: NamedAddress): NamedAddress {
     const entry = this.#entries.get(Mailmap.#key(mailbox.address, mailbox.name)) ??
       this.#entries.get(Mailmap.#key(mailbox.address));
     if (!entry) return mailbox;
-    return makeMailbox(entry.name ?? mailbox.name, entry.address ?? mailbox.address);
+    return makeNamedAddress(entry.name ?? mailbox.name, entry.address ?? mailbox.address);
   }
 }

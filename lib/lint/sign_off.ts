@@ -1,7 +1,7 @@
 // Signed-off-by, in projects that ask for it.
 
 import type { Repository } from "../git/repository.ts";
-import { type Mailbox, parseAuthor, parseMailbox } from "../mail/address.ts";
+import { type NamedAddress, parseAuthor, parseNamedAddress } from "../mail/address.ts";
 import { headerValue } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
@@ -18,15 +18,15 @@ const RECENT_COMMITS = 50;
 /** Leaves room for a few unsigned commits of the user's own below the series. */
 const HABIT_SHARE = 0.75;
 
-function signersIn(message: string): Mailbox[] {
+function signersIn(message: string): NamedAddress[] {
   return Array.from(
     message.matchAll(SIGN_OFF_LINE),
-    ([, value]) => parseMailbox(trailerEntry(value.trim()) ?? value),
+    ([, value]) => parseNamedAddress(trailerEntry(value.trim()) ?? value),
   );
 }
 
 /** People sign off with another address than they write from, or spell their name another way. */
-function isSamePerson(a: Mailbox, b: Mailbox): boolean {
+function isSamePerson(a: NamedAddress, b: NamedAddress): boolean {
   return (["address", "name"] as const).some((key) =>
     a[key] !== "" && a[key].normalize().toLowerCase() === b[key].normalize().toLowerCase()
   );

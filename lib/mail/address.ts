@@ -3,7 +3,7 @@
 import { decodeWords, encodeWords, splitLongWords } from "./encoded_words.ts";
 import { isAscii, recode } from "./text.ts";
 
-export interface Mailbox {
+export interface NamedAddress {
   /** The display name, unquoted and decoded. */
   name: string;
   address: string;
@@ -92,7 +92,7 @@ export function splitAddresses(list: string): string[] {
     } else if (inNote || (followsAddress && /^[#[]/.test(token))) {
       inNote = true;
     } else if (/^<.*>$/.test(token)) {
-      entries.push(words.length ? `${words.join(" ")} ${token}` : parseMailbox(token).address);
+      entries.push(words.length ? `${words.join(" ")} ${token}` : parseNamedAddress(token).address);
       words = [];
       followsAddress = true;
       takesComment = false;
@@ -116,7 +116,7 @@ function quote(name: string): string {
   return SPECIALS.test(name) ? `"${name.replace(/["\\]/g, "\\$&")}"` : name;
 }
 
-export function makeMailbox(rawName: string, address: string): Mailbox {
+export function makeNamedAddress(rawName: string, address: string): NamedAddress {
   const name = recode(rawName);
   const fitsPlain = isAscii(name) && !name.includes("=?");
   const phrase = fitsPlain ? quote(name) : encodeWords(name);
@@ -124,7 +124,7 @@ export function makeMailbox(rawName: string, address: string): Mailbox {
 }
 
 /** Reads one address. Commas in the name are part of it, and what follows the address is dropped. */
-export function parseMailbox(entry: string): Mailbox {
+export function parseNamedAddress(entry: string): NamedAddress {
   const text = entry.replace(CONTROLS, " ").trim();
   const afterQuotes = text.startsWith('"') ? Math.max(0, groupEnd(text, 0)) : 0;
   const open = text.indexOf("<", afterQuotes);
@@ -143,25 +143,25 @@ export function parseMailbox(entry: string): Mailbox {
   const unquoted = phrase.replace(/\\(.)|"/g, "$1");
   const name = decodeWords(unquoted).replace(CONTROLS, " ");
   const isWellFormed = isAscii(phrase) && (QUOTED_STRING.test(phrase) || !SPECIALS.test(phrase));
-  if (!isWellFormed) return makeMailbox(name, address);
+  if (!isWellFormed) return makeNamedAddress(name, address);
   return { name, address, text: `${splitLongWords(phrase)} <${address}>`.trimStart() };
 }
 
 /** The same for an author, whose name may be a comment after a bare address. */
-export function parseAuthor(entry: string): Mailbox {
-  const mailbox = parseMailbox(entry);
+export function parseAuthor(entry: string): NamedAddress {
+  const person = parseNamedAddress(entry);
   const comment = /^[^\s<]+ +\((.*)\)$/.exec(entry.trim())?.[1];
   return comment
-    ? makeMailbox(decodeWords(comment).replace(CONTROLS, " "), mailbox.address)
-    : mailbox;
+    ? makeNamedAddress(decodeWords(comment).replace(CONTROLS, " "), person.address)
+    : person;
 }
 
 /** As a person reads it: decoded, but still quoted where a comma or dot would mislead. */
-export function displayMailbox({ name, address }: Mailbox): string {
+export function displayAddress({ name, address }: NamedAddress): string {
   return name ? `${quote(name)} <${address}>` : address;
 }
 
-export function isSameMailbox(a: Mailbox, b: Mailbox): boolean {
+export function isSameNamedAddress(a: NamedAddress, b: NamedAddress): boolean {
   return a.name.normalize() === b.name.normalize() &&
     a.address.toLowerCase() === b.address.toLowerCase();
 }

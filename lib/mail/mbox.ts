@@ -129,7 +129,11 @@ export class MboxSplitter {
       const declaredEnd = start + bodyStart + Number(valueIn(lines, /^content-length:/i));
       const isCredible = [0, 1, 2].some((gap) => boundaries.has(declaredEnd + gap));
       return {
-        ...{ start, end, lastDiff, hasHeaders, writer: mboxWriterOf(lines[0] ?? "") },
+        start,
+        end,
+        lastDiff,
+        hasHeaders,
+        writer: mboxWriterOf(lines[0] ?? ""),
         hasId: hasHeaders && valueIn(lines, /^(message-id|in-reply-to):/i) !== undefined,
         subject: subject === undefined ? undefined : parseSubject(subject),
         declaredEnd: isCredible ? declaredEnd : undefined,

@@ -1,4 +1,4 @@
-import { isValidAddress, parseMailbox } from "./address.ts";
+import { isValidAddress, parseNamedAddress } from "./address.ts";
 
 function isRemote(address: string): boolean {
   return address.includes("@") && isValidAddress(address);
@@ -21,7 +21,7 @@ export function trailerEntry(value: string): string | undefined {
   if (RUNS_ON.test(value)) return undefined;
   const bare = /^([^\s"<,#]+@[^\s,#]*)(?!\S*\s+<)/.exec(value)?.[1];
   const entry = bare ?? value;
-  if (!/^[^"<]*\s#/.test(entry) && isRemote(parseMailbox(entry).address)) return entry;
+  if (!/^[^"<]*\s#/.test(entry) && isRemote(parseNamedAddress(entry).address)) return entry;
   // People leave out a bracket, end with a full stop, or put the address in parentheses.
   for (const { 0: word, index } of value.split(/(?<=^|\s)#/)[0].matchAll(/[^\s<>()[\],;#]+/g)) {
     const address = word.replace(/^mailto:|[.:]$/gi, "");

@@ -1,7 +1,7 @@
 import type { Warn } from "../errors.ts";
 import type { Mailmap } from "../git/mailmap.ts";
 import type { GitContext } from "../git/context.ts";
-import { type Mailbox, parseMailbox } from "../mail/address.ts";
+import { type NamedAddress, parseNamedAddress } from "../mail/address.ts";
 import { singleLine } from "../mail/headers.ts";
 import { demandUtf8 } from "../mail/text.ts";
 import { FIELDS, type Reason, type Recipient, type RecipientField } from "../series/message.ts";
@@ -57,15 +57,15 @@ export class Audience {
   /** Named for this run, which outweighs `neverCc`. */
   readonly #chosen = new WeakSet<Reason>();
   /** By lower-case address: another in its place, or none. */
-  readonly #corrections = new Map<string, Mailbox | undefined>();
+  readonly #corrections = new Map<string, NamedAddress | undefined>();
   #lists?: ReadonlySet<string>;
-  #sender: Mailbox;
+  #sender: NamedAddress;
   #recipients: Recipient[];
   #replyTo: string;
 
   private constructor(
     settings: Settings,
-    { sender, expand, mailmap }: { sender: Mailbox; expand: ExpandAlias; mailmap?: Mailmap },
+    { sender, expand, mailmap }: { sender: NamedAddress; expand: ExpandAlias; mailmap?: Mailmap },
     warn: Warn,
   ) {
     this.rules = rulesOf(settings);
@@ -95,7 +95,7 @@ export class Audience {
     return new Audience(settings, { sender, expand, mailmap }, warn);
   }
 
-  get sender(): Mailbox {
+  get sender(): NamedAddress {
     return this.#sender;
   }
 
@@ -151,7 +151,7 @@ export class Audience {
   }
 
   /** Puts `other` in the place of an address in every mail. With none, the address is dropped. */
-  correct(address: string, other?: Mailbox): void {
+  correct(address: string, other?: NamedAddress): void {
     this.#corrections.set(address.toLowerCase(), other);
   }
 
@@ -170,7 +170,7 @@ export class Audience {
   #rewrite(original: Recipient): Recipient | undefined {
     const { field, reason } = original;
     const mapped = this.#mailmap
-      ? toRecipient(field, this.#mailmap.map(parseMailbox(original.text)), reason)
+      ? toRecipient(field, this.#mailmap.map(parseNamedAddress(original.text)), reason)
       : original;
     const address = mapped.address.toLowerCase();
     if (this.#corrections.has(address)) {

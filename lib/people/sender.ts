@@ -1,7 +1,7 @@
 import { PatchpostError } from "../errors.ts";
 import { identity } from "../git/repository.ts";
 import type { GitContext } from "../git/context.ts";
-import type { Mailbox } from "../mail/address.ts";
+import type { NamedAddress } from "../mail/address.ts";
 import { parseSender } from "../series/prepare.ts";
 import type { ExpandAlias } from "../series/recipients.ts";
 import type { Settings } from "../settings/settings.ts";
@@ -22,7 +22,7 @@ export async function findSender(
   settings: Settings,
   { config, hasGit }: GitContext,
   expand: ExpandAlias,
-): Promise<Mailbox> {
+): Promise<NamedAddress> {
   const from = settings.get("from")?.trim();
   if (from) return parseSender(expand(from)[0] ?? from, settings.setter("from"));
   if (!hasGit) {

@@ -59,11 +59,20 @@ export class ScratchRepository {
   async git(args: readonly string[], input?: string, objects = "objects"): Promise<RunResult> {
     const gitDir = this.#gitDir;
     const env = {
-      ...{ GIT_DIR: gitDir, GIT_COMMON_DIR: gitDir, GIT_WORK_TREE: this.folder },
-      ...{ GIT_INDEX_FILE: join(gitDir, "index"), GIT_OBJECT_DIRECTORY: join(gitDir, objects) },
-      ...{ GIT_CONFIG_NOSYSTEM: "1", GIT_CONFIG_GLOBAL: join(gitDir, "none") },
-      ...{ GIT_CONFIG_PARAMETERS: "", GIT_CONFIG_COUNT: "0", GIT_LITERAL_PATHSPECS: "1" },
-      ...{ GIT_GLOB_PATHSPECS: "0", GIT_ICASE_PATHSPECS: "0", LC_ALL: "C", LANGUAGE: "C" },
+      GIT_DIR: gitDir,
+      GIT_COMMON_DIR: gitDir,
+      GIT_WORK_TREE: this.folder,
+      GIT_INDEX_FILE: join(gitDir, "index"),
+      GIT_OBJECT_DIRECTORY: join(gitDir, objects),
+      GIT_CONFIG_NOSYSTEM: "1",
+      GIT_CONFIG_GLOBAL: join(gitDir, "none"),
+      GIT_CONFIG_PARAMETERS: "",
+      GIT_CONFIG_COUNT: "0",
+      GIT_LITERAL_PATHSPECS: "1",
+      GIT_GLOB_PATHSPECS: "0",
+      GIT_ICASE_PATHSPECS: "0",
+      LC_ALL: "C",
+      LANGUAGE: "C",
     };
     const result = await git(args, { input, env, cwd: this.folder, signal: this.#signal });
     throwIfAborted(this.#signal);

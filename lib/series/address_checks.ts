@@ -1,5 +1,5 @@
 import { MAX_RECIPIENTS } from "../limits.ts";
-import { isValidAddress, parseMailbox, splitAddresses } from "../mail/address.ts";
+import { isValidAddress, parseNamedAddress, splitAddresses } from "../mail/address.ts";
 import { headerValue } from "../mail/headers.ts";
 import { GIVE_RECIPIENT } from "./hints.ts";
 import type { PreparedMessage, Recipient } from "./message.ts";
@@ -23,7 +23,7 @@ function addressProblems(
 }
 
 function replyToProblems(entries: readonly string[], origin: string): Problem[] {
-  return entries.flatMap((entry) => addressProblems(parseMailbox(entry), origin));
+  return entries.flatMap((entry) => addressProblems(parseNamedAddress(entry), origin));
 }
 
 function crowded(name: string, count: number): Problem {

@@ -1,7 +1,7 @@
 // The line that tells git am who wrote a patch that someone else sends.
 
 import { type Scan, scan } from "../../wasm/mod.ts";
-import { displayMailbox, type Mailbox, parseAuthor } from "../mail/address.ts";
+import { displayAddress, type NamedAddress, parseAuthor } from "../mail/address.ts";
 import { type Bytes, joinBytes, memoryBytes } from "../mail/bytes.ts";
 import { decodeWords } from "../mail/encoded_words.ts";
 import { contentParameter, headerValue } from "../mail/headers.ts";
@@ -15,7 +15,7 @@ import { isIdentity, type WireEncoding } from "../mail/transfer_encoding.ts";
 const OPENING_BYTES = 8192;
 
 /** Whether git am would read the same name and address from the sender as from `from`. */
-function isSender(from: string, sender: Mailbox): boolean {
+function isSender(from: string, sender: NamedAddress): boolean {
   const { name, address } = parseAuthor(from);
   const hasRemark = from.includes(">") && !from.endsWith(">");
   return name === sender.name && address === sender.address && !hasRemark;
@@ -27,7 +27,7 @@ function readable(from: string, charset = "UTF-8"): string {
   const fits = isAscii(decoded) || (/^utf-?8$/i.test(charset) && decoded.isWellFormed());
   if (decoded === from || !fits || /=\?|[\0-\x1f\x7f]/.test(decoded)) return from;
   const isPlain = /^[^"\\()<>@]*<[^<>]*>$/.test(decoded);
-  return isPlain ? displayMailbox(parseAuthor(from)) : decoded;
+  return isPlain ? displayAddress(parseAuthor(from)) : decoded;
 }
 
 /** The body with `from` among its in-body headers, and what was added. Nothing if it has its own. */
@@ -55,7 +55,7 @@ function scanWith(before: Scan, added: Bytes): Scan {
 /** The body to send, from which git am takes the same author as from the patch. */
 export function withAuthor(
   patch: ParsedPatch,
-  sender: Mailbox,
+  sender: NamedAddress,
   charset?: string,
 ): { body: Bytes; scan: Scan } {
   const from = headerValue(patch.headers, "From");

@@ -1,6 +1,6 @@
 // Which of a patch's own headers go into its mail, and in what form.
 
-import { parseMailbox, splitAddresses } from "../mail/address.ts";
+import { parseNamedAddress, splitAddresses } from "../mail/address.ts";
 import { encodeText } from "../mail/encoded_words.ts";
 import type { Header } from "../mail/headers.ts";
 import { isAscii, toBytes } from "../mail/text.ts";
@@ -53,7 +53,7 @@ function encodeValue({ name, value }: Header, charset: string): string {
   if (isAscii(value)) return encodeText(value, charset);
   if (/^content-(type|disposition)$/i.test(name)) return encodeParameters(value, charset);
   return /(-to|-cc|-from|^sender)$/i.test(name) && value.includes("@")
-    ? splitAddresses(value).map((entry) => parseMailbox(entry).text).join(", ")
+    ? splitAddresses(value).map((entry) => parseNamedAddress(entry).text).join(", ")
     : encodeText(value, charset);
 }
 

@@ -1,5 +1,5 @@
 import type { Scan } from "../../wasm/mod.ts";
-import type { Mailbox } from "../mail/address.ts";
+import type { NamedAddress } from "../mail/address.ts";
 import type { Bytes } from "../mail/bytes.ts";
 import { encodeText } from "../mail/encoded_words.ts";
 import { contentParameter, type Header, headerValue } from "../mail/headers.ts";
@@ -27,7 +27,7 @@ function declareCharset(headers: Header[], charset: string): void {
 /** A message's subject, body and MIME headers. `assumedCharset` is for undeclared 8-bit text. */
 export function buildContent(
   patch: ParsedPatch,
-  sender: Mailbox,
+  sender: NamedAddress,
   assumedCharset: string,
 ): { subject: string; headers: Header[]; body: Bytes; scan: Scan } {
   const undeclared = hasUndeclared8Bit(patch);

@@ -2,9 +2,9 @@ import { type ErrorKind, PatchpostError } from "../errors.ts";
 import { MAX_RECIPIENTS } from "../limits.ts";
 import {
   isValidAddress,
-  type Mailbox,
+  type NamedAddress,
   parseAuthor,
-  parseMailbox,
+  parseNamedAddress,
   splitAddresses,
 } from "../mail/address.ts";
 import { type Header, headerValue, singleLine } from "../mail/headers.ts";
@@ -62,7 +62,7 @@ export function patchKey({ headers, body }: ParsedPatch): string {
 }
 
 /** Makes the Message-IDs of one series. */
-export function messageIds(sender: Mailbox, now: Date, random: string): () => string {
+export function messageIds(sender: NamedAddress, now: Date, random: string): () => string {
   const stamp = now.toISOString().replace(/\D/g, "").slice(0, 14);
   const [local, domain = "localhost"] = sender.address.split("@")
     .map((part) => part.replace(/[^\w.+-]/g, "_"));
@@ -90,17 +90,17 @@ export function normalizeMessageId(
   );
 }
 
-export function parseSender(text: string, what: string): Mailbox {
+export function parseSender(text: string, what: string): NamedAddress {
   demandUtf8(text, what);
-  const mailbox = parseAuthor(singleLine(text, what));
-  if (!isValidAddress(mailbox.address)) {
+  const person = parseAuthor(singleLine(text, what));
+  if (!isValidAddress(person.address)) {
     throw new PatchpostError(
       "usage",
       `${what} is not an address: ${text}`,
       "Write it as name@example.org or as 'Name <name@example.org>'.",
     );
   }
-  return mailbox;
+  return person;
 }
 
 function rewriteAll(recipients: readonly Recipient[], { rewrite }: Addressing): Recipient[] {
@@ -128,7 +128,7 @@ function prepareMessage(
   const recipients = [...kept.flatMap((one) => one.recipients), ...rewriteAll(people, addressing)];
   const content = buildContent(patch, addressing.sender, format.assumedCharset);
   const replyTo = splitAddresses(headerValue(patch.headers, "Reply-To") ?? addressing.replyTo ?? "")
-    .flatMap(addressing.expand).map((entry) => parseMailbox(entry).text).join(", ");
+    .flatMap(addressing.expand).map((entry) => parseNamedAddress(entry).text).join(", ");
   if (replyTo) content.headers.unshift({ name: "Reply-To", value: replyTo });
   return {
     name: patch.name,
@@ -153,11 +153,11 @@ function copied(recipient: Recipient, line: string, field = recipient.field): Re
 }
 
 export function prepareMessages(
-  drafts: readonly PatchToPrepare[],
+  toPrepare: readonly PatchToPrepare[],
   addressing: Addressing,
   format: Format,
 ): PreparedMessage[] {
-  const messages = drafts.map((draft) => prepareMessage(draft, addressing, format));
+  const messages = toPrepare.map((draft) => prepareMessage(draft, addressing, format));
   const { toCover, ccCover, uniteCc } = addressing;
   const forAll = rewriteAll(addressing.recipients, addressing);
   const fromCover = (messages[0]?.recipients ?? [])

@@ -1,8 +1,8 @@
 import {
-  isSameMailbox,
-  type Mailbox,
+  isSameNamedAddress,
+  type NamedAddress,
   parseAuthor,
-  parseMailbox,
+  parseNamedAddress,
   splitAddresses,
 } from "../mail/address.ts";
 import { contentParameter, singleLine } from "../mail/headers.ts";
@@ -39,8 +39,12 @@ export interface CommandOutput {
   lines: readonly string[];
 }
 
-export function toRecipient(field: RecipientField, mailbox: Mailbox, reason: Reason): Recipient {
-  return { field, address: mailbox.address, text: mailbox.text, reason };
+export function toRecipient(
+  field: RecipientField,
+  person: NamedAddress,
+  reason: Reason,
+): Recipient {
+  return { field, address: person.address, text: person.text, reason };
 }
 
 /** A list may have a line for each person, as a command prints it. A line of header is refused. */
@@ -62,11 +66,11 @@ export function listRecipients(
     .flatMap((list) => linesOf(list, reason.line))
     .flatMap(splitAddresses)
     .flatMap(expand)
-    .map((entry) => toRecipient(field, parseMailbox(entry), reason));
+    .map((entry) => toRecipient(field, parseNamedAddress(entry), reason));
 }
 
 export interface RecipientRules {
-  sender: Mailbox;
+  sender: NamedAddress;
   suppressed: ReadonlySet<SuppressCategory>;
   expand: ExpandAlias;
 }
@@ -97,13 +101,13 @@ export function findRecipients(
 ): FoundRecipients[] {
   const found: FoundRecipients[] = [];
   const isSelf = (entry: string): boolean =>
-    [parseMailbox, parseAuthor].some((parse) => isSameMailbox(parse(entry), sender));
+    [parseNamedAddress, parseAuthor].some((parse) => isSameNamedAddress(parse(entry), sender));
   // The sender answers to `self` alone, wherever their name stands.
   const skips = (entry: string, category?: SuppressCategory): boolean =>
     isSelf(entry) ? suppressed.has("self") : !!category && suppressed.has(category);
   const add = (field: RecipientField, entries: string[], reason: Reason, note?: string): void => {
-    const mailboxes = entries.flatMap(expand).map(parseMailbox);
-    found.push({ recipients: mailboxes.map((one) => toRecipient(field, one, reason)), note });
+    const people = entries.flatMap(expand).map(parseNamedAddress);
+    found.push({ recipients: people.map((one) => toRecipient(field, one, reason)), note });
   };
 
   const charset = contentParameter(patch.headers, "charset");
@@ -138,7 +142,7 @@ export function findRecipients(
     const entry = trailerEntry(value);
     if (skips(entry ?? value, trailerCategory(name))) continue;
     if (entry) {
-      const note = `(body) Adding cc: ${parseMailbox(entry).text} from line '${line}'`;
+      const note = `(body) Adding cc: ${parseNamedAddress(entry).text} from line '${line}'`;
       add("cc", [entry], { source: "trailer", line }, note);
     } else {
       found.push({ recipients: [], note: `${IGNORING} ${name} from line '${line}'` });
@@ -149,7 +153,9 @@ export function findRecipients(
     const { command = "", lines = [] } = commands[field] ?? {};
     for (const line of lines) {
       if (skips(line)) continue;
-      const note = `(${field}-cmd) Adding ${field}: ${parseMailbox(line).text} from: '${command}'`;
+      const note = `(${field}-cmd) Adding ${field}: ${
+        parseNamedAddress(line).text
+      } from: '${command}'`;
       const entries = line.includes("<") ? [line] : splitAddresses(line);
       add(field, entries, { source: "command", line: command }, note);
     }

@@ -3,7 +3,7 @@
 
 import { shortName } from "../git/history.ts";
 import type { Hint } from "../hint.ts";
-import { parseMailbox } from "../mail/address.ts";
+import { parseNamedAddress } from "../mail/address.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import type { PreparedMessage } from "../series/message.ts";
 import { describeAge } from "../time.ts";
@@ -66,7 +66,10 @@ function newPeople(version: Version, messages: readonly PreparedMessage[]): stri
   const people = messages.flatMap(({ recipients }) => recipients)
     .filter(({ address }) => !known.has(address.toLowerCase()));
   const byAddress = new Map(people.map((one) => [one.address.toLowerCase(), one]));
-  return Array.from(byAddress.values(), ({ text, address }) => parseMailbox(text).name || address);
+  return Array.from(
+    byAddress.values(),
+    ({ text, address }) => parseNamedAddress(text).name || address,
+  );
 }
 
 function differenceFrom(

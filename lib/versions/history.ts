@@ -1,7 +1,7 @@
 // What the postings of a series mean. Every command reads this one function's result, and nothing
 // here reads a file or git.
 
-import { parseMailbox } from "../mail/address.ts";
+import { parseNamedAddress } from "../mail/address.ts";
 import { looksLikeList } from "../mail/lists.ts";
 import { labelOf, type Posting } from "./posting.ts";
 import { addPosting, isNumberedPart, type PostingRole, titlesOf, type Version } from "./version.ts";
@@ -33,7 +33,8 @@ export function isToList({ to, cc }: Posting): boolean {
 /** An address alone may be a list's, whatever it looks like. People are given with their names. */
 export function isToPeople(posting: Posting): boolean {
   const given = [posting.options.to ?? []].flat().map(String);
-  return !isToList(posting) && given.length > 0 && given.every((one) => parseMailbox(one).name);
+  return !isToList(posting) && given.length > 0 &&
+    given.every((one) => parseNamedAddress(one).name);
 }
 
 export function isToSamePeople(earlier: Posting, later: Posting): boolean {

@@ -1,6 +1,6 @@
 // One act of sending. These are facts; history.ts works out what they mean.
 
-import { parseMailbox, splitAddresses } from "../mail/address.ts";
+import { parseNamedAddress, splitAddresses } from "../mail/address.ts";
 import type { Bytes } from "../mail/bytes.ts";
 import { ownPrefix, parseSubject } from "../mail/subject.ts";
 import type { FormatOptions } from "./format_options.ts";
@@ -99,6 +99,6 @@ export function labelOf({ mails, resendOf }: Pick<Posting, "mails" | "resendOf">
 
 /** The lower-case addresses in lists such as "Bo <bo@example.org>, cy@example.org". */
 export function addressesIn(lists: readonly string[]): string[] {
-  const all = lists.flatMap(splitAddresses).map((entry) => parseMailbox(entry).address);
+  const all = lists.flatMap(splitAddresses).map((entry) => parseNamedAddress(entry).address);
   return [...new Set(all.map((address) => address.toLowerCase()))];
 }

@@ -2,7 +2,7 @@
 // what no mail did: a decrypted file, a note, or a line that was cut before sending.
 
 import { join } from "node:path";
-import { displayMailbox, parseAuthor } from "../mail/address.ts";
+import { displayAddress, parseAuthor } from "../mail/address.ts";
 import { writeFile } from "../mail/bytes.ts";
 import { hasHeaderLine } from "../mail/diff.ts";
 import { changedPaths } from "../mail/diff_names.ts";
@@ -66,7 +66,7 @@ function comparedLines(patch: ParsedPatch): string[] {
   const text = `${titleOfPatch(patch)}\n\n${message.replace(/^\n+/, "")}`.trimEnd();
   return [
     " ## Metadata ##",
-    `Author: ${displayMailbox(parseAuthor(from)).replaceAll('"', "")}`,
+    `Author: ${displayAddress(parseAuthor(from)).replaceAll('"', "")}`,
     "",
     " ## Commit message ##",
     ...text.split("\n").map((line) => `    ${line}`.trimEnd()),

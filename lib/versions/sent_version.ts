@@ -1,7 +1,7 @@
 // A version that was sent, as git knows it.
 
 import { listCommits } from "../git/history.ts";
-import { parseMailbox } from "../mail/address.ts";
+import { parseNamedAddress } from "../mail/address.ts";
 import { headerValue } from "../mail/headers.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
@@ -23,7 +23,7 @@ export interface SentVersion extends PatchOrigin, Pick<Posting, "date" | "tip" |
 /** In lower case. */
 export function authorOf(patch: ParsedPatch): string {
   const { from = headerValue(patch.headers, "From") ?? "" } = takeInBodyFrom(aboveDashes(patch));
-  return parseMailbox(from).address.toLowerCase();
+  return parseNamedAddress(from).address.toLowerCase();
 }
 
 /** `versions` are those up to it. A range that names no ref still lands where the last one did. */

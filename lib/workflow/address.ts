@@ -1,7 +1,7 @@
 // The questions about what the settings left open.
 
 import type { Repository } from "../git/repository.ts";
-import { isValidAddress, type Mailbox } from "../mail/address.ts";
+import { isValidAddress, type NamedAddress } from "../mail/address.ts";
 import type { Audience } from "../people/audience.ts";
 import { type Lookups, suggestRecipients } from "../people/lookup.ts";
 import { hasUndeclared8Bit } from "../series/content.ts";
@@ -27,18 +27,18 @@ export async function askRecipients(
   audience.add(
     isAccepted ? lists : audience.parse("to", [to], { source: "prompt", line: "prompt" }),
   );
-  const { thread, inReplyTo } = series.writing.threading;
+  const { thread, inReplyTo } = series.mailOptions.threading;
   if (thread && !inReplyTo) {
     series.replyTo(normalizeMessageId(await ask.parent(), "the Message-ID"));
   }
 }
 
 export async function askCharset(series: WorkingSeries, ask: Questions): Promise<void> {
-  if (series.writing.assumedCharset) return;
+  if (series.mailOptions.assumedCharset) return;
   const { files, patches } = series;
   const undeclared = files.filter((_, index) => hasUndeclared8Bit(patches[index]));
   if (undeclared.length === 0) return;
-  series.writing.refuseWrongCharset();
+  series.mailOptions.refuseWrongCharset();
   series.assumeCharset(await ask.charset(undeclared.map(({ label }) => label)));
 }
 
@@ -50,7 +50,7 @@ export async function mendAddresses(
 ): Promise<boolean> {
   let hasChanged = false;
   for (const [address, text] of new Map(recipients.map((one) => [one.address, one.text]))) {
-    for (let current: Mailbox | undefined = { address, text, name: "" }; current;) {
+    for (let current: NamedAddress | undefined = { address, text, name: "" }; current;) {
       if (isValidAddress(current.address)) break;
       const answer = await ask.address(current.text);
       // The checks then refuse the address, and say where it came from.

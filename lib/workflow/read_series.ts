@@ -22,6 +22,6 @@ export async function readSeries(
   if (problems.length > 0 && (mayOpenEditor(request) || files.length === 0)) {
     throw new CheckError(problems);
   }
-  const series = new WorkingSeries(files, audience, request.writing, lookUp, scratch);
+  const series = new WorkingSeries(files, audience, request.mailOptions, lookUp, scratch);
   return { series, unread: problems };
 }

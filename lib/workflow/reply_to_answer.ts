@@ -7,7 +7,7 @@ import { namedSource, noSource, parseLink, type ThreadSource } from "../archive/
 import { ownWriterOf } from "../archive/writer.ts";
 import { PatchpostError } from "../errors.ts";
 import type { Repository } from "../git/repository.ts";
-import { displayMailbox, type Mailbox } from "../mail/address.ts";
+import { displayAddress, type NamedAddress } from "../mail/address.ts";
 import { readMarks } from "../versions/marks.ts";
 import { checkoutFor, type SeriesQuery } from "./branch_series.ts";
 import { branchReplies } from "./follow_up.ts";
@@ -73,9 +73,9 @@ async function wantedBy(
 
 /** Anyone can reuse a Message-ID, and a list may have changed its copy. */
 function chooseCopy(copies: readonly ReceivedMail[], { messageId, from }: Wanted): ReceivedMail {
-  const writerIn = (received: ReceivedMail): Mailbox => ownWriterOf(received) ?? received.from;
+  const writerIn = (received: ReceivedMail): NamedAddress => ownWriterOf(received) ?? received.from;
   const shown = copies.filter((one) =>
-    [writerIn(one), one.from].some((who) => displayMailbox(who) === from)
+    [writerIn(one), one.from].some((who) => displayAddress(who) === from)
   );
   const fitting = shown.length > 0 ? shown : copies;
   const writers = new Set(fitting.map((one) => lowerCaseAddress(writerIn(one))));

@@ -44,7 +44,7 @@ export interface SendRequest {
   preferRevision?: boolean;
   warnSize?: number;
   editing: EditOptions;
-  writing: MailOptions;
+  mailOptions: MailOptions;
   lookups: Lookups;
   confirm: ConfirmPolicy;
 }
@@ -59,7 +59,7 @@ function charsetOf(
   throw new PatchpostError("usage", `${settings.origin(name)} is no charset: '${charset}'`, hint);
 }
 
-function editingOf(settings: Settings): EditOptions {
+function editOptionsOf(settings: Settings): EditOptions {
   demandUtf8(settings.get("subject") ?? "", settings.setter("subject"));
   return {
     annotate: settings.get("annotate") ?? false,
@@ -72,7 +72,7 @@ function editingOf(settings: Settings): EditOptions {
   };
 }
 
-function writingOf(settings: Settings): MailOptions {
+function mailOptionsOf(settings: Settings): MailOptions {
   const assumed = settings.get("8bit-encoding")?.trim() ?? "";
   return {
     threading: {
@@ -105,8 +105,8 @@ export function requestOf(settings: Settings): SendRequest {
     isSubmission,
     isFollowUp: isSubmission || !!settings.get("reroll") || settings.get("resend") !== undefined,
     preferRevision: settings.get("format-patch"),
-    editing: editingOf(settings),
-    writing: writingOf(settings),
+    editing: editOptionsOf(settings),
+    mailOptions: mailOptionsOf(settings),
     lookups: lookupsOf(settings),
     warnSize: warnSizeOf(settings),
     confirm,

@@ -4,7 +4,7 @@ import type { MessageReport, SendEvent } from "../delivery/events.ts";
 import type { Outbox } from "../delivery/outbox.ts";
 import type { Warn } from "../errors.ts";
 import type { Hint } from "../hint.ts";
-import type { Mailbox } from "../mail/address.ts";
+import type { NamedAddress } from "../mail/address.ts";
 import type { Problem } from "../series/problem.ts";
 import type { SmtpOptions } from "../transport/smtp/options.ts";
 import type { Envelope, Receipt } from "../transport/transport.ts";
@@ -40,7 +40,7 @@ export interface Questions {
   base(problem: string, suggested?: string): Promise<string>;
   trust(request: TreeRequest): Promise<boolean>;
   /** What to do with an address that is none. One that is kept stops the series. */
-  address(text: string): Promise<Mailbox | "drop" | "keep">;
+  address(text: string): Promise<NamedAddress | "drop" | "keep">;
   /** Whether to send in spite of the warning that was just given. */
   goOn(): Promise<boolean>;
   editAgain(problems: readonly Problem[]): Promise<boolean>;

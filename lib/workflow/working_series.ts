@@ -33,7 +33,7 @@ export class WorkingSeries {
   readonly #found = new Map<PatchFile, Additions>();
   /** Patches that were ASCII until UTF-8 was typed into them. */
   readonly #typedUtf8 = new Set<PatchFile>();
-  #writing: MailOptions;
+  #mailOptions: MailOptions;
   #rangeDiff?: { rangeDiff: AddedRangeDiff; holder: PatchFile };
   #finishing?: FirstMailAdditions;
   /** The mails as they were before the first was finished. Absent until then, and after an edit. */
@@ -44,13 +44,13 @@ export class WorkingSeries {
   constructor(
     files: readonly PatchFile[],
     audience: Audience,
-    writing: MailOptions,
+    mailOptions: MailOptions,
     lookUp: Lookup,
     scratch: Scratch,
   ) {
     this.#files = [...files];
     this.audience = audience;
-    this.#writing = writing;
+    this.#mailOptions = mailOptions;
     this.#lookUp = lookUp;
     this.#scratch = scratch;
   }
@@ -69,8 +69,8 @@ export class WorkingSeries {
     });
   }
 
-  get writing(): Readonly<MailOptions> {
-    return this.#writing;
+  get mailOptions(): Readonly<MailOptions> {
+    return this.#mailOptions;
   }
 
   get hasIntroduction(): boolean {
@@ -107,11 +107,14 @@ export class WorkingSeries {
   }
 
   replyTo(inReplyTo: string | undefined): void {
-    this.#writing = { ...this.#writing, threading: { ...this.#writing.threading, inReplyTo } };
+    this.#mailOptions = {
+      ...this.#mailOptions,
+      threading: { ...this.#mailOptions.threading, inReplyTo },
+    };
   }
 
   assumeCharset(assumedCharset: string): void {
-    this.#writing = { ...this.#writing, assumedCharset };
+    this.#mailOptions = { ...this.#mailOptions, assumedCharset };
   }
 
   /** Takes what the user made of a patch in the editor. */
@@ -138,18 +141,22 @@ export class WorkingSeries {
     stale.forEach((index, at) => this.#found.set(files[index], found[at]));
 
     const nextId = this.#nextId ??= messageIds(this.audience.sender, new Date(), randomToken());
-    const drafts = this.patches.map((patch, index): PatchToPrepare => ({
+    const toPrepare = this.patches.map((patch, index): PatchToPrepare => ({
       patch,
       key: files[index].key,
       messageId: this.#ids.getOrInsertComputed(files[index], nextId),
       ...this.#found.get(files[index]),
     }));
-    const people = drafts.flatMap(({ people = [] }) => people);
-    if (people.length > 0 && isCover(drafts[0].patch)) drafts[0].people = people;
-    const { threading, transferEncoding, mailer, assumedCharset = "UTF-8" } = this.#writing;
+    const people = toPrepare.flatMap(({ people = [] }) => people);
+    if (people.length > 0 && isCover(toPrepare[0].patch)) toPrepare[0].people = people;
+    const { threading, transferEncoding, mailer, assumedCharset = "UTF-8" } = this.#mailOptions;
     const addressing = this.audience.addressing();
     return {
-      messages: prepareMessages(drafts, addressing, { transferEncoding, mailer, assumedCharset }),
+      messages: prepareMessages(toPrepare, addressing, {
+        transferEncoding,
+        mailer,
+        assumedCharset,
+      }),
       threading,
     };
   }

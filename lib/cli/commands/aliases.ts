@@ -2,7 +2,7 @@
 
 import { untilAborted } from "../../abort.ts";
 import { PatchpostError } from "../../errors.ts";
-import { parseMailbox, splitAddresses } from "../../mail/address.ts";
+import { parseNamedAddress, splitAddresses } from "../../mail/address.ts";
 import { loadAliases } from "../../people/address_book.ts";
 import type { Context } from "../context.ts";
 import type { CommandLine } from "../options/parse.ts";
@@ -30,7 +30,7 @@ export async function translateAliases(
   const { readLine } = standardConsole(output);
   for (let text; (text = await untilAborted(readLine(), interrupts.signal)) !== undefined;) {
     for (const entry of splitAddresses(text).flatMap((one) => aliases.expand(one))) {
-      const { text } = parseMailbox(entry);
+      const { text } = parseNamedAddress(entry);
       output.record({ type: "address", text }, `${text}\n`);
     }
   }

@@ -4,7 +4,7 @@ import { usesOAuth } from "../../account/oauth/client.ts";
 import { withOwnServerConfig } from "../../account/own_server.ts";
 import { PatchpostError } from "../../errors.ts";
 import { describeKey } from "../../git/credential.ts";
-import { parseMailbox } from "../../mail/address.ts";
+import { parseNamedAddress } from "../../mail/address.ts";
 import { smtpTransport } from "../../transport/smtp/mod.ts";
 import { encryptionOf, logsIn, portOf, type SmtpOptions } from "../../transport/smtp/options.ts";
 import { DeliveryError } from "../../transport/transport.ts";
@@ -79,7 +79,7 @@ export async function tryConnection(
     if (logsIn(options)) return void await transport.open(interrupts.signal);
     const { tryWithoutLogin } = await import("../../transport/smtp/without_login.ts");
     const sender = settings.get("from") ?? gitContext.config.get("user.email") ?? "";
-    const { address } = parseMailbox(sender);
+    const { address } = parseNamedAddress(sender);
     const own = /^[\w.+-]+@[\w.-]+$/.test(address) ? address : undefined;
     if (await tryWithoutLogin(shown, own, interrupts.signal)) {
       output.tell("The server offers a login, and may want one for mail to other people.");

@@ -9,7 +9,7 @@ import { PatchpostError } from "../../errors.ts";
 import { Config, writeGlobalConfig } from "../../git/config.ts";
 import { demandGit } from "../../git/context.ts";
 import type { Hint } from "../../hint.ts";
-import type { Mailbox } from "../../mail/address.ts";
+import type { NamedAddress } from "../../mail/address.ts";
 import { findSender } from "../../people/sender.ts";
 import { DeliveryError } from "../../transport/transport.ts";
 import { openSeriesSigner, type SeriesSigner } from "../../workflow/deliver/signing.ts";
@@ -50,7 +50,7 @@ async function signerFor(
   throw otherIdentity(sender, signer.identity);
 }
 
-function senderOf({ settings, gitContext }: Context): Promise<Mailbox> {
+function senderOf({ settings, gitContext }: Context): Promise<NamedAddress> {
   return findSender(settings, gitContext, (entry) => [entry]);
 }
 
@@ -61,7 +61,7 @@ export async function ownSigner(context: Context, route: EndpointRoute): Promise
 async function begin(
   context: Context,
   route: EndpointRoute,
-  sender: Mailbox,
+  sender: NamedAddress,
 ): Promise<SeriesSigner> {
   const { output, signal } = context;
   const config = await Config.read();

@@ -9,7 +9,12 @@ import { PatchpostError } from "../../errors.ts";
 import { Config, writeGlobalConfig } from "../../git/config.ts";
 import { storeCredential } from "../../git/credential.ts";
 import { demandGit } from "../../git/context.ts";
-import { displayMailbox, isValidAddress, makeMailbox, parseMailbox } from "../../mail/address.ts";
+import {
+  displayAddress,
+  isValidAddress,
+  makeNamedAddress,
+  parseNamedAddress,
+} from "../../mail/address.ts";
 import { identityKey, Settings } from "../../settings/settings.ts";
 import { type Name, OPTIONS, type Value } from "../../settings/table.ts";
 import { DeliveryError } from "../../transport/transport.ts";
@@ -132,7 +137,7 @@ export async function setup(context: Context, commandLine: CommandLine): Promise
   const { config } = gitContext;
   demandGit(gitContext, "--setup");
   if (!prompter.canAsk) throw new PatchpostError("usage", "--setup needs a terminal");
-  const known = parseMailbox(settings.get("from") ?? config.get("user.email") ?? "");
+  const known = parseNamedAddress(settings.get("from") ?? config.get("user.email") ?? "");
   const address = await askSetting(prompter, "Your email address", {
     fallback: known.address || undefined,
     valid: { test: (text) => text.includes("@") && isValidAddress(text) },
@@ -144,8 +149,8 @@ export async function setup(context: Context, commandLine: CommandLine): Promise
   if (configured && secret !== undefined && secret !== configured) {
     answers.set("oauth-client-secret", "");
   } else answers.delete("oauth-client-secret");
-  const from = makeMailbox(known.name || (config.get("user.name") ?? ""), address);
-  answers.set("from", displayMailbox(from));
+  const from = makeNamedAddress(known.name || (config.get("user.name") ?? ""), address);
+  answers.set("from", displayAddress(from));
 
   const identity = settings.get("identity");
   const entries = [...answers].map(([name, value]) => [keyOf(name, identity), value]);

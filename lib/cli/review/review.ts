@@ -5,7 +5,7 @@ import { sendTimeValues } from "../../delivery/plan.ts";
 import { PatchpostError } from "../../errors.ts";
 import { runPager } from "../../git/editor.ts";
 import type { Hint } from "../../hint.ts";
-import { parseMailbox } from "../../mail/address.ts";
+import { parseNamedAddress } from "../../mail/address.ts";
 import { readAll } from "../../mail/bytes.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
 import { toBytes, toText } from "../../mail/text.ts";
@@ -151,10 +151,12 @@ export class Review {
   /** Any part of a name or address will do, if only one person has it. */
   async #drop(argument: string): Promise<void> {
     const isOne = !/@\S*>?\s+\S/.test(argument);
-    const wanted = (isOne && parseMailbox(argument).address || argument).toLowerCase();
+    const wanted = (isOne && parseNamedAddress(argument).address || argument).toLowerCase();
     const everyone = new Map(
       this.#prepared.messages.flatMap(({ recipients }) => recipients)
-        .map(({ address, text }) => [address.toLowerCase(), parseMailbox(text).name.toLowerCase()]),
+        .map((
+          { address, text },
+        ) => [address.toLowerCase(), parseNamedAddress(text).name.toLowerCase()]),
     );
     const matches = everyone.has(wanted) ? [wanted] : [...everyone]
       .filter((entry) => wanted && entry.some((text) => text.includes(wanted))).map(([one]) => one);

@@ -3,7 +3,7 @@
 import { Outbox } from "../../delivery/outbox.ts";
 import { sendTimeValues } from "../../delivery/plan.ts";
 import type { LintFinding } from "../../lint/finding.ts";
-import { displayMailbox, parseMailbox } from "../../mail/address.ts";
+import { displayAddress, parseNamedAddress } from "../../mail/address.ts";
 import { decodeWords } from "../../mail/encoded_words.ts";
 import { parseSubject } from "../../mail/subject.ts";
 import {
@@ -128,7 +128,7 @@ function recipientLines(messages: readonly PreparedMessage[], width: number): Li
   const entries = [...people.values()].map(({ recipient, why, gets }) => ({
     recipient,
     gets,
-    named: oneLine(displayMailbox(parseMailbox(recipient.text))),
+    named: oneLine(displayAddress(parseNamedAddress(recipient.text))),
     why: oneLine([...why].join(", ")),
   }));
   const spare = width - USUAL_WIDTH;
@@ -218,7 +218,7 @@ export function renderScreen(overview: Overview, columns: number, showsAll: bool
   const inReplyTo = threading.inReplyTo ?? messages[0].inReplyTo;
   return [
     { text: "" },
-    ...labelled("From", displayMailbox(parseMailbox(messages[0].from))),
+    ...labelled("From", displayAddress(parseNamedAddress(messages[0].from))),
     ...labelled("Via", destination),
     ...overview.signature ? labelled("Signed", overview.signature) : [],
     ...proof ? labelled("Series", proof) : [],

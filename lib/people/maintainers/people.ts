@@ -3,9 +3,9 @@
 import type { Warn } from "../../errors.ts";
 import {
   isValidAddress,
-  type Mailbox,
-  makeMailbox,
-  parseMailbox,
+  makeNamedAddress,
+  type NamedAddress,
+  parseNamedAddress,
   splitAddresses,
 } from "../../mail/address.ts";
 import type { Conf } from "./conf.ts";
@@ -14,19 +14,19 @@ import type { SectionEntry } from "./sections.ts";
 
 export interface Person {
   field: "to" | "cc";
-  mailbox: Mailbox;
+  person: NamedAddress;
   why: string;
 }
 
 const ROLES: Record<string, string> = { M: "maintainer", R: "reviewer", L: "list" };
 
 /** Without any remark. A word with no domain is no address here: it could be a local account. */
-export function mailboxesIn(text: string): Mailbox[] {
+export function namedAddressesIn(text: string): NamedAddress[] {
   // An unquoted comma is part of the name, unless there are several addresses.
   const entries = /@.*@/.test(text) ? splitAddresses(text) : [text];
-  return entries.map(parseMailbox)
+  return entries.map(parseNamedAddress)
     .filter(({ address }) => isValidAddress(address) && /@.*\./.test(address))
-    .map(({ name, address }) => makeMailbox(name, address));
+    .map(({ name, address }) => makeNamedAddress(name, address));
 }
 
 function isWanted({ tag, value }: SectionEntry, conf: Conf): boolean {
@@ -44,12 +44,12 @@ export function peopleOfSection(
 ): Person[] {
   return section.entries.filter((entry) => isWanted(entry, conf)).flatMap((entry) => {
     const { tag, writtenTag = tag, value, place } = entry;
-    const mailboxes = mailboxesIn(value);
-    if (mailboxes.length === 0) {
+    const people = namedAddressesIn(value);
+    if (people.length === 0) {
       warn(`${place}: "${writtenTag}: ${value}" is skipped: it has no address`);
     }
     const why = `${ROLES[tag]}${section.title && ` of ${section.title}`} (${place}), for ${cause}`;
-    return mailboxes.map((mailbox) => ({ field: dialect.fieldOf(entry), mailbox, why }));
+    return people.map((person) => ({ field: dialect.fieldOf(entry), person, why }));
   });
 }
 
@@ -64,7 +64,7 @@ export function peopleInYaml(path: string, lines: readonly string[]): Person[] {
       const item = at < 200 && /^\s*- +([^<>@:]*)<$/.exec(line.slice(0, at));
       const name = item ? item[1].replace(/^['"]|['"]?\s*$/g, "") : "";
       const why = `named in ${path}:${index + 1}`;
-      return { field: "to", mailbox: makeMailbox(name, address), why } as const;
+      return { field: "to", person: makeNamedAddress(name, address), why } as const;
     })
   );
 }

@@ -26,7 +26,9 @@ function spawn(mechanism: string, user: string, host: string): Deno.ChildProcess
     const child = inheritingCommand("gsasl", {
       args,
       env: { LC_ALL: "C" },
-      ...{ stdin: "piped", stdout: "piped", stderr: "piped" },
+      stdin: "piped",
+      stdout: "piped",
+      stderr: "piped",
       // With no terminal it reads the password from stdin, which keeps it out of its arguments.
       detached: true,
     }).spawn();

@@ -134,8 +134,18 @@ export function parseCertificate(der: Uint8Array): Certificate {
 
   const { extensions, critical } = readExtensions(list);
   return {
-    ...{ der, signed, algorithm, signature, issuer, subject, notBefore, notAfter, publicKey },
-    ...{ extensions, critical, ...readUses(extensions) },
+    der,
+    signed,
+    algorithm,
+    signature,
+    issuer,
+    subject,
+    notBefore,
+    notAfter,
+    publicKey,
+    extensions,
+    critical,
+    ...readUses(extensions),
     version: version ? 3 : 1,
   };
 }

@@ -4,7 +4,7 @@ import { coversMessageId, signaturesIn } from "../../attest/signature.ts";
 import { endpointFindings, fitForEndpoint } from "../../delivery/endpoint_rules.ts";
 import type { Outbox } from "../../delivery/outbox.ts";
 import type { Warn } from "../../errors.ts";
-import { parseMailbox } from "../../mail/address.ts";
+import { parseNamedAddress } from "../../mail/address.ts";
 import type { PreparedMessage } from "../../series/message.ts";
 import { CheckError } from "../../series/problem.ts";
 import type { Settings } from "../../settings/settings.ts";
@@ -34,7 +34,7 @@ export async function adaptUnsent(
     (replacesMessageIds(destination.route, settings) && signatures.flat().some(coversMessageId));
   if (!usesEndpoint(destination) && !needsSigning) return;
 
-  const sender = parseMailbox(outbox.messages[0].from).address;
+  const sender = parseNamedAddress(outbox.messages[0].from).address;
   const signer = await openSigner(sender);
   let messages = old;
   if (usesEndpoint(destination)) {

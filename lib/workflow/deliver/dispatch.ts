@@ -86,7 +86,10 @@ export async function dispatch(
 
   let failure: unknown;
   await deliver(outbox, transport, {
-    ...{ ...pace, gate, rehearsal, signal },
+    ...pace,
+    gate,
+    rehearsal,
+    signal,
     now: () => new Date(),
     onEvent: (event) => user.tell(event),
     onSent: (index, header, envelope, receipt) =>

@@ -2,7 +2,7 @@ import { configuredAccount } from "../../account/restore.ts";
 import { settingsToRemember } from "../../account/route.ts";
 import type { Account } from "../../account/secret.ts";
 import { Outbox } from "../../delivery/outbox.ts";
-import { parseMailbox } from "../../mail/address.ts";
+import { parseNamedAddress } from "../../mail/address.ts";
 import type { PreparedSeries } from "../../series/message.ts";
 import { absolute } from "../../system/paths.ts";
 import type { Recording } from "../record.ts";
@@ -44,7 +44,7 @@ export function startJob(
     journal,
     gate: confirmation?.gate(outbox),
     rehearsal: !settings.get("reflect") ? undefined : {
-      address: parseMailbox(prepared.messages[0].from).address,
+      address: parseNamedAddress(prepared.messages[0].from).address,
       mayReadHeaders: route.kind === "sendmail",
     },
     record,

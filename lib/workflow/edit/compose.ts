@@ -1,6 +1,6 @@
 // An introduction written in the editor.
 
-import { displayMailbox, parseMailbox } from "../../mail/address.ts";
+import { displayAddress, parseNamedAddress } from "../../mail/address.ts";
 import { memoryBytes, memorySpool, readAll, writeFile } from "../../mail/bytes.ts";
 import { encodeWords } from "../../mail/encoded_words.ts";
 import { formatHeaders, type Header, headerValue, parseHeaders } from "../../mail/headers.ts";
@@ -19,13 +19,14 @@ import type { Edits } from "./edits.ts";
 const SERIES_HEADERS = ["From", "To", "Cc", "Bcc", "Reply-To", "In-Reply-To"];
 
 function listOf(series: WorkingSeries, field: RecipientField): string {
-  return series.audience.inField(field).map(({ text }) => displayMailbox(parseMailbox(text))).join(
-    ", ",
-  );
+  return series.audience.inField(field).map(({ text }) => displayAddress(parseNamedAddress(text)))
+    .join(
+      ", ",
+    );
 }
 
 function template(series: WorkingSeries, subject: string): string {
-  const sender = displayMailbox(series.audience.sender);
+  const sender = displayAddress(series.audience.sender);
   const subjects = series.patches.map(decodedSubject);
   return [
     "From patchpost Mon Sep 17 00:00:00 2001",
@@ -36,7 +37,7 @@ function template(series: WorkingSeries, subject: string): string {
     ...FIELDS.map((field) => `${HEADER_NAMES[field]}: ${listOf(series, field)}`),
     `Reply-To: ${series.audience.replyTo}`,
     `Subject: ${subject}`,
-    `In-Reply-To: ${series.writing.threading.inReplyTo ?? ""}`,
+    `In-Reply-To: ${series.mailOptions.threading.inReplyTo ?? ""}`,
     "",
     ...subjects.map((one) => `GIT: ${one.replace(/[\r\n]/g, " ")}`),
     "",

@@ -82,7 +82,7 @@ async function readSource(
 }
 
 /** The patches that a shallow clone has spoilt. A lenient reading only warns of them. */
-async function spoilt(
+async function shallowCloneProblems(
   { gitContext, lenient, user }: ReadContext,
   files: readonly PatchFile[],
   areMadeHere: boolean,
@@ -131,7 +131,7 @@ export async function generate(how: ReadContext, args: readonly string[]): Promi
     const paths = plain === bytes ? { exact: path, home: areKept ? path : undefined } : {};
     return new PatchFile(patch, { ...paths, isGenerated: true }, options);
   });
-  const problems = await spoilt(how, files, true);
+  const problems = await shallowCloneProblems(how, files, true);
   if (args.includes("--always") && !how.lenient) problems.push(...files.flatMap(asB4Cover));
   if (problems.length > 0) throw new CheckError(problems);
   if (asksForLess(args)) return files;
@@ -150,71 +150,71 @@ function byNumber(files: PatchFile[]): PatchFile[] {
 /** A backup that the user asked for is a copy on purpose. */
 function withoutBackups(
   files: readonly PatchFile[],
-  origins: readonly SourceFile[],
+  sourceFiles: readonly SourceFile[],
 ): ParsedPatch[] {
-  const wanted = new Set(origins.filter(({ isWanted }) => isWanted).map(({ path }) => path));
+  const wanted = new Set(sourceFiles.filter(({ isWanted }) => isWanted).map(({ path }) => path));
   return files.map(({ patch }) => patch).filter(({ name }) => !wanted.has(name));
 }
 
 /** A shell's `*` names leftovers too, and two operands may stand for the same patches. */
 function compareOperands(
   { user }: ReadContext,
-  origins: readonly SourceFile[],
+  sourceFiles: readonly SourceFile[],
   input: Input,
 ): void {
-  const patches = withoutBackups(input.files, origins);
+  const patches = withoutBackups(input.files, sourceFiles);
   const { problems, warnings } = repeats(patches);
   const known = new Set(input.problems.map(({ message }) => message));
   input.problems.push(...problems.filter(({ message }) => !known.has(message)));
-  const paths = new Set(origins.filter(({ within }) => !within).map(({ path }) => path));
+  const paths = new Set(sourceFiles.filter(({ within }) => !within).map(({ path }) => path));
   const named = problems.length > 0 ? [] : patches.filter(({ name }) => paths.has(name));
   const folders = [...Map.groupBy(named, ({ name }) => dirname(name)).values()];
   for (const text of new Set([...warnings, ...folders.flatMap(mixedTotals)])) user.warn(text);
 }
 
 /** Reads what one operand stands for into `input`. */
-async function readOrigins(
+async function readSourceFiles(
   how: ReadContext,
-  origins: readonly SourceFile[],
+  sourceFiles: readonly SourceFile[],
   input: Input,
 ): Promise<void> {
   const options = parseOptions(how);
   const files: PatchFile[] = [];
-  for (const origin of origins) {
+  for (const sourceFile of sourceFiles) {
     try {
-      files.push(...await untilAborted(readSource(origin, options), how.signal));
+      files.push(...await untilAborted(readSource(sourceFile, options), how.signal));
     } catch (error) {
       if (!(error instanceof PatchpostError) || error.kind !== "input") throw error;
       const { message, advice: hint } = error;
       if (options.lenient && error instanceof NotAPatchError) options.warn(`${message}; skipped`);
       else input.problems.push({ message, hint });
     }
-    if (input.files.length + files.length > MAX_MESSAGES) throw tooMany(origin.path);
+    if (input.files.length + files.length > MAX_MESSAGES) throw tooMany(sourceFile.path);
   }
-  const { problems, warnings } = strayMails(how.lenient ? [] : withoutBackups(files, origins));
+  const { problems, warnings } = strayMails(how.lenient ? [] : withoutBackups(files, sourceFiles));
   input.problems.push(...problems);
   for (const text of warnings) options.warn(text);
-  input.files.push(...origins[0].within?.isMaildir ? byNumber(files) : files);
+  input.files.push(...sourceFiles[0].within?.isMaildir ? byNumber(files) : files);
 }
 
 /** Leaves out what editors leave behind, unless the user wants it. */
 async function withoutLeftovers(
   { user, lenient }: ReadContext,
-  origins: readonly SourceFile[],
+  sourceFiles: readonly SourceFile[],
   problems: Problem[],
 ): Promise<SourceFile[]> {
-  const paths = new Set(origins.map(({ path }) => normalize(path)));
+  const paths = new Set(sourceFiles.map(({ path }) => normalize(path)));
   const kept: SourceFile[] = [];
-  for (const origin of origins) {
-    const { path } = origin;
+  for (const sourceFile of sourceFiles) {
+    const { path } = sourceFile;
     const original = autosavedFile(path);
-    const suffix = origin.within?.isMaildir ? undefined : backupSuffix(path, kept.at(-1)?.path);
+    const suffix = sourceFile.within?.isMaildir ? undefined : backupSuffix(path, kept.at(-1)?.path);
     if (original && paths.has(original)) {
       const message = `${path} is an editor's unsaved copy of ${original}`;
       if (lenient) user.warn(`${message}; skipped`);
       else problems.push({ message, hint: "Save or remove it." });
     } else if (!suffix || await user.ask.backup(path, suffix)) {
-      kept.push({ ...origin, isWanted: !!suffix });
+      kept.push({ ...sourceFile, isWanted: !!suffix });
     }
   }
   return kept;
@@ -226,11 +226,14 @@ export async function readInput(how: ReadContext, operands: Operands): Promise<I
     sourceFilesOf(path, input.problems, how.user.warn)
   );
   if (found.length > MAX_MESSAGES) throw tooMany(operands.paths[0]);
-  const origins = await withoutLeftovers(how, found, input.problems);
-  for (const group of Map.groupBy(origins, (origin) => origin.within ?? origin).values()) {
-    await readOrigins(how, group, input);
+  const sourceFiles = await withoutLeftovers(how, found, input.problems);
+  for (
+    const group of Map.groupBy(sourceFiles, (sourceFile) => sourceFile.within ?? sourceFile)
+      .values()
+  ) {
+    await readSourceFiles(how, group, input);
   }
-  input.problems.push(...await spoilt(how, input.files, false));
+  input.problems.push(...await shallowCloneProblems(how, input.files, false));
   if (how.gitContext.repository && configAsksForLess(how.gitContext.config)) {
     await warnOfLeftOut(input.files.map(({ patch }) => patch), how.user.warn);
   }
@@ -242,7 +245,7 @@ export async function readInput(how: ReadContext, operands: Operands): Promise<I
     }
     input.files.push(...made);
   }
-  if (!how.lenient) compareOperands(how, origins, input);
+  if (!how.lenient) compareOperands(how, sourceFiles, input);
   if (input.files.length + input.problems.length > 0) return input;
   throw new PatchpostError(
     "usage",
