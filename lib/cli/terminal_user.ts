@@ -29,6 +29,8 @@ export class TerminalUser implements User {
   readonly #terminal: Terminal;
   readonly #account: Account;
   #delivery?: { outbox: Outbox; destination: Destination; log: SendLog };
+  /** The mails that had gone before a resume. */
+  #sentEarlier = new Set<number>();
   #leavesJournal = false;
 
   constructor(terminal: Terminal, account: Account) {
@@ -128,6 +130,7 @@ export class TerminalUser implements User {
     const { output, report } = this.#terminal;
     const { mode, route } = destination;
     const log = new SendLog(output, outbox, route, mode, this.#style);
+    this.#sentEarlier = new Set(outbox.indicesIn("sent"));
     this.#delivery = { outbox, destination, log };
     report.follow(mode, outbox);
     log.announce();
@@ -139,11 +142,12 @@ export class TerminalUser implements User {
     const { outbox, destination: { mode } } = this.#delivery!;
     if (onlyTo) return report.postscript(`These mails went to ${onlyTo} alone.`);
     if (mode !== "send" || output.json || !output.isTerminal) return;
-    const sent = outbox.indicesIn("sent").map((index) => outbox.messages[index]);
+    const sent = outbox.indicesIn("sent").filter((index) => !this.#sentEarlier.has(index))
+      .map((index) => outbox.messages[index]);
     const people = new Set(
       sent.flatMap(({ recipients }) => recipients.map(({ address }) => address.toLowerCase())),
     );
-    const skipped = outbox.messages.length - sent.length;
+    const skipped = outbox.indicesIn("skipped").length;
     output.print(
       `Sent ${plural(sent.length, "mail")} to ${plural(people.size, "recipient")}` +
         `${skipped > 0 ? `, and skipped ${skipped}` : ""}${
