@@ -2,6 +2,7 @@ import { PatchpostError } from "../errors.ts";
 import { demand, may } from "../system/sandbox.ts";
 import { Config } from "./config.ts";
 import { findRepository, type Repository } from "./repository.ts";
+import { clearRunCaches } from "./run_cache.ts";
 
 /** What git says of the place where patchpost runs. */
 export interface GitContext {
@@ -12,6 +13,7 @@ export interface GitContext {
 }
 
 export async function readGitContext(): Promise<GitContext> {
+  clearRunCaches();
   const withoutGit = { hasGit: false, config: new Config() };
   if (!may(["run", "git"])) return withoutGit;
   try {

@@ -4,6 +4,7 @@ import { PatchpostError } from "../errors.ts";
 import { toText } from "../mail/text.ts";
 import { complaint, git, gitAnswer, gitText } from "./git.ts";
 import { NO_FETCH } from "./objects.ts";
+import { runCache } from "./run_cache.ts";
 
 export interface Commit {
   id: string;
@@ -36,6 +37,10 @@ export interface ReflogEntry {
 /** The user's config must not change what these print. */
 const LOG = ["log", "--no-show-signature", "--no-notes", "--no-color", "--encoding=UTF-8"];
 
+const knownCommits = runCache<Commit>();
+const knownDiffs = runCache<string>();
+const knownIdentities = runCache<Promise<string | undefined>>();
+
 function asLines(items: readonly string[]): string {
   return items.map((item) => `${item}\n`).join("");
 }
@@ -63,7 +68,7 @@ export const COMMIT_FIELD_COUNT = 7;
 
 export function commitFromFields(fields: readonly string[], reachedFrom = fields[0]): Commit {
   const [id, parents, author, committer, authored, committed, subject] = fields;
-  return {
+  const commit = {
     id,
     subject,
     parents: parents.split(" ").filter(Boolean),
@@ -73,6 +78,8 @@ export function commitFromFields(fields: readonly string[], reachedFrom = fields
     committed: Number(committed),
     reachedFrom,
   };
+  knownCommits.set(id, { ...commit, reachedFrom: id });
+  return commit;
 }
 
 /** Revisions that name nothing are passed over. */
@@ -87,13 +94,23 @@ export async function listCommits(
   });
 }
 
+/** Those of these commits that are here, once each and in the same order. */
+export async function commitsWithIds(ids: readonly string[]): Promise<Commit[]> {
+  const wanted = [...new Set(ids)];
+  const known = wanted.flatMap((id) => knownCommits.get(id) ?? []);
+  return known.length === wanted.length ? known : await listCommits(ids, "--no-walk=unsorted");
+}
+
 /** Of those commits whose files are here. It uses plumbing, which no diff config changes. */
 export async function diffsOf(commits: readonly string[]): Promise<Map<string, string>> {
-  if (commits.length === 0) return new Map();
-  const args = ["diff-tree", "--stdin", "--always", "--format=%x01%H", "--root", "-p", "-M"];
-  const { code, stdout } = await git(args, { input: asLines(commits), env: NO_FETCH });
-  const records = toText(stdout).split(/(?<=^|\n)\x01/).slice(1, code === 0 ? undefined : -1);
-  return new Map(records.map((record) => [record.slice(0, record.indexOf("\n")), record]));
+  const unknown = commits.filter((id) => !knownDiffs.has(id));
+  if (unknown.length > 0) {
+    const args = ["diff-tree", "--stdin", "--always", "--format=%x01%H", "--root", "-p", "-M"];
+    const { code, stdout } = await git(args, { input: asLines(unknown), env: NO_FETCH });
+    const records = toText(stdout).split(/(?<=^|\n)\x01/).slice(1, code === 0 ? undefined : -1);
+    for (const record of records) knownDiffs.set(record.slice(0, record.indexOf("\n")), record);
+  }
+  return new Map(commits.filter((id) => knownDiffs.has(id)).map((id) => [id, knownDiffs.get(id)!]));
 }
 
 export function resolveCommit(revision: string): Promise<string | undefined> {
@@ -150,7 +167,11 @@ export async function isAncestor(commit: string, of: string): Promise<boolean> {
 
 /** The address under which the user commits, in lower case. */
 export async function committerAddress(): Promise<string | undefined> {
-  return /<(.*)>/.exec(await gitAnswer(["var", "GIT_COMMITTER_IDENT"]) ?? "")?.[1].toLowerCase();
+  const identity = await knownIdentities.getOrInsertComputed(
+    "GIT_COMMITTER_IDENT",
+    (name) => gitAnswer(["var", name]),
+  );
+  return /<(.*)>/.exec(identity ?? "")?.[1].toLowerCase();
 }
 
 /** Keeps commits from garbage collection. Where that fails, their mails still say what they were. */

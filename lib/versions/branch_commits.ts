@@ -1,12 +1,11 @@
 // Which branch, and which of its commits, some patches are.
 
 import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
-import type { CommitsById } from "../git/commit_details.ts";
 import {
   branchesHolding,
   type Commit,
+  commitsWithIds,
   isAncestor,
-  listCommits,
   shortName,
 } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
@@ -60,13 +59,10 @@ export async function findBranchCommits(
   patches: readonly Likeness[],
   repository: Repository,
   known?: Checkout,
-  alreadyRead?: CommitsById,
 ): Promise<BranchCommits | undefined> {
-  const ids = patches.flatMap(({ commit }) => commit ?? []);
-  const read = [...new Set(ids)].flatMap((id) => alreadyRead?.get(id) ?? []);
   const [current, commits] = await Promise.all([
     known ?? repository.checkoutAtStart ?? currentCheckout(),
-    read.length === ids.length ? read : listCommits(ids, "--no-walk=unsorted"),
+    commitsWithIds(patches.flatMap(({ commit }) => commit ?? [])),
   ]);
   const areAllHere = commits.length === patches.length;
   if (areAllHere) {

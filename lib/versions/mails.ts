@@ -2,14 +2,12 @@
 
 import { PatchpostError } from "../errors.ts";
 import { git } from "../git/git.ts";
-import { type Commit, listCommits } from "../git/history.ts";
+import { type Commit, commitsWithIds } from "../git/history.ts";
 import { NO_FETCH } from "../git/objects.ts";
 import { memoryBytes, memorySpool } from "../mail/bytes.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import { readBytes } from "../mail/read.ts";
 import { withLineFeeds, withoutFooters } from "./footers.ts";
-import { diffOfPatch, Likeness, likenessesOf } from "./likeness.ts";
-import type { PostedMail, Posting } from "./posting.ts";
 import {
   type GeneratedParts,
   handwrittenIn,
@@ -17,6 +15,8 @@ import {
   withoutCommitList,
   withoutNotes,
 } from "./handwritten.ts";
+import { diffOfPatch, Likeness, likenessesOf } from "./likeness.ts";
+import type { PostedMail, Posting } from "./posting.ts";
 import { type MailInPosting, presentPatches, type Version } from "./version.ts";
 
 const QUIETLY = { createSpool: memorySpool, warn() {} };
@@ -64,7 +64,7 @@ export function likenessOfMail(mail: PostedMail): Likeness {
 
 /** Those that still exist, in the same order. */
 export function commitsOf(mails: readonly PostedMail[]): Promise<Commit[]> {
-  return listCommits(mails.flatMap(({ commit }) => commit ?? []), "--no-walk=unsorted");
+  return commitsWithIds(mails.flatMap(({ commit }) => commit ?? []));
 }
 
 /** From each mail's commit where that is here, since no diff config has shaped it. */

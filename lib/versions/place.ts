@@ -1,7 +1,6 @@
 // Which series a posting that is about to go is of, and what git knows of it.
 
 import type { Checkout } from "../git/checkout.ts";
-import type { CommitsById } from "../git/commit_details.ts";
 import { type Commit, listCommits, startingRef } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { type BranchCommits, findBranchCommits } from "./branch_commits.ts";
@@ -163,7 +162,6 @@ export async function placePosting(
   outgoing: OutgoingSeries,
   repository: Repository,
   chosen?: ChosenSeries,
-  known?: CommitsById,
 ): Promise<PlacedPosting | undefined> {
   const mails = outgoing.patches.slice(outgoing.patches.length - patchesOf(described).length);
   if (mails.length === 0) return undefined;
@@ -172,7 +170,6 @@ export async function placePosting(
       mails.map((patch) => likenessOfPatch(patch)),
       repository,
       chosen?.checkout,
-      known,
     ),
     refsOf(outgoing),
   ]);

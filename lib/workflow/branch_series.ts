@@ -69,7 +69,9 @@ export async function checkoutFor(
   { branch }: SeriesQuery,
   repository: Repository,
 ): Promise<Checkout> {
-  if (branch === undefined || branch === "HEAD") return await currentCheckout();
+  if (branch === undefined || branch === "HEAD") {
+    return repository.checkoutAtStart ?? await currentCheckout();
+  }
   const { branch: name, ref } = checkoutOf(branch.replace(/^refs\/heads\//, ""));
   const head = /[\s~^:]|@\{/.test(name) ? undefined : await resolveCommit(ref);
   if (name && (head || readRecords(repository).some((one) => one.branch === name))) {

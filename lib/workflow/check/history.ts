@@ -1,7 +1,6 @@
 // Every series is compared with what was sent before it.
 
 import { PatchpostError } from "../../errors.ts";
-import type { CommitsById } from "../../git/commit_details.ts";
 import type { GitContext } from "../../git/context.ts";
 import type { PreparedSeries } from "../../series/message.ts";
 import { may } from "../../system/sandbox.ts";
@@ -53,7 +52,6 @@ export async function checkHistory(
   prepared: PreparedSeries,
   selection: Selection,
   gitContext: GitContext,
-  commits?: CommitsById,
 ): Promise<HistoryCheck> {
   const { repository } = gitContext;
   const warnings = [...selection.warnings ?? []];
@@ -64,7 +62,7 @@ export async function checkHistory(
     warnings.push(...aboutChangeNotes(outgoing, labelOf(posting).number, gitContext));
   }
   try {
-    const placed = await placePosting(posting, outgoing, repository, selection.series, commits);
+    const placed = await placePosting(posting, outgoing, repository, selection.series);
     const comparison = placed && compareWithHistory(placed, outgoing);
     return {
       ...comparison,

@@ -92,8 +92,11 @@ export function setUpChecks(
         : undefined,
     },
     prove: validate ? prover(request, tools, commitsOf) : undefined,
-    historyCheck: async (series, prepared) =>
-      await checkHistory(series, prepared, selection, gitContext, await commitsOf(series.files)),
+    historyCheck: async (series, prepared) => {
+      // Once they are read for the proof, git need not be asked for them again.
+      await commitsOf(series.files);
+      return await checkHistory(series, prepared, selection, gitContext);
+    },
     needsTo: !force && usesRoute(mode) && (edits.areKept || !!selection.settings.get("previous")),
   };
 }
