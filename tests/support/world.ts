@@ -97,6 +97,8 @@ export class World {
     DENO_DIR,
     DENO_NO_UPDATE_CHECK: "1",
     DENO_DISABLE_NODE_SHIM: "1",
+    // As the launcher does, which spares each run a shell.
+    ...Deno.env.get("TEST_BUNDLE") && { PATCHPOST_IGNORED: "" },
     GIT_CEILING_DIRECTORIES: this.root,
     GIT_EDITOR: "false",
     ...isolatedGit(this.root),
