@@ -5,6 +5,7 @@ import type { Outbox } from "../delivery/outbox.ts";
 import { askCharset, askRecipients } from "./address.ts";
 import { approve } from "./check/approve.ts";
 import { CheckedSeries } from "./check/checked_series.ts";
+import type { Linter } from "./check/lint.ts";
 import { setUpChecks } from "./check/setup.ts";
 import { confirmationOf } from "./deliver/confirm.ts";
 import { dispatch } from "./deliver/dispatch.ts";
@@ -18,7 +19,6 @@ import { readSeries } from "./read_series.ts";
 import { startRecording } from "./record.ts";
 import { setUpSend } from "./send_setup.ts";
 import { readContextOf, type Session } from "./session.ts";
-import { holdAsDraft } from "./sources/next_version.ts";
 import { select } from "./sources/select.ts";
 import { needsSeriesLines, type Selection } from "./sources/selection.ts";
 
@@ -51,28 +51,21 @@ export async function sendSelection(
 
   // Edit, and address.
   await setup.terminalIsFree;
-  if (draft) holdAsDraft(series, edits, draft);
-  const lint = request.lint && !selected.answers
-    ? await (await import("./check/lint.ts")).openLinter(
-      session.settings,
-      gitContext,
-      user,
-      signal,
-      selected.project,
-    )
-    : undefined;
+  if (draft) (await import("./sources/next_version.ts")).holdAsDraft(series, edits, draft);
+  let lint: Linter | undefined;
+  if (request.lint && !selected.answers) {
+    const { openLinter } = await import("./check/lint.ts");
+    lint = await openLinter(session.settings, gitContext, user, signal, selected.project);
+  }
   const unasked = draft?.opensFirst && !request.editing.isOff ? series.files.slice(0, 1) : [];
   await editSeries(series, edits, request.editing, unasked, user);
   await askCharset(series, ask);
   await askRecipients(series, request.lookups, gitContext.repository, user);
-  const selection = needsSeriesLines(selected)
-    ? await (await import("./add_series_lines.ts")).addSeriesLines(
-      series,
-      selected,
-      gitContext,
-      warn,
-    )
-    : selected;
+  let selection = selected;
+  if (needsSeriesLines(selected)) {
+    const { addSeriesLines } = await import("./add_series_lines.ts");
+    selection = await addSeriesLines(series, selected, gitContext, warn);
+  }
 
   // Check, and compare with what was sent before.
   const checkSetup = {
