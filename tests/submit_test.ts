@@ -224,6 +224,15 @@ Deno.test("what a friend was shown goes to the project as v1, without the remark
   assert.match(mails.stderr, /v1 went only to bo@example.org/);
 });
 
+Deno.test("a mail that only its author got is no version", async () => {
+  using world = new SubmitWorld(1);
+  await world.sent("--confirm=never", "main");
+  assert.deepEqual(subjects(await world.submit()), ["[PATCH] change 1"]);
+  world.commit("", { file1: "better\n" }, "--amend", "-m", "change 1");
+  await world.sent("--confirm=never", "-1");
+  assert.deepEqual(subjects(await world.submit()), ["[PATCH v2] change 1"]);
+});
+
 Deno.test("what was submitted to one person stays with that person", async () => {
   using world = new SubmitWorld(1);
   await world.submit(FRIEND);

@@ -84,11 +84,15 @@ export function describePosting(outgoing: OutgoingSeries): Posting {
     const given = [options[field]].flat().map(String);
     options[field] = [...new Set([...given, ...inEveryHeader(patches, field)])];
   }
+  // With no To at all, a posting passes for one to anybody.
+  const isToSenderAlone = messages.every(({ recipients }) =>
+    recipients.every(({ address }) => address.toLowerCase() === sender?.toLowerCase())
+  );
   return {
     date: new Date().toISOString(),
     messageId: messages[0].messageId,
     sender,
-    to: chosenAddresses(messages, "to"),
+    to: isToSenderAlone && sender ? [sender.toLowerCase()] : chosenAddresses(messages, "to"),
     cc: chosenAddresses(messages, "cc"),
     options,
     dropped,
