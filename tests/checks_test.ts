@@ -89,6 +89,16 @@ Deno.test("a folder that is as its commits are is not applied, and any other is"
   }
 });
 
+Deno.test("a gap in a folder's numbers gets a warning, and the end of a series none", async () => {
+  using world = new World();
+  const warnings = async () => (await world.ok([TO, "--dry-run", "out"])).stderr;
+  world.patches(4);
+  Deno.removeSync(world.path("out/0002.patch"));
+  assert.match(await warnings(), /patch 2\/4 is missing/);
+  Deno.removeSync(world.path("out/0001.patch"));
+  assert.doesNotMatch(await warnings(), /missing/);
+});
+
 Deno.test("a commit that changes nothing is refused, and goes with --always", async () => {
   using world = new World();
   world.branch(1);

@@ -120,6 +120,17 @@ export function repeats(patches: readonly ParsedPatch[]): Findings {
   return findings;
 }
 
+/** Those who apply the later patches would lack one. */
+function gaps(all: readonly Labelled[]): string[] {
+  const { total, version } = all.find(({ total }) => total) ?? {};
+  if (!total || all.some((one) => one.total !== total || one.version !== version)) return [];
+  const numbers = all.map(({ number = 0 }) => number).sort((a, b) => a - b);
+  const before = numbers.find((number, at) => number > 0 && numbers[at + 1] > number + 1);
+  return before === undefined
+    ? []
+    : [`patch ${before + 1}/${total} is missing, so those after it may not apply`];
+}
+
 /**
  * What does not belong among the patches of one folder or mbox. The user did not name these one by
  * one, so a leftover or someone's reply would go unnoticed.
@@ -136,6 +147,6 @@ export function strayMails(patches: readonly ParsedPatch[]): Findings {
   }));
   return {
     problems: [...copies, ...replies],
-    warnings: copies.length > 0 ? [] : mixedTotals(patches),
+    warnings: copies.length > 0 ? [] : [...mixedTotals(patches), ...gaps(all)],
   };
 }
