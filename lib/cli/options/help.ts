@@ -26,7 +26,7 @@ const EVERYDAY: readonly (readonly [flag: `--${Name}${string}`, help: string])[]
   ["--setup", "Find your mail server's settings, and try them"],
   ["--submit", "Send this branch's first or next version to its project"],
   ["--status", "Show whether the last version arrived, and who replied"],
-  ["--replies", "Read the replies"],
+  ["--replies", "Read replies, from --archive=<url> or --mailbox=<path>"],
   ["--answer=<number>", "Answer one of them"],
   ["--collect-trailers", "Add Reviewed-by and the like to your commits"],
   ["--resume", "Finish a series that stopped half-way"],
