@@ -1,6 +1,6 @@
 // Whether a mail is written in the charset that it declares.
 
-import { type Bytes, concat } from "./bytes.ts";
+import type { Bytes } from "./bytes.ts";
 import { contentParameter, type Header } from "./headers.ts";
 import { boundaryOf, editParts } from "./multipart.ts";
 import { findAll } from "./search.ts";
@@ -18,24 +18,7 @@ function decodes(text: Bytes, charset: string): boolean {
 }
 
 export function isUtf8(text: Bytes): boolean {
-  // Decoding in a stream is several times slower, so a character that a chunk cuts is held back.
-  const decoder = new TextDecoder("utf-8", { fatal: true });
-  let held: Uint8Array = new Uint8Array();
-  try {
-    for (const chunk of text.chunks()) {
-      const data = held.length > 0 ? concat(held, chunk) : chunk;
-      let end = data.length;
-      while (end > 0 && end > data.length - 3 && (data[end - 1] & 0xc0) === 0x80) end--;
-      end = data[end - 1] >= 0xc0 ? end - 1 : data.length;
-      decoder.decode(data.subarray(0, end));
-      held = data.slice(end);
-    }
-    decoder.decode(held);
-    return true;
-  } catch (error) {
-    if (error instanceof TypeError) return false;
-    throw error;
-  }
+  return decodes(text, "utf-8");
 }
 
 function isWrittenIn(text: Bytes, charset: string): boolean {
