@@ -112,3 +112,22 @@ Deno.test("a journal whose bodies are cut short sends nothing, whichever message
     );
   }
 });
+
+Deno.test("a closed journal is free at once, even while another thread starts programs", async () => {
+  using world = new World({ repository: false });
+  const folder = install(world, "journal-1");
+  const code = `for (let n = 0; n < 100; n++) new Deno.Command("true").outputSync();
+    postMessage("done");`;
+  const worker = new Worker(`data:text/javascript,${encodeURIComponent(code)}`, { type: "module" });
+  let isDone = false;
+  worker.onmessage = () => isDone = true;
+  try {
+    while (!isDone) {
+      Journal.open(folder).close();
+      assert.equal(Journal.isBusy(folder), false);
+      await new Promise((resolve) => setTimeout(resolve));
+    }
+  } finally {
+    worker.terminate();
+  }
+});

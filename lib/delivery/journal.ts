@@ -50,6 +50,12 @@ function lock(folder: string): Deno.FsFile {
   throw new JournalBusyError(folder);
 }
 
+/** Closing is not enough: a child that is being started at this moment shares the lock. */
+function unlock(log: Deno.FsFile): void {
+  log.unlockSync();
+  log.close();
+}
+
 /** Makes a folder's entries survive a power cut, where the system and the sandbox allow that. */
 function syncFolder(folder: string): void {
   try {
@@ -177,7 +183,7 @@ export class Journal implements JournalView, ChangeLog {
       Deno.mkdirSync(folder, { recursive: true, mode: 0o700 });
       const log = lock(folder);
       if (Journal.exists(folder)) {
-        log.close();
+        unlock(log);
         throw new PatchpostError("usage", `${folder} holds an unfinished series`, "Resume it.");
       }
       try {
@@ -195,7 +201,7 @@ export class Journal implements JournalView, ChangeLog {
         });
         return new Journal({ folder, created, outbox, context }, log);
       } catch (error) {
-        removeFiles(folder, () => log.close());
+        removeFiles(folder, () => unlock(log));
         throw error;
       }
     }, "Nothing was sent. Make room, or make the folder writable.");
@@ -217,7 +223,7 @@ export class Journal implements JournalView, ChangeLog {
       });
       return new Journal(view, log);
     } catch (error) {
-      log.close();
+      unlock(log);
       throw error;
     }
   }
@@ -226,7 +232,9 @@ export class Journal implements JournalView, ChangeLog {
   static isBusy(folder: string): boolean {
     try {
       using log = Deno.openSync(join(folder, LOG));
-      return !log.tryLockSync(false);
+      if (!log.tryLockSync(false)) return true;
+      log.unlockSync();
+      return false;
     } catch {
       return false;
     }
@@ -241,7 +249,7 @@ export class Journal implements JournalView, ChangeLog {
   static discard(folder: string): void {
     onFile(`remove the journal ${folder}`, () => {
       const log = lock(folder);
-      removeFiles(folder, () => log.close());
+      removeFiles(folder, () => unlock(log));
     });
   }
 
@@ -262,7 +270,7 @@ export class Journal implements JournalView, ChangeLog {
 
   /** Unlocks the journal and leaves it for a later run. */
   close(): void {
-    this.#log?.close();
+    if (this.#log) unlock(this.#log);
     this.#log = undefined;
   }
 
