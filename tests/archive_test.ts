@@ -16,7 +16,7 @@ import {
   serveArchive,
   withHeaders,
 } from "./support/mails.ts";
-import { patchText } from "./support/world.ts";
+import { patchText, until } from "./support/world.ts";
 
 const patches = (version) =>
   [0, 1, 2].map((n) =>
@@ -106,6 +106,9 @@ Deno.test("a server that hangs up, never ends or is not there is told as that", 
   });
   await assert.rejects(status(server), { kind: "temporary", message: /cut off/ });
   await hangUp;
+  // A child that another test is starting holds the port until it runs its program.
+  const [hostname, port] = ["127.0.0.1", Number(new URL(server.url).port)];
+  await until(() => Deno.connect({ hostname, port }).then((socket) => socket.close(), () => true));
   await assert.rejects(status(server), { kind: "temporary", message: /be reached: .*refused/i });
 
   await using silent = serve(() => endless());
