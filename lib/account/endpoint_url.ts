@@ -3,7 +3,7 @@
 import { PatchpostError } from "../errors.ts";
 import type { Settings } from "../settings/settings.ts";
 import type { Name } from "../settings/table.ts";
-import { isLoopback } from "../transport/smtp/options.ts";
+import { isLoopbackUrl } from "../transport/smtp/options.ts";
 
 /** `origin` names where the URL was given. */
 export function parseEndpoint(text: string, origin: string): string {
@@ -12,7 +12,7 @@ export function parseEndpoint(text: string, origin: string): string {
     const message = `${origin} holds a login, which an endpoint does not take`;
     throw new PatchpostError("usage", message, "Take it out of the URL.");
   }
-  const isLocal = url?.protocol === "http:" && isLoopback(url.hostname.replace(/^\[|\]$/g, ""));
+  const isLocal = url?.protocol === "http:" && isLoopbackUrl(url);
   if (url && (url.protocol === "https:" || isLocal)) return url.href;
   throw new PatchpostError(
     "usage",

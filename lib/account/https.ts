@@ -2,7 +2,7 @@
 
 import { causeOf } from "../errors.ts";
 import type { Grant } from "../system/sandbox.ts";
-import { isLoopback } from "../transport/smtp/options.ts";
+import { isLoopbackUrl } from "../transport/smtp/options.ts";
 import { readCertificates } from "../transport/tls/pem.ts";
 import { usableRoots } from "../transport/tls/policy.ts";
 import { emptyRootStore, ROOT_STORE_GRANTS } from "../transport/tls/root_store.ts";
@@ -26,7 +26,7 @@ export async function httpsFetch(
   proxy?: string,
 ): Promise<Response> {
   const url = new URL(input);
-  if (url.protocol === "http:" && isLoopback(url.hostname.replace(/^\[|\]$/g, ""))) {
+  if (url.protocol === "http:" && isLoopbackUrl(url)) {
     const { loopbackFetch } = await import("./loopback_http.ts");
     return await loopbackFetch(url, init);
   }

@@ -1,9 +1,9 @@
 import { PatchpostError } from "../../errors.ts";
 import type { Grant } from "../../system/sandbox.ts";
-import { isLoopback } from "../../transport/smtp/options.ts";
+import { isLoopbackUrl } from "../../transport/smtp/options.ts";
 
 function isLocal(url: URL | null): boolean {
-  return !!url && isLoopback(url.hostname.replace(/^\[|\]$/g, ""));
+  return !!url && isLoopbackUrl(url);
 }
 
 /** An address that may be given secrets, or to a browser. Plain HTTP is for an issuer on loopback. */

@@ -65,6 +65,10 @@ export function isLoopback(host: string): boolean {
   return /^(localhost\.?|127(\.\d+){3}|::1)$/i.test(host);
 }
 
+export function isLoopbackUrl({ hostname }: URL): boolean {
+  return isLoopback(hostname.replace(/^\[|\]$/g, ""));
+}
+
 export function isFingerprint(text: string): boolean {
   return /^[0-9a-f]{64}$/i.test(text.replaceAll(":", ""));
 }
