@@ -2,7 +2,13 @@
 
 import { toText } from "../mail/text.ts";
 import { git } from "./git.ts";
-import { type Commit, COMMIT_FIELD_COUNT, COMMIT_FIELDS, commitFromFields } from "./history.ts";
+import {
+  asLines,
+  type Commit,
+  COMMIT_FIELD_COUNT,
+  COMMIT_FIELDS,
+  commitFromFields,
+} from "./history.ts";
 import { NO_FETCH } from "./objects.ts";
 
 export interface CommitDetails extends Commit {
@@ -42,7 +48,7 @@ export async function readCommitDetails(
       format,
       ...OPTIONS[more],
     ],
-    { input: ids.map((id) => `${id}\n`).join(""), env: NO_FETCH },
+    { input: asLines(ids), env: NO_FETCH },
   );
   for (const record of toText(stdout).split(marker).slice(1, code === 0 ? undefined : -1)) {
     const [message, ...fields] = record.split("\0");

@@ -41,7 +41,7 @@ const knownCommits = runCache<Commit>();
 const knownDiffs = runCache<string>();
 const knownIdentities = runCache<Promise<string | undefined>>();
 
-function asLines(items: readonly string[]): string {
+export function asLines(items: readonly string[]): string {
   return items.map((item) => `${item}\n`).join("");
 }
 
