@@ -8,8 +8,10 @@ import {
   COMMIT_FIELD_COUNT,
   COMMIT_FIELDS,
   commitFromFields,
+  rememberCommit,
 } from "./history.ts";
 import { NO_FETCH } from "./objects.ts";
+import { runCache } from "./run_cache.ts";
 
 export interface CommitDetails extends Commit {
   message: string;
@@ -24,45 +26,48 @@ export type CommitsById = ReadonlyMap<string, CommitDetails>;
 const OPTIONS = {
   paths: ["-r", "-z", "--root", "--no-renames"],
   diff: ["-p", "-M", "--binary"],
-  nothing: ["-s"],
+  message: ["-s"],
 };
+type Detail = keyof typeof OPTIONS;
+
+const known = runCache<CommitDetails>();
+
+function detailsIn(record: string, wanted: Detail): CommitDetails {
+  const [message, ...fields] = record.split("\0", 1 + COMMIT_FIELD_COUNT);
+  const start = fields.reduce((sum, field) => sum + field.length + 1, message.length + 1);
+  const changes = record.slice(start).replace(/^[\0\n]+/, "");
+  const details = { ...commitFromFields(fields), message };
+  if (wanted !== "paths") return wanted === "diff" ? { ...details, diff: changes } : details;
+  return {
+    ...details,
+    paths: Array.from(changes.matchAll(/:[^\0]*\0([^\0]*)\0/g), ([, path]) => path),
+  };
+}
+
+/** Those of these commits that this run has read already. */
+export function knownCommitDetails(ids: readonly string[]): CommitsById {
+  return new Map(ids.flatMap((id) => known.has(id) ? [[id, known.get(id)!] as const] : []));
+}
 
 /** It leaves out commits that are not here, and uses plumbing, which no diff config changes. */
 export async function readCommitDetails(
   ids: readonly string[],
-  more: keyof typeof OPTIONS,
+  wanted: Detail,
 ): Promise<CommitsById> {
-  const found = new Map<string, CommitDetails>();
-  if (ids.length === 0) return found;
+  const unknown = ids.filter((id) => known.get(id)?.[wanted] === undefined);
+  if (unknown.length === 0) return knownCommitDetails(ids);
   // No message or diff can hold it.
   const marker = crypto.randomUUID();
   const format = `--format=${marker}%B%x00${COMMIT_FIELDS}%x00`;
+  const plain = ["--no-relative", "--ignore-submodules=none", "--encoding=UTF-8"];
   const { code, stdout } = await git(
-    [
-      "diff-tree",
-      "--stdin",
-      "--always",
-      "--no-relative",
-      "--ignore-submodules=none",
-      "--encoding=UTF-8",
-      format,
-      ...OPTIONS[more],
-    ],
-    { input: asLines(ids), env: NO_FETCH },
+    ["diff-tree", "--stdin", "--always", ...plain, format, ...OPTIONS[wanted]],
+    { input: asLines(unknown), env: NO_FETCH },
   );
   for (const record of toText(stdout).split(marker).slice(1, code === 0 ? undefined : -1)) {
-    const [message, ...fields] = record.split("\0");
-    const commit = commitFromFields(fields);
-    const changes = fields.slice(COMMIT_FIELD_COUNT).join("\0").replace(/^[\0\n]+/, "");
-    const paths = more === "paths"
-      ? Array.from(changes.matchAll(/:[^\0]*\0([^\0]*)\0/g), ([, path]) => path)
-      : undefined;
-    found.set(commit.id, {
-      ...commit,
-      message,
-      paths,
-      diff: more === "diff" ? changes : undefined,
-    });
+    const details = detailsIn(record, wanted);
+    known.set(details.id, { ...known.get(details.id), ...details });
+    rememberCommit(details);
   }
-  return found;
+  return knownCommitDetails(ids);
 }

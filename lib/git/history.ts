@@ -68,7 +68,7 @@ export const COMMIT_FIELD_COUNT = 7;
 
 export function commitFromFields(fields: readonly string[], reachedFrom = fields[0]): Commit {
   const [id, parents, author, committer, authored, committed, subject] = fields;
-  const commit = {
+  return {
     id,
     subject,
     parents: parents.split(" ").filter(Boolean),
@@ -78,8 +78,11 @@ export function commitFromFields(fields: readonly string[], reachedFrom = fields
     committed: Number(committed),
     reachedFrom,
   };
-  knownCommits.set(id, { ...commit, reachedFrom: id });
-  return commit;
+}
+
+/** Spares `commitsWithIds` a call of git. */
+export function rememberCommit(commit: Commit): void {
+  knownCommits.set(commit.id, { ...commit, reachedFrom: commit.id });
 }
 
 /** Revisions that name nothing are passed over. */
@@ -88,10 +91,12 @@ export async function listCommits(
   ...options: string[]
 ): Promise<Commit[]> {
   const output = await log([`--format=%S%x00${COMMIT_FIELDS}`, ...options], revisions);
-  return linesOf(output).map((line) => {
+  const commits = linesOf(output).map((line) => {
     const [reachedFrom, ...fields] = line.split("\0");
     return commitFromFields(fields, reachedFrom);
   });
+  commits.forEach(rememberCommit);
+  return commits;
 }
 
 /** Those of these commits that are here, once each and in the same order. */

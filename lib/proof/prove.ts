@@ -23,8 +23,7 @@ import {
   type TitledPatch,
 } from "./examine.ts";
 import { INDENT_DIFF, MEND_DIFF } from "./hints.ts";
-import { survivesGitAm } from "./message.ts";
-import { type CommitParts, ScratchRepository } from "./scratch_repository.ts";
+import { ScratchRepository } from "./scratch_repository.ts";
 import { areProvedByCommits } from "./unedited.ts";
 
 export type { PatchToProve };
@@ -128,14 +127,9 @@ async function prove(
     .filter((id): id is string => id !== undefined && /[^0]/.test(id));
   const scratchRepo = openScratchRepo(ids[0]?.length ?? 0);
   const commits = await scratchRepo.readCommits(ids);
-  const commitOf = ({ patch }: TitledPatch): CommitParts | undefined =>
-    commits.get(patch.commit ?? "");
-  const isPlain = (entry: TitledPatch): boolean =>
-    entry.untouched && !!commitOf(entry) && survivesGitAm(commitOf(entry)!.message);
-  if (!thorough && entries.every(isPlain)) return passed(AS_MADE);
-
   const steps = inNumberOrder(
-    entries.map((entry) => examine(entry, commitOf(entry))).filter((step) => !isProse(step)),
+    entries.map((entry) => examine(entry, commits.get(entry.patch.commit ?? "")))
+      .filter((step) => !isProse(step)),
   );
   if (steps.length === 0) return passed("no diff to check");
   const damage = await findBrokenDiffs(scratchRepo, steps);

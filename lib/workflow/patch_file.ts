@@ -1,6 +1,5 @@
 import { basename, join } from "node:path";
 import { onFile, PatchpostError } from "../errors.ts";
-import type { CommitDetails } from "../git/commit_details.ts";
 import { type Bytes, fileBytes, memoryBytes, readAll, writeFile } from "../mail/bytes.ts";
 import { headerValue } from "../mail/headers.ts";
 import type { ParsedPatch, ParseOptions } from "../mail/patch.ts";
@@ -48,8 +47,6 @@ export class PatchFile {
   readonly isOwn: boolean;
   /** Whether it is still as git format-patch wrote it in this run. */
   untouched: boolean;
-  /** The commit that it was made from, if that has been read already. */
-  commit?: CommitDetails;
   #exact?: string;
   readonly #options: ParseOptions;
 

@@ -134,9 +134,7 @@ export async function generate(how: ReadContext, args: readonly string[]): Promi
   const problems = await shallowCloneProblems(how, files, true);
   if (args.includes("--always") && !how.lenient) problems.push(...files.flatMap(asB4Cover));
   if (problems.length > 0) throw new CheckError(problems);
-  if (asksForLess(args)) return files;
-  const commits = await warnOfLeftOut(files.map(({ patch }) => patch), user.warn);
-  for (const file of files) file.commit = commits.get(file.patch.commit ?? "");
+  if (!asksForLess(args)) await warnOfLeftOut(files.map(({ patch }) => patch), user.warn);
   return files;
 }
 

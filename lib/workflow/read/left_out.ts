@@ -2,7 +2,7 @@
 // patch is held against its commit, since no list of such keys stays complete.
 
 import type { Warn } from "../../errors.ts";
-import { type CommitsById, readCommitDetails } from "../../git/commit_details.ts";
+import { readCommitDetails } from "../../git/commit_details.ts";
 import { type Config, parseBoolean } from "../../git/config.ts";
 import { MAX_PROOF_PATCH_BYTES } from "../../limits.ts";
 import { changedPaths } from "../../mail/diff_names.ts";
@@ -39,8 +39,7 @@ function missingFrom(patch: ParsedPatch, paths: readonly string[]): string[] {
   return unusual.filter((path) => !named.has(path));
 }
 
-/** Gives the commits that it has read. */
-export async function warnOfLeftOut(all: readonly ParsedPatch[], warn: Warn): Promise<CommitsById> {
+export async function warnOfLeftOut(all: readonly ParsedPatch[], warn: Warn): Promise<void> {
   const patches = all.filter((patch) =>
     /[^0]/.test(patch.commit ?? "") && parseSubject(decodedSubject(patch)).number !== 0 &&
     patch.text.size <= MAX_PROOF_PATCH_BYTES
@@ -57,5 +56,4 @@ export async function warnOfLeftOut(all: readonly ParsedPatch[], warn: Warn): Pr
         "--no-relative or --ignore-submodules=none.",
     );
   }
-  return commits;
 }
