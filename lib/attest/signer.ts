@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { PatchpostError } from "../errors.ts";
 import { type Config, type ConfigEntry, expandPath } from "../git/config.ts";
 import type { GitContext } from "../git/context.ts";
-import { demand, type Grant, may, reading, variable, variables } from "../system/sandbox.ts";
+import { pathExists } from "../system/paths.ts";
+import { demand, type Grant, reading, variable, variables } from "../system/sandbox.ts";
 import { type Scratch, scratchGrants } from "../system/scratch.ts";
 import { keyPaths, readEd25519Key } from "./ed25519.ts";
 import { CHOOSE_KEY } from "./hints.ts";
@@ -73,15 +74,6 @@ async function sshKeyPath(name: string, scratch: Scratch): Promise<string> {
   return path;
 }
 
-function isThere(path: string): boolean {
-  if (!may(["read", path])) demand("signing", ["read", path]);
-  try {
-    return !!Deno.statSync(path);
-  } catch (error) {
-    return error instanceof Deno.errors.PermissionDenied;
-  }
-}
-
 async function openKey(
   { algorithm, name, origin }: KeyChoice,
   { config, repository }: GitContext,
@@ -102,7 +94,10 @@ async function openKey(
     throw new PatchpostError("usage", `${origin} names a public key`, hint);
   }
   const paths = keyPaths(await expandPath(name), repository);
-  const path = paths.find(isThere);
+  const path = paths.find((one) => {
+    demand("signing", ["read", one]);
+    return pathExists(one);
+  });
   if (path) return await readEd25519Key(path);
   const message = `the key that ${origin} names is not at ${paths.join(" or ") || "hand"}`;
   throw new PatchpostError("input", message, ["Put the key there.", CHOOSE_KEY]);

@@ -183,3 +183,8 @@ export function isValidAddress(address: string): boolean {
   if (at < 0) return LOCAL_NAME.test(address);
   return LOCAL_PART.test(address.slice(0, at)) && DOMAIN.test(address.slice(at + 1).toLowerCase());
 }
+
+/** A valid address that is more than a local name. */
+export function isFullAddress(address: string): boolean {
+  return address.includes("@") && isValidAddress(address);
+}

@@ -1,5 +1,5 @@
 import { PatchpostError } from "../errors.ts";
-import { isValidAddress, parseNamedAddress, splitAddresses } from "./address.ts";
+import { isFullAddress, parseNamedAddress, splitAddresses } from "./address.ts";
 import { type Header, isHeaderLine, parseHeaders } from "./headers.ts";
 import { commitOf } from "./separator.ts";
 
@@ -16,7 +16,7 @@ export class NotAPatchError extends PatchpostError {
 
 function isAddressLine(line: string): boolean {
   const addresses = splitAddresses(line).map((entry) => parseNamedAddress(entry).address);
-  return addresses.length > 0 && addresses.every((one) => one.includes("@") && isValidAddress(one));
+  return addresses.length > 0 && addresses.every(isFullAddress);
 }
 
 /** Mailman's archives write "bo at example.org" in the separator and in From. */

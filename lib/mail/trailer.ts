@@ -1,8 +1,4 @@
-import { isValidAddress, parseNamedAddress } from "./address.ts";
-
-function isRemote(address: string): boolean {
-  return address.includes("@") && isValidAddress(address);
-}
+import { isFullAddress, parseNamedAddress } from "./address.ts";
 
 /** The name of the next trailer has become part of the domain: "bo@example.orgAcked-by: Cy". */
 const RUNS_ON = /^[^@#]*@[\w.-]+:\s*\S/;
@@ -21,11 +17,11 @@ export function trailerEntry(value: string): string | undefined {
   if (RUNS_ON.test(value)) return undefined;
   const bare = /^([^\s"<,#]+@[^\s,#]*)(?!\S*\s+<)/.exec(value)?.[1];
   const entry = bare ?? value;
-  if (!/^[^"<]*\s#/.test(entry) && isRemote(parseNamedAddress(entry).address)) return entry;
+  if (!/^[^"<]*\s#/.test(entry) && isFullAddress(parseNamedAddress(entry).address)) return entry;
   // People leave out a bracket, end with a full stop, or put the address in parentheses.
   for (const { 0: word, index } of value.split(/(?<=^|\s)#/)[0].matchAll(/[^\s<>()[\],;#]+/g)) {
     const address = word.replace(/^mailto:|[.:]$/gi, "");
-    if (!isRemote(address)) continue;
+    if (!isFullAddress(address)) continue;
     if (!standsWhole(value.slice(0, index), value.slice(index + word.length))) return undefined;
     const name = value.slice(0, index).replace(/[<([].*/, "").trim();
     return name ? `${name} <${address}>` : address;

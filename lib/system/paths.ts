@@ -63,3 +63,13 @@ export function absolute(path: string): string {
     return `${linkedFolder}/${path}`;
   }
 }
+
+export function pathExists(path: string): boolean {
+  try {
+    Deno.statSync(path);
+    return true;
+  } catch (error) {
+    // A file that is there but cannot be reached gets its own error when it is read.
+    return error instanceof Deno.errors.PermissionDenied || error instanceof Deno.errors.NotCapable;
+  }
+}

@@ -1,6 +1,7 @@
 // Which series a posting that is about to go is of, and what git knows of it.
 
 import type { Checkout } from "../git/checkout.ts";
+import { namedBase } from "../git/format_patch_options.ts";
 import { type Commit, listCommits, startingRef } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { type BranchCommits, findBranchCommits } from "./branch_commits.ts";
@@ -38,14 +39,13 @@ async function refsOf(
   patchSource: PatchSource,
 ): Promise<{ start?: string } & Pick<Posting, "baseRef" | "publicRef">> {
   const args = patchSource.formatPatch ?? [];
-  const at = args.findLastIndex((arg) => /^--base(=|$)/.test(arg));
-  const named = at < 0 ? "" : args[at].split("=")[1] ?? args[at + 1];
+  const named = namedBase(args) ?? "";
   // With a count, a revision is where the range ends.
   const isCounted = args.some((arg) => /^(-\d+|--max-count.*|--root)$/.test(arg));
   const [first = ""] = patchSource.revisions;
   const [start, base] = await Promise.all([
     startingRef(isCounted && !first.includes("..") ? "" : first),
-    startingRef(/^(auto|[0-9a-f]{40,64})$/.test(named) ? "" : named),
+    startingRef(/^[0-9a-f]{40,64}$/.test(named) ? "" : named),
   ]);
   return { start: start?.commit, baseRef: start?.name, publicRef: base?.name };
 }

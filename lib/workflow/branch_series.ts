@@ -1,16 +1,17 @@
 // The series of the current branch, for every command that follows one up.
 
 import type { FollowResult } from "../archive/follow.ts";
-import type { Previous, PreviousName } from "../archive/previous.ts";
 import type { OwnIdentity } from "../archive/own_identity.ts";
+import type { Previous, PreviousName } from "../archive/previous.ts";
 import { archiveOf, parseLink, type ThreadSource } from "../archive/source.ts";
 import { PatchpostError, type Warn } from "../errors.ts";
 import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
+import { demandRepository, type GitContext } from "../git/context.ts";
 import { type Commit, committerAddress, resolveCommit } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
-import { demandRepository, type GitContext } from "../git/context.ts";
 import { findSender } from "../people/sender.ts";
 import type { Settings } from "../settings/settings.ts";
+import { pathExists } from "../system/paths.ts";
 import { type B4Branch, readB4Branch } from "../versions/b4_branch.ts";
 import { postingsOfB4 } from "../versions/b4_postings.ts";
 import {
@@ -41,7 +42,6 @@ import {
 } from "../versions/record.ts";
 import { recordUnfinished } from "./half_sent.ts";
 import { LIST_THE_SERIES } from "./hints.ts";
-import { pathExists } from "./read/operands.ts";
 import { namedNow } from "./sources/carried.ts";
 
 /** What such a command has, in the library too. */

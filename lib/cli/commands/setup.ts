@@ -7,11 +7,11 @@ import { credentialKey, givenPassword } from "../../account/secret.ts";
 import { smtpOptions } from "../../account/transport.ts";
 import { PatchpostError } from "../../errors.ts";
 import { Config, writeGlobalConfig } from "../../git/config.ts";
-import { storeCredential } from "../../git/credential.ts";
 import { demandGit } from "../../git/context.ts";
+import { storeCredential } from "../../git/credential.ts";
 import {
   displayAddress,
-  isValidAddress,
+  isFullAddress,
   makeNamedAddress,
   parseNamedAddress,
 } from "../../mail/address.ts";
@@ -23,8 +23,8 @@ import { type Context, watching } from "../context.ts";
 import type { CommandLine } from "../options/parse.ts";
 import { deliveryDetails, problemsOf } from "../report.ts";
 import { tryConnection } from "./check_smtp.ts";
-import { enrol } from "./register.ts";
 import { signInTo } from "./login.ts";
+import { enrol } from "./register.ts";
 import { askServer, askSetting, firstAnswers, type SetupAnswers } from "./setup_questions.ts";
 
 /** Given beside --setup, these are needed to reach the server, and so are saved with the rest. */
@@ -140,7 +140,7 @@ export async function setup(context: Context, commandLine: CommandLine): Promise
   const known = parseNamedAddress(settings.get("from") ?? config.get("user.email") ?? "");
   const address = await askSetting(prompter, "Your email address", {
     fallback: known.address || undefined,
-    valid: { test: (text) => text.includes("@") && isValidAddress(text) },
+    valid: { test: isFullAddress },
   });
   const answers = await workingAnswers(context, commandLine, address);
   // The credential helper has it now. On its way into config, any process could read it.

@@ -1,12 +1,12 @@
 // From everyone who was found to those who are mailed, each once and at today's address.
 
 import { Mailmap } from "../../git/mailmap.ts";
-import { isValidAddress, type NamedAddress } from "../../mail/address.ts";
+import { isFullAddress, type NamedAddress } from "../../mail/address.ts";
+import type { Tree } from "../../project/tree.ts";
 import type { Recipient } from "../../series/message.ts";
 import { toRecipient } from "../../series/recipients.ts";
 import type { Conf } from "./conf.ts";
 import { namedAddressesIn, type Person } from "./people.ts";
-import type { Tree } from "../../project/tree.ts";
 
 /** Linux's last section gives Linus Torvalds every file, but patches are not to be sent to him. */
 export const NEVER_ADDED = "torvalds@linux-foundation.org";
@@ -32,7 +32,7 @@ export class AddressBook {
 
   #today(person: NamedAddress): NamedAddress {
     const mapped = this.#mailmap.map(person);
-    return mapped.address.includes("@") && isValidAddress(mapped.address) ? mapped : person;
+    return isFullAddress(mapped.address) ? mapped : person;
   }
 
   /** The first few of a commit's signers. The script picks as many, but at random. */

@@ -1,5 +1,5 @@
 import { PatchpostError } from "../../errors.ts";
-import { isValidAddress } from "../../mail/address.ts";
+import { isFullAddress } from "../../mail/address.ts";
 import type { PreparedMessage, Recipient, RecipientField } from "../../series/message.ts";
 import type { Problem } from "../../series/problem.ts";
 import { readSeriesLines } from "../../versions/series_lines.ts";
@@ -128,7 +128,7 @@ export class CheckedSeries implements SeriesInReview {
   async add(field: RecipientField, list: string, line: string): Promise<Recipient[]> {
     const { audience } = this.#series;
     const added = audience.parse(field, [list], { source: "prompt", line });
-    const wrong = added.find(({ address }) => !address.includes("@") || !isValidAddress(address));
+    const wrong = added.find(({ address }) => !isFullAddress(address));
     if (wrong || added.length === 0) {
       throw new PatchpostError("usage", `'${wrong?.text ?? list}' is not an address`);
     }

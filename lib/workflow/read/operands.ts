@@ -1,9 +1,10 @@
 // Tells the arguments that name patches from those that are for git format-patch.
 
 import { PatchpostError } from "../../errors.ts";
-import { isRevisionRange, namesOfObjects } from "../../git/repository.ts";
 import type { GitContext } from "../../git/context.ts";
+import { isRevisionRange, namesOfObjects } from "../../git/repository.ts";
 import { demandUtf8 } from "../../mail/text.ts";
+import { pathExists } from "../../system/paths.ts";
 import { may } from "../../system/sandbox.ts";
 import { FILE_OR_RANGE } from "../hints.ts";
 
@@ -23,16 +24,6 @@ export interface Operands {
 
 export function isStdin(path: string): boolean {
   return path === "-" || path === "/dev/stdin";
-}
-
-export function pathExists(path: string): boolean {
-  try {
-    Deno.statSync(path);
-    return true;
-  } catch (error) {
-    // A file that is there but cannot be reached gets its own error when it is read.
-    return error instanceof Deno.errors.PermissionDenied || error instanceof Deno.errors.NotCapable;
-  }
 }
 
 async function isPath(text: string, { repository, hasGit }: GitContext): Promise<boolean> {

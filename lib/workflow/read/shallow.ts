@@ -8,8 +8,8 @@ import { headerValue } from "../../mail/headers.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
 import { findAll } from "../../mail/search.ts";
 import type { Problem } from "../../series/problem.ts";
+import { pathExists } from "../../system/paths.ts";
 import { may } from "../../system/sandbox.ts";
-import { pathExists } from "./operands.ts";
 
 function boundaryOf({ commonDir }: Repository): string[] {
   const path = join(commonDir, "shallow");

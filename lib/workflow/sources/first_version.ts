@@ -2,6 +2,7 @@
 
 import { PatchpostError } from "../../errors.ts";
 import { type Config, parseBoolean } from "../../git/config.ts";
+import { namedBase } from "../../git/format_patch_options.ts";
 import { type SentSeries, unsentRecord } from "../../versions/choose.ts";
 import { choosePrefix } from "../../versions/format_options.ts";
 import {
@@ -39,12 +40,6 @@ function configuredCover(config: Config): boolean | undefined {
   return entry && parseBoolean(entry.value);
 }
 
-function baseIn(args: readonly string[]): string | undefined {
-  const at = args.findLastIndex((arg) => /^--base(=|$)/.test(arg));
-  const base = at < 0 ? undefined : args[at].slice("--base=".length) || args[at + 1];
-  return base === "auto" ? undefined : base;
-}
-
 export async function firstVersion(
   work: BranchWork,
   { preview, excepted }: EarlierSeries,
@@ -54,7 +49,7 @@ export async function firstVersion(
   const { config } = session.gitContext;
   const { commits, start } = work.commits
     ? { commits: work.commits, start: undefined }
-    : await ownCommits(work, session, { base: baseIn(operands.formatPatch), excepted });
+    : await ownCommits(work, session, { base: namedBase(operands.formatPatch), excepted });
   const stored = preview?.record ?? await unsentRecord(repository, checkout, b4?.changeId);
   const record = { ...stored, branch: checkout.branch || stored.branch };
   const needsNoCover = !(configuredCover(config) ?? commits.length > 1);

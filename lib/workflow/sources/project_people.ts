@@ -2,7 +2,7 @@
 
 import { PatchpostError, type Warn } from "../../errors.ts";
 import { writeRepositoryConfig } from "../../git/config.ts";
-import { isValidAddress } from "../../mail/address.ts";
+import { isFullAddress } from "../../mail/address.ts";
 import { knownLists, type ProjectPeople } from "../../people/lookup.ts";
 import { NoMaintainersError } from "../../people/maintainers/error.ts";
 import { Maintainers } from "../../people/maintainers/mod.ts";
@@ -64,7 +64,7 @@ async function askList(user: User): Promise<Recipient[]> {
     throw new PatchpostError("input", "this project's tree names no mailing list", NAME_THE_LIST);
   }
   const lists = asLists([answer], LIST_KEY);
-  const wrong = lists.find(({ address }) => !address.includes("@") || !isValidAddress(address));
+  const wrong = lists.find(({ address }) => !isFullAddress(address));
   if (wrong) throw new PatchpostError("usage", `'${wrong.text}' is not an address`, NAME_THE_LIST);
   await writeRepositoryConfig(LIST_KEY, answer);
   user.tell({ type: "remark", text: `To change that later: git config ${LIST_KEY} <address>` });

@@ -1,14 +1,13 @@
 // A branch, sent as its project wants it. This only chooses the version and the defaults.
 
 import { PatchpostError } from "../../errors.ts";
-import { checkoutName, currentCheckout } from "../../git/checkout.ts";
+import { checkoutName } from "../../git/checkout.ts";
 import { type Config, parseBoolean } from "../../git/config.ts";
 import { type Commit, resolveCommit } from "../../git/history.ts";
 import { looksLikeList } from "../../mail/lists.ts";
 import { knownLists, type ProjectPeople } from "../../people/lookup.ts";
 import { FIELDS } from "../../series/message.ts";
 import type { Settings } from "../../settings/settings.ts";
-import { checkoutHolding } from "../../versions/branch_commits.ts";
 import { changesSince } from "../../versions/changes.ts";
 import {
   reachedNoList,
@@ -27,7 +26,6 @@ import { titleOfSeries, versionOf } from "../../versions/prerequisites.ts";
 import { dateOf, presentPatches } from "../../versions/version.ts";
 import { REROLL_THE_RANGE, RESEND_TO_OTHERS, START_AT_V1, STAY_WITH_THEM } from "../hints.ts";
 import { Project } from "../project.ts";
-import { namedCommits } from "../read/named_commits.ts";
 import type { Operands } from "../read/operands.ts";
 import type { Session } from "../session.ts";
 import { namedNow } from "./carried.ts";
@@ -185,17 +183,6 @@ function isPreview(series: SentSeries, people: ProjectPeople, settings: Settings
   return !isSubmitted || named.some((one) => lists.has(one) || looksLikeList(one));
 }
 
-/** A range may be that of another branch than the one that is checked out. */
-async function branchOfRange(operands: Operands): Promise<string | undefined> {
-  const tip = operands.paths.length === 0 && (await namedCommits(operands))?.at(-1);
-  if (!tip) return undefined;
-  const current = await currentCheckout();
-  const holder = await checkoutHolding(tip.id, current);
-  if (holder) return holder.branch === current.branch ? undefined : holder.branch;
-  const message = `cannot tell which branch "${tip.subject}" is of`;
-  throw new PatchpostError("input", message, "Check that branch out first.");
-}
-
 function signsByHabit(config: Config): boolean {
   const refusal = config.all("b4.send-no-patatt-sign").at(-1);
   const isOff = refusal && (refusal.value === "y" || parseBoolean(refusal.value));
@@ -205,7 +192,7 @@ function signsByHabit(config: Config): boolean {
 /** Gives nothing if the branch is as it was last sent. */
 export async function submit(session: Session, operands: Operands): Promise<Selection | undefined> {
   const { settings, gitContext, user } = session;
-  const work = await findWork(session, operands, "a submission", await branchOfRange(operands));
+  const work = await findWork(session, operands, "a submission", { followsRange: true });
   if (!work.repository.workTree) {
     throw new PatchpostError("usage", "a submission reads the project's habits from a work tree");
   }

@@ -1,11 +1,12 @@
 // What a reroll or a submission starts from: the branch, its series, and any commits that are certain.
 
 import { PatchpostError } from "../../errors.ts";
-import { checkoutName } from "../../git/checkout.ts";
+import { checkoutName, currentCheckout } from "../../git/checkout.ts";
 import { demandRepository } from "../../git/context.ts";
 import type { Commit } from "../../git/history.ts";
 import { isRevisionRange } from "../../git/repository.ts";
 import { demand } from "../../system/sandbox.ts";
+import { checkoutHolding } from "../../versions/branch_commits.ts";
 import { recordGrants } from "../../versions/record.ts";
 import { type BranchSeries, branchSeries } from "../branch_series.ts";
 import { FOLLOW_FILES } from "../hints.ts";
@@ -50,12 +51,24 @@ async function emptyRange({ revisions }: Operands): Promise<PatchpostError> {
   return new PatchpostError("input", "that range holds no commits");
 }
 
-/** `purpose` names the command in errors, as in "a reroll". */
+/** The branch that holds `tip`, unless that is the one that is checked out. */
+async function otherBranchOf(tip: Commit): Promise<string | undefined> {
+  const current = await currentCheckout();
+  const holder = await checkoutHolding(tip.id, current);
+  if (holder) return holder.branch === current.branch ? undefined : holder.branch;
+  const message = `cannot tell which branch "${tip.subject}" is of`;
+  throw new PatchpostError("input", message, "Check that branch out first.");
+}
+
+/**
+ * `purpose` names the command in errors, as in "a reroll". With `followsRange`, a range of another
+ * branch stands for that branch.
+ */
 export async function findWork(
   session: Session,
   operands: Operands,
   purpose: string,
-  otherBranch?: string,
+  { followsRange = false } = {},
 ): Promise<BranchWork> {
   if (operands.paths.length > 0) {
     const message = `${purpose} makes its own patches, and takes no ${operands.paths[0]}`;
@@ -64,6 +77,7 @@ export async function findWork(
   demand(purpose, ...recordGrants(demandRepository(session.gitContext, purpose)));
   const named = await namedCommits(operands);
   if (named?.length === 0) throw await emptyRange(operands);
+  const otherBranch = followsRange && named ? await otherBranchOf(named.at(-1)!) : undefined;
   const seriesQuery = { ...session, warn: session.user.warn, branch: otherBranch };
   const branch = await branchSeries(seriesQuery, purpose, named);
   const { b4, checkout, all } = branch;
