@@ -1,10 +1,11 @@
 import assert from "node:assert/strict";
-import { Buffer } from "node:buffer";
+import { Buffer, isUtf8 } from "node:buffer";
 import fc from "fast-check";
 import libqp from "libqp";
 import { memoryBytes, readAll, spoolAll } from "../lib/mail/bytes.ts";
 import { decodeBody } from "../lib/mail/transfer_encoding.ts";
-import { Encoder, scan } from "../wasm/mod.ts";
+import { WordLines } from "../lib/mail/word_lines.ts";
+import { areUtf8, Encoder, scan } from "../wasm/mod.ts";
 
 const PIECES = [
   "\n",
@@ -103,5 +104,33 @@ Deno.test("scan agrees with a plain loop", () => {
       longestLine: lengths.reduce((a, b) => Math.max(a, b)),
       overlongLine: lengths.findIndex((length) => length > 998) + 1,
     });
+  });
+});
+
+Deno.test("areUtf8 agrees with the runtime on every start of a sequence, wherever the chunks break", () => {
+  const edges = [0x41, 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc2];
+  const tails = [[], [0x80], [0x41], [0xbf, 0xbf], [0x80, 0x41], [0x80, 0x80, 0x80]];
+  for (let lead = 0x80; lead <= 0xff; lead++) {
+    for (const rest of edges.flatMap((second) => tails.map((tail) => [second, ...tail]))) {
+      const data = Buffer.from([...Buffer.alloc(lead % 19, "x"), lead, ...rest]);
+      const chunks = cut(data, [data.length - 1 - lead % 3]);
+      assert.equal(areUtf8(chunks), isUtf8(data), data.toString("hex"));
+    }
+  }
+  const long = Buffer.from("größer 🙂 ".repeat(20_000));
+  assert.equal(areUtf8([long]), true);
+  assert.equal(areUtf8([long, Buffer.of(0xc3)]), false);
+});
+
+Deno.test("WordLines visits each short line that starts with a letter, wherever the chunks break", () => {
+  forBodies((data, chunks) => {
+    const seen = [];
+    const lines = new WordLines((line, at) =>
+      seen.push([at, Buffer.from(line).toString("latin1")])
+    );
+    for (const chunk of chunks) lines.push(chunk);
+    lines.end();
+    const all = data.toString("latin1").matchAll(/(?<=^|\n)[a-z][^\n]{0,2047}(?=\n|$)/gi);
+    assert.deepEqual(seen, Array.from(all, (match) => [match.index, match[0]]));
   });
 });

@@ -43,6 +43,21 @@ export function scan(chunks: Iterable<Uint8Array>): Scan {
   return { eightBit: !!eightBit, nul: !!nul, cr: !!cr, lineFeeds, longestLine, overlongLine };
 }
 
+/** A decoder would tell too, but it makes a string of all that it reads. */
+export function areUtf8(chunks: Iterable<Uint8Array>): boolean {
+  const own = new Int32Array(STATE_WORDS);
+  for (const chunk of chunks) {
+    state.set(own);
+    for (const block of blocks(chunk)) {
+      input.set(block);
+      if (!kernels.checkUtf8(block.length)) return false;
+    }
+    own.set(state);
+  }
+  const [lacking] = own;
+  return lacking === 0;
+}
+
 /** Blocks overlap, so that a match of `width` bytes is found where one of them ends. */
 function findAll(chunk: Uint8Array, width: number, kernel: (length: number) => number): number[] {
   const found: number[] = [];

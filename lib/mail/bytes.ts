@@ -103,7 +103,10 @@ export function viewAll(bytes: Bytes): Uint8Array {
 }
 
 export function concat(first: Uint8Array, second: Uint8Array): Uint8Array {
-  return readAll(joinBytes([memoryBytes(first), memoryBytes(second)]));
+  const both = new Uint8Array(first.length + second.length);
+  both.set(first);
+  both.set(second, first.length);
+  return both;
 }
 
 export function writeAll(file: { writeSync(data: Uint8Array): number }, data: Uint8Array): void {

@@ -1,5 +1,6 @@
 // Whether a mail is written in the charset that it declares.
 
+import { areUtf8 } from "../../wasm/mod.ts";
 import type { Bytes } from "./bytes.ts";
 import { contentParameter, type Header } from "./headers.ts";
 import { boundaryOf, editParts } from "./multipart.ts";
@@ -18,7 +19,7 @@ function decodes(text: Bytes, charset: string): boolean {
 }
 
 export function isUtf8(text: Bytes): boolean {
-  return decodes(text, "utf-8");
+  return areUtf8(text.chunks());
 }
 
 function isWrittenIn(text: Bytes, charset: string): boolean {

@@ -4,6 +4,11 @@ import { concat } from "./bytes.ts";
 const LF = 10;
 /** Separators and trailers are short; a longer line is passed over. */
 const LONGEST = 2048;
+const NOTHING: Uint8Array = new Uint8Array();
+
+function isLetter(byte = 0): boolean {
+  return (byte | 32) >= 97 && (byte | 32) <= 122;
+}
 
 /**
  * Finds the lines that start with a letter, wherever the chunks break. Almost no line of a diff
@@ -11,8 +16,8 @@ const LONGEST = 2048;
  */
 export class WordLines {
   readonly #visit: (line: Uint8Array, offset: number) => void;
-  /** The unfinished last line with the line feed before it; empty once it has grown too long. */
-  #tail: Uint8Array = Uint8Array.of(LF);
+  /** The start of the line that the last chunk ended in. Absent once it has grown too long. */
+  #unfinished: Uint8Array | undefined = NOTHING;
   #size = 0;
 
   constructor(visit: (line: Uint8Array, offset: number) => void) {
@@ -21,26 +26,38 @@ export class WordLines {
 
   push(chunk: Uint8Array): void {
     const firstEnd = chunk.indexOf(LF);
-    if (this.#tail.length > 0) {
-      const rest = chunk.subarray(0, firstEnd < 0 ? LONGEST + 1 : Math.min(firstEnd, LONGEST) + 1);
-      this.#search(concat(this.#tail, rest), this.#size - this.#tail.length);
+    const line = this.#continued(firstEnd < 0 ? chunk : chunk.subarray(0, firstEnd));
+    if (firstEnd < 0) {
+      this.#keep(line);
+    } else {
+      if (line && isLetter(line[0])) this.#visit(line, this.#size + firstEnd - line.length);
+      this.#search(chunk);
+      this.#keep(chunk.subarray(chunk.lastIndexOf(LF) + 1));
     }
-    if (firstEnd >= 0) this.#search(chunk, this.#size);
     this.#size += chunk.length;
   }
 
   end(): void {
-    this.push(Uint8Array.of(LF));
+    if (this.#unfinished?.length) this.push(Uint8Array.of(LF));
   }
 
-  #search(data: Uint8Array, offset: number): void {
-    for (const start of findWordLines(data)) {
-      const end = data.indexOf(LF, start);
+  #continued(more: Uint8Array): Uint8Array | undefined {
+    const start = this.#unfinished;
+    if (!start || start.length + more.length > LONGEST) return undefined;
+    return start.length === 0 ? more : concat(start, more);
+  }
+
+  /** As a copy, since the next chunk may overwrite this one. */
+  #keep(line: Uint8Array | undefined): void {
+    this.#unfinished = line && line.length <= LONGEST ? new Uint8Array(line) : undefined;
+  }
+
+  #search(chunk: Uint8Array): void {
+    for (const start of findWordLines(chunk)) {
+      const end = chunk.indexOf(LF, start);
       if (end >= 0 && end - start <= LONGEST) {
-        this.#visit(data.subarray(start, end), offset + start);
+        this.#visit(chunk.subarray(start, end), this.#size + start);
       }
     }
-    const tail = data.subarray(data.lastIndexOf(LF));
-    this.#tail = new Uint8Array(tail.length > LONGEST + 1 ? [] : tail);
   }
 }

@@ -5,6 +5,7 @@ export { findFroms, hashesAddress, skimHead } from "./mailbox";
 export { encodeQuotedPrintable } from "./quoted_printable";
 export { findWordLines, scan } from "./scan";
 export { encodeSmtpData } from "./smtp_data";
+export { checkUtf8 } from "./utf8";
 
 export function stateAddress(): usize {
   return STATE;
