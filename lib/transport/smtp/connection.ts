@@ -1,6 +1,6 @@
 import { throwIfAborted } from "../../abort.ts";
 import { causeOf, PatchpostError } from "../../errors.ts";
-import { type Bytes, joinBytes, memoryBytes, readAll } from "../../mail/bytes.ts";
+import { concat } from "../../mail/bytes.ts";
 import { toBytes } from "../../mail/text.ts";
 import { type Channel, shut } from "../tls/channel.ts";
 import { DeliveryError } from "../transport.ts";
@@ -37,7 +37,8 @@ export class Connection {
   /** Most pipelined replies are here before they are waited for, and need no time limit. */
   readonly #answered = new WeakSet<Queued>();
   readonly #reading: Promise<void>;
-  readonly #unsent: Bytes[] = [];
+  /** The commands that are about to leave together. */
+  #packet?: string[];
   #written: Promise<void> = Promise.resolve();
   #lastWrite: Promise<void> = Promise.resolve();
   #stopWriting?: () => void;
@@ -105,15 +106,18 @@ export class Connection {
       throw new PatchpostError("usage", "a value for an SMTP command holds a line break or NUL");
     }
     this.#options.onTranscript?.("client", this.#mask(line));
-    const unsent = this.#unsent;
-    if (unsent.length === 0) {
-      this.#written = Promise.resolve().then(() =>
-        this.#write(readAll(joinBytes(unsent.splice(0))))
-      );
-    }
-    if (data) unsent.push(memoryBytes(data));
-    unsent.push(memoryBytes(toBytes(`${line}\r\n`)));
+    const packet = !data && this.#packet || this.#startPacket(data);
+    packet.push(`${line}\r\n`);
     return this.expect();
+  }
+
+  #startPacket(data: Uint8Array = new Uint8Array()): string[] {
+    const commands: string[] = this.#packet = [];
+    this.#written = Promise.resolve().then(() => {
+      this.#packet = undefined;
+      return this.#write(concat(data, toBytes(commands.join(""))));
+    });
+    return commands;
   }
 
   /** A failure is left to the reader, which first gets any last words of the server. */
