@@ -40,9 +40,10 @@ export const FOREIGN_VARIABLES = `
 
 /**
  * Deno caches a module's code before it runs, which is only its top level unless all is compiled at
- * once. V8's baseline compiler costs a run this short more than it saves.
+ * once. V8's baseline compiler costs a run this short more than it saves. With 4 MB for new
+ * objects, the code that has just been loaded is not copied by a garbage collection.
  */
-export const SPEED = "--v8-flags=--no-lazy,--no-sparkplug";
+export const SPEED = "--v8-flags=--no-lazy,--no-sparkplug,--min-semi-space-size=4";
 
 function read(name: string): string {
   return Deno.readTextFileSync(join(ROOT, "scripts", name));
