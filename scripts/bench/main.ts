@@ -42,8 +42,7 @@ async function compare(rig: Rig, ours: Sender, cases: Case[], pairs: number): Pr
     const isShort = which.commits.patches === 1 && !which.isBulk;
     const count = isShort ? pairs * 7 : pairs;
     const { ratio, of } = await alternate(count, () => bench.run(STOCK), () => bench.run(ours));
-    const isPlain = !which.isReal && !which.isBulk && !("checkout" in which.commits);
-    const bare = isPlain && await bench.run(BARE) &&
+    const bare = !("checkout" in which.commits) && await bench.run(BARE) &&
       await alternate(which.roundTripMs ? 1 : count, () => bench.run(STOCK), () => bench.run(BARE));
     printRow([
       which.title,
