@@ -1,14 +1,15 @@
 // Addresses as people write them in trailers, flags and alias files, which is looser than RFC 5322.
 
+import { remembering } from "../remembering.ts";
 import { decodeWords, encodeWords, splitLongWords } from "./encoded_words.ts";
 import { isAscii, recode } from "./text.ts";
 
 export interface NamedAddress {
   /** The display name, unquoted and decoded. */
-  name: string;
-  address: string;
+  readonly name: string;
+  readonly address: string;
   /** The form for a header: ASCII but for the address, and quoted where it must be. */
-  text: string;
+  readonly text: string;
 }
 
 const SPECIALS = /[[\]()<>@,;:\\".]/;
@@ -124,7 +125,9 @@ export function makeNamedAddress(rawName: string, address: string): NamedAddress
 }
 
 /** Reads one address. Commas in the name are part of it, and what follows the address is dropped. */
-export function parseNamedAddress(entry: string): NamedAddress {
+export const parseNamedAddress = remembering(readNamedAddress);
+
+function readNamedAddress(entry: string): NamedAddress {
   const text = entry.replace(CONTROLS, " ").trim();
   const afterQuotes = text.startsWith('"') ? Math.max(0, groupEnd(text, 0)) : 0;
   const open = text.indexOf("<", afterQuotes);

@@ -77,8 +77,9 @@ export function isCharsetName(name: string): boolean {
 
 /** A parameter of the Content-Type header. */
 export function contentParameter(headers: readonly Header[], name: string): string | undefined {
-  const match = new RegExp(`;\\s*${name}\\s*=\\s*(?:"([^"]*)"|([^\\s;]+))`, "i")
-    .exec(headerValue(headers, "Content-Type") ?? "");
+  const type = headerValue(headers, "Content-Type");
+  if (!type) return undefined;
+  const match = new RegExp(`;\\s*${name}\\s*=\\s*(?:"([^"]*)"|([^\\s;]+))`, "i").exec(type);
   return match?.[1] ?? match?.[2];
 }
 

@@ -89,6 +89,8 @@ export class MboxSplitter {
 
   /** Where `finish` cuts. */
   starts(mbox: Bytes, warn?: Warn): number[] {
+    const [only, second] = this.#marks;
+    if (!second && only.straySubject === undefined) return [0];
     const { sections, marks } = this.#describe(mbox, warn ? Infinity : MAX_HEADER_BYTES);
     const lineAt = lineCounter(mbox);
     const place = (offset: number): string => `${this.#name}:${lineAt(offset)}`;

@@ -116,9 +116,13 @@ function decode(
   }
 }
 
-export function parsePatch(message: Bytes, name: string, options: ParseOptions): ParsedPatch {
+export function parsePatch(
+  message: Bytes,
+  name: string,
+  options: ParseOptions,
+  head = readHead(message, name),
+): ParsedPatch {
   if (message.size > MAX_MESSAGE_BYTES) throw tooLarge(name);
-  let head = readHead(message, name);
   const fields = interpretHead(head.lines, name, options.lenient);
   let raw = head.start > 0 ? message.slice(head.start) : message;
   let mayHaveLostCrs = false;

@@ -1,7 +1,7 @@
 import { MAX_HEADER_BYTES, MAX_MESSAGE_BYTES, MAX_UNPACKED_BYTES } from "../limits.ts";
 import { type Bytes, joinBytes, memoryBytes, memorySpool, type Spool, viewAll } from "./bytes.ts";
 import { gunzipped, isGzip } from "./gzip.ts";
-import { readHead } from "./head.ts";
+import { type Head, readHead } from "./head.ts";
 import { MboxSplitter, tooLarge } from "./mbox.ts";
 import { escapedLines, unescapeMboxrd } from "./mboxrd.ts";
 import { type ParsedPatch, type ParseOptions, parsePatch } from "./patch.ts";
@@ -59,8 +59,12 @@ function checkStart(input: Bytes, name: string, options: ParseOptions): void {
 }
 
 /** Undoes the escaping of an mbox that says how it escapes. Any other leaves ">From " in doubt. */
-function unescaped(message: Bytes, name: string, { createSpool, warn }: ParseOptions): Bytes {
-  const { lines, start, bodyStart } = readHead(message, name);
+function unescaped(
+  message: Bytes,
+  { lines, start, bodyStart }: Head,
+  name: string,
+  { createSpool, warn }: ParseOptions,
+): Bytes {
   const writer = mboxWriterOf(lines[0] ?? "");
   if (writer === "mboxrd") {
     const plain = unescapeMboxrd(message, createSpool);
@@ -83,7 +87,9 @@ function unescaped(message: Bytes, name: string, { createSpool, warn }: ParseOpt
 function parseAll(messages: Bytes[], name: string, options: ParseOptions): ParsedPatch[] {
   return messages.map((message, index) => {
     const own = messages.length > 1 ? `${name}#${index + 1}` : name;
-    return parsePatch(unescaped(message, own, options), own, options);
+    const head = readHead(message, own);
+    const plain = unescaped(message, head, own, options);
+    return parsePatch(plain, own, options, plain === message ? head : undefined);
   });
 }
 

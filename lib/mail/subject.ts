@@ -1,5 +1,7 @@
 // The one reader of subjects, as senders write them and as lists and mail programs pass them on.
 
+import { remembering } from "../remembering.ts";
+
 /** What "Re: [list] [kettle][RFC PATCH v2 3/5] [lid] title" says. */
 export interface SubjectParts {
   /** The words in the patch's own brackets, other than version and number: "kettle RFC PATCH". */
@@ -56,13 +58,7 @@ function without(text: string, ...patterns: RegExp[]): string {
 }
 
 /** Each check asks about every subject of a series. */
-const parsed = new Map<string, Readonly<SubjectParts>>();
-const MAX_REMEMBERED = 4096;
-
-export function parseSubject(subject: string): Readonly<SubjectParts> {
-  if (parsed.size >= MAX_REMEMBERED) parsed.clear();
-  return parsed.getOrInsertComputed(subject, readSubject);
-}
+export const parseSubject = remembering(readSubject);
 
 function readSubject(subject: string): SubjectParts {
   const matches = subject.matchAll(LEAD).take(MAX_LEAD).toArray();

@@ -40,19 +40,20 @@ export function encodingOf(message: PreparedMessage, eightBitAllowed = true): Wi
 }
 
 /** A header is rendered for its size, for the server and for the record. These lines stay the same. */
-const openings = new WeakMap<PreparedMessage, string>();
+const fixedLines = new WeakMap<PreparedMessage, { opening: string; others: string }>();
 
-function renderOpening(message: PreparedMessage): string {
+function renderFixedLines(message: PreparedMessage): { opening: string; others: string } {
   const addresses = (name: string, field: RecipientField): string =>
     message.recipients.filter((recipient) => recipient.field === field)
       .map(({ text }, index) => fold(index === 0 ? `${name}: ${text}` : `\t${text}`))
       .join(",\n");
-  return [
+  const opening = [
     fold(`From: ${message.from}`),
     addresses("To", "to") || "To: ",
     addresses("Cc", "cc"),
     fold(`Subject: ${message.subject}`),
   ].filter(Boolean).join("\n");
+  return { opening, others: formatHeaders(message.headers) };
 }
 
 /** The header lines in git's order, without the empty line. */
@@ -60,17 +61,17 @@ export function renderHeader(
   message: PreparedMessage,
   { date, parent, encoding }: SendTimeValues,
 ): string {
+  const { opening, others } = fixedLines.getOrInsertComputed(message, renderFixedLines);
   const lines = [
-    openings.getOrInsertComputed(message, renderOpening),
+    opening,
     `Date: ${formatDate(date)}`,
     `Message-ID: ${message.messageId}`,
     message.mailer && `X-Mailer: ${message.mailer}`,
     parent.inReplyTo && fold(`In-Reply-To: ${parent.inReplyTo}`),
     parent.inReplyTo && `References: ${parent.references.join("\n ")}`,
   ];
-  const declared = boundaryOf(message.headers) && !isIdentity(encoding) ? "7bit" : encoding;
-  return `${lines.filter(Boolean).join("\n")}\n` +
-    formatHeaders([...message.headers, { name: "Content-Transfer-Encoding", value: declared }]);
+  const declared = !isIdentity(encoding) && boundaryOf(message.headers) ? "7bit" : encoding;
+  return `${lines.filter(Boolean).join("\n")}\n${others}Content-Transfer-Encoding: ${declared}\n`;
 }
 
 export function renderBody(message: PreparedMessage, encoding: WireEncoding): Iterable<Uint8Array> {

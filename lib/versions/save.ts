@@ -40,7 +40,8 @@ function storeMails(path: string, outbox: Outbox, described: readonly PostedMail
   function* chunks(): Generator<Uint8Array> {
     for (const [index, values] of sendTimeValues(outbox, Math.floor(Date.now() / 1000))) {
       const messageId = outbox.messageIdOf(index);
-      const message = { ...outbox.messages[index], messageId };
+      const own = outbox.messages[index];
+      const message = messageId === own.messageId ? own : { ...own, messageId };
       let size = 0;
       for (const chunk of renderMail(message, values)) {
         size += chunk.length;

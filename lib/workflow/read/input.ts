@@ -180,7 +180,9 @@ async function readSourceFiles(
   const files: PatchFile[] = [];
   for (const sourceFile of sourceFiles) {
     try {
-      files.push(...await untilAborted(readSource(sourceFile, options), how.signal));
+      const reading = readSource(sourceFile, options);
+      const isPipe = sourceFile.size === undefined;
+      files.push(...await (isPipe ? untilAborted(reading, how.signal) : reading));
     } catch (error) {
       if (!(error instanceof PatchpostError) || error.kind !== "input") throw error;
       const { message, advice: hint } = error;
