@@ -93,5 +93,3 @@ export function bundle(folder: string): Promise<void> {
 export function bundleLibrary(folder: string): Promise<void> {
   return write("mod.ts", folder, { plugins: [denoImports] });
 }
-
-if (import.meta.main) await bundle(Deno.args[0]);
