@@ -39,6 +39,7 @@ const LOG = ["log", "--no-show-signature", "--no-notes", "--no-color", "--encodi
 
 const knownCommits = runCache<Commit>();
 const knownDiffs = runCache<string>();
+const knownRefs = runCache<Promise<Ref[]>>();
 const knownIdentities = runCache<Promise<string | undefined>>();
 
 export function asLines(items: readonly string[]): string {
@@ -122,8 +123,12 @@ export function resolveCommit(revision: string): Promise<string | undefined> {
   return gitAnswer(["rev-parse", "-q", "--verify", "--end-of-options", `${revision}^{commit}`]);
 }
 
-/** Branches, remote branches and tags. */
-export async function listRefs(): Promise<Ref[]> {
+/** Branches, remote branches and tags, as they were when this run first asked. */
+export function listRefs(): Promise<readonly Ref[]> {
+  return knownRefs.getOrInsertComputed("all", readRefs);
+}
+
+async function readRefs(): Promise<Ref[]> {
   const format = "--format=%(refname) %(upstream) %(*objectname) %(objectname)";
   const text = await gitText(["for-each-ref", format, "refs/heads", "refs/remotes", "refs/tags"]);
   return Array.from(

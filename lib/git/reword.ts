@@ -9,6 +9,7 @@ import { git, gitText } from "./git.ts";
 import { resolveCommit } from "./history.ts";
 import { NO_FETCH, readObjects } from "./objects.ts";
 import { namesOfObjects, type Repository } from "./repository.ts";
+import { clearRunCaches } from "./run_cache.ts";
 import { idOfCommit, writeCommits } from "./write_commits.ts";
 
 export interface CommitObject {
@@ -144,5 +145,6 @@ export async function replaceCommits(
   await writeCommits(contents, tip);
   await copyNotes(newIds);
   await gitText(["update-ref", "--create-reflog", "-m", reason, ref, newIds.get(tip)!, tip]);
+  clearRunCaches();
   return newIds;
 }

@@ -1,4 +1,4 @@
-// Answers of git that cannot change during a run, so that it is asked once.
+// Answers of git that hold for a whole run, so that it is asked once.
 
 const caches: Map<string, unknown>[] = [];
 
@@ -8,7 +8,7 @@ export function runCache<T>(): Map<string, T> {
   return cache;
 }
 
-/** The next call of the library may be in another repository. */
+/** For a run that has moved a branch, and for the next call of the library. */
 export function clearRunCaches(): void {
   for (const cache of caches) cache.clear();
 }
