@@ -4,46 +4,22 @@ import assert from "node:assert/strict";
 import { LONGEST_PART, splitIntoEntries } from "../lib/account/oauth/entries.ts";
 import { redact } from "../lib/account/oauth/redaction.ts";
 import { ROOT } from "../scripts/project.ts";
-import { installHelper, withVault } from "./support/credential_helper.ts";
-import { World } from "./support/world.ts";
-
-const ANN = { user: "ann@example.org", host: "smtp.example.org" };
-const BO = { ...ANN, user: "bo@example.org" };
-const OWNER = "ann@example.org at smtp.example.org";
-const CLIENT = {
-  issuer: "https://id.example.org",
-  tokenEndpoint: "https://id.example.org/token",
-  clientId: "invented-client",
-};
-
-function signIn(length = 40) {
-  const refreshToken = crypto.getRandomValues(new Uint8Array(length)).toBase64().slice(0, length);
-  return { ...CLIENT, refreshToken };
-}
-
-const format1 = (one) => String(new URLSearchParams({ format: "1", owner: OWNER, ...one }));
-
-function start(habits) {
-  const world = new World({ repository: false });
-  /** Gives the result of each call, or its error's message. */
-  const call = (...calls) =>
-    withVault(world, async (vault, calls) => {
-      const results = [];
-      for (const [name, ...args] of calls) {
-        results.push(await vault[name](...args).catch((error) => error.message));
-      }
-      return results;
-    }, calls);
-  const helper = installHelper(world, habits);
-  return { world, helper, call, [Symbol.dispose]: () => world[Symbol.dispose]() };
-}
-const write = (one, account = ANN) => ["writeSignIn", account, one];
-const [READ, ERASE] = [["readSignIn", ANN], ["eraseSignIn", ANN]];
-const TRY = ["demandHelper", { entries: [{ key: "credential.helper", value: "any" }] }, ANN];
+import {
+  BO,
+  CLIENT,
+  ERASE,
+  format1,
+  OWNER,
+  READ,
+  signIn,
+  startVault,
+  TRY,
+  write,
+} from "./support/vault.ts";
 
 for (const format of [1, 2]) {
   Deno.test(`a sign-in of format ${format} opens, is replaced and is erased`, async () => {
-    using scene = start();
+    using scene = startVault();
     const { world, call } = scene;
     const file = `${world.root}/.git-credentials`;
     const fixture = Deno.readTextFileSync(`${ROOT}fixtures/formats/sign-in-${format}`);
@@ -68,7 +44,7 @@ for (const format of [1, 2]) {
   });
 
   Deno.test(`a sign-in of format ${format} serves only its owner`, async () => {
-    using scene = start("ignores-name");
+    using scene = startVault("ignores-name");
     const { helper, call } = scene;
     const one = signIn();
     if (format === 1) helper.put(OWNER, format1(one));
@@ -86,7 +62,7 @@ for (const format of [1, 2]) {
 
 for (const habits of ["", "keeps-first", "erases-host", "one-host", "keeps-first erases-host"]) {
   Deno.test(`long sign-ins follow each other and leave nothing (${habits})`, async () => {
-    using scene = start(habits);
+    using scene = startVault(habits);
     const { world, helper, call } = scene;
     world.env.LIMIT = String(LONGEST_PART);
     const all = [1500, 6000, 1500, 40, 40].map(signIn);
@@ -100,7 +76,7 @@ for (const habits of ["", "keeps-first", "erases-host", "one-host", "keeps-first
 }
 
 Deno.test("a part that is cut short, missing or from another sign-in is never used", async () => {
-  using scene = start();
+  using scene = startVault();
   const { helper, call } = scene;
   const parts = (one) => splitIntoEntries({ owner: OWNER, serial: 1, signIn: one });
   const one = signIn(1500);
@@ -112,7 +88,7 @@ Deno.test("a part that is cut short, missing or from another sign-in is never us
 });
 
 Deno.test("the newer of two whole sign-ins is read, with one call a slot or part", async () => {
-  using scene = start();
+  using scene = startVault();
   const { world, helper, call } = scene;
   const [older, newer] = [signIn(), signIn()];
   helper.put(OWNER, format1(signIn()));
@@ -127,62 +103,8 @@ Deno.test("the newer of two whole sign-ins is read, with one call a slot or part
   }
 });
 
-/** Replaces a sign-in under each fault, and reads the store as each call of the helper left it. */
-async function sweep(vault, { account, next, trial, faults }) {
-  const store = Deno.env.get("STORE");
-  const set = (values) => Object.entries(values).forEach((pair) => Deno.env.set(...pair));
-  const outcomes = [];
-  for (const [index, [FAIL, from, to]] of faults.entries()) {
-    const [STORE, SNAPSHOTS] = [`${store}-${index}`, `${store}-${index}-snapshots`];
-    new Deno.Command("cp", { args: ["-r", store, STORE] }).outputSync();
-    Deno.mkdirSync(SNAPSHOTS);
-    set({ STORE, SNAPSHOTS, FAIL, FAIL_FROM: `${from}`, FAIL_TO: `${to}` });
-    if (!FAIL) await vault.demandHelper(trial, account);
-    const isKept = await vault.writeSignIn(account, next).then(() => true, () => false);
-    set({ FAIL: "" });
-    const read = async (STORE) => {
-      set({ STORE });
-      return (await vault.readSignIn(account))?.refreshToken ?? "none";
-    };
-    const outcome = { fault: `${FAIL} ${from}-${to}`, isKept, last: await read(STORE), seen: [] };
-    for (const { name } of FAIL ? [] : Deno.readDirSync(SNAPSHOTS)) {
-      outcome.seen.push(await read(`${SNAPSHOTS}/${name}`));
-    }
-    outcomes.push(outcome);
-  }
-  return outcomes;
-}
-
-const FAULTS = [
-  ["", 0, 0],
-  ...[1, 2, 3, 4].flatMap((n) => [["store", n, n], ["store", n, 999]]),
-  ["get", 1, 999],
-  ["erase", 1, 999],
-];
-
-for (const habits of ["", "keeps-first", "erases-host", "ignores-name"]) {
-  for (const format of [1, 2]) {
-    Deno.test(`no failure or kill loses a sign-in of format ${format} (${habits})`, async () => {
-      using scene = start(habits);
-      const { world, helper, call } = scene;
-      const [old, next] = [signIn(800), signIn(800)];
-      if (format === 1) helper.put(OWNER, format1(old));
-      else await call(write(old));
-      // One entry that can be written and never read cannot be told from an empty helper.
-      const faults = FAULTS.filter(([action]) => habits !== "ignores-name" || action !== "get");
-      const input = { account: ANN, next, trial: TRY[1], faults };
-      const outcomes = await withVault(world, sweep, input);
-      assert.ok(outcomes[0].isKept && outcomes[0].seen.length > 0);
-      for (const { fault, isKept, last, seen } of outcomes) {
-        assert.equal(last, (isKept ? next : old).refreshToken, fault);
-        for (const one of seen) assert.ok([old.refreshToken, next.refreshToken].includes(one));
-      }
-    });
-  }
-}
-
 Deno.test("a helper that wakes up late is not taken for an empty one", async () => {
-  using scene = start();
+  using scene = startVault();
   const { world, helper, call } = scene;
   const old = signIn(800);
   await call(write(old));
@@ -196,7 +118,7 @@ Deno.test("a helper that wakes up late is not taken for an empty one", async () 
 });
 
 Deno.test("a helper that erases more than it was seen to gets the sign-in back", async () => {
-  using scene = start();
+  using scene = startVault();
   const { world, call } = scene;
   await call(write(signIn(800)));
   world.env.HABITS = "erases-all";
@@ -207,14 +129,14 @@ Deno.test("a helper that erases more than it was seen to gets the sign-in back",
 });
 
 Deno.test("a helper that erases by host keeps other accounts through a rotation", async () => {
-  using scene = start("erases-host");
+  using scene = startVault("erases-host");
   const his = signIn();
   const calls = [write(his, BO), TRY, write(signIn()), write(signIn()), ["readSignIn", BO]];
   assert.deepEqual(await scene.call(...calls), [null, null, null, null, his]);
 });
 
 Deno.test("a helper with one entry keeps it if it cannot take the next", async () => {
-  using scene = start("ignores-name keeps-first");
+  using scene = startVault("ignores-name keeps-first");
   const { world, helper, call } = scene;
   const long = signIn(1500);
   const [, refusal, kept] = await call(write(long), write(signIn()), READ, ERASE);
@@ -230,7 +152,7 @@ Deno.test("a helper with one entry keeps it if it cannot take the next", async (
 });
 
 Deno.test("what a killed run left does not stop a helper that never overwrites", async () => {
-  using scene = start("keeps-first");
+  using scene = startVault("keeps-first");
   const { helper, call } = scene;
   await call(write(signIn()));
   const left = await splitIntoEntries({ owner: OWNER, serial: 2, signIn: signIn(3000) });
@@ -241,7 +163,7 @@ Deno.test("what a killed run left does not stop a helper that never overwrites",
 });
 
 Deno.test("a stray part with no first one blocks no write, and is erased too", async () => {
-  using scene = start("keeps-first");
+  using scene = startVault("keeps-first");
   const { helper, call } = scene;
   for (const part of ["a2", "b4"]) helper.put(`${OWNER} #${part}`, "format=2&data=stray");
   const one = signIn(1500);
@@ -250,13 +172,13 @@ Deno.test("a stray part with no first one blocks no write, and is erased too", a
 });
 
 Deno.test("a sign-in that is too long to be found again is not stored", async () => {
-  using scene = start();
+  using scene = startVault();
   assert.match((await scene.call(write(signIn(50_000))))[0], /did not keep/);
   assert.deepEqual(scene.helper.entries(), []);
 });
 
 Deno.test("the trial is as long as the longest part, and a failure quotes the helper", async () => {
-  using scene = start();
+  using scene = startVault();
   const { world, helper, call } = scene;
   const parts = await splitIntoEntries({ owner: OWNER, serial: 1, signIn: signIn(9000) });
   world.env.LIMIT = String(parts[0].length - 1);
