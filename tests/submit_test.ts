@@ -1,7 +1,7 @@
 // --submit: which commits go, as which version, and to whom.
 
 import assert from "node:assert/strict";
-import { jsonLines } from "./support/listed_series.ts";
+import { jsonLines, MAILBOX } from "./support/listed_series.ts";
 import { subjects } from "./support/sent_world.ts";
 import { linesOf, LIST, SubmitWorld, UNSEEN } from "./support/submitting.ts";
 import { assertFails } from "./support/world.ts";
@@ -328,4 +328,35 @@ Deno.test("format.to is a list, and format.coverLetter is obeyed", async () => {
   world.config({ "format.to": LIST, "format.coverLetter": "false" });
   const mails = await world.submit();
   assert.deepEqual(mails.map(({ header }) => header("To")), [LIST, LIST]);
+});
+
+Deno.test("a fresh clone does not send v1 of a series that its mailbox shows as sent", async () => {
+  using world = new SubmitWorld(2);
+  await world.submit();
+  world.amend();
+  await world.submit();
+  world.git("commit", "--quiet", "--amend", "-m", "another title");
+  world.rebase(2, "1d");
+  const fresh = () => Deno.removeSync(world.path(".git/patchpost"), { recursive: true });
+  fresh();
+  await world.stops(
+    [...UNSEEN, MAILBOX],
+    /this would be v1, but "change 2" was sent from elsewhere \(v2, today/,
+    /--previous=<that mailbox>.*-v1/,
+  );
+  assert.match((await world.submit("--previous=../mbox"))[0].subject, /^\[PATCH v3 0\/1\]/);
+  fresh();
+  assert.deepEqual(subjects(await world.submit(MAILBOX, "-v1")), ["[PATCH] another title"]);
+});
+
+Deno.test("other work, a mail to oneself and a missing mailbox stop no first version", async () => {
+  using world = new SubmitWorld(1);
+  await world.submit();
+  world.git("switch", "--quiet", "-c", "next", "origin/main");
+  world.add();
+  await world.sent("--to=ann@example.org", "--confirm=never", "-1");
+  Deno.removeSync(world.path(".git/patchpost"), { recursive: true });
+  const { stderr } = await world.ok([...UNSEEN, "--dry-run", "--mailbox=../none"]);
+  assert.match(stderr, /earlier versions were not looked for: .*none/);
+  assert.deepEqual(subjects(await world.submit(MAILBOX)), ["[PATCH] change 2"]);
 });

@@ -70,6 +70,10 @@ export const START_AT_V1 = advice(
   "perhaps-other-series",
   "If it is another series, such as a backport, number it v1.",
 );
+export const FOLLOW_THE_MAILBOX = advice(
+  "sent-elsewhere",
+  "To send the next version, name that mailbox as the previous one. Or number this one v1.",
+);
 export const RESEND_TO_OTHERS = advice(
   "unchanged-for-others",
   "To send it to other people as it is, resend it.",

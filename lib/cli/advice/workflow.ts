@@ -52,6 +52,8 @@ export const WORKFLOW_ADVICE: Wordings<
   "no-list": "Give --to, or name it once: git config patchpost.list <address>",
   "maintainers-added": "With --no-maintainers it goes only to those whom you name.",
   "perhaps-other-series": "If it is another series, such as a backport, add -v1.",
+  "sent-elsewhere": "To send the next version, add --previous=<that mailbox>. " +
+    "If this is another series, add -v1.",
   "unchanged-for-others": "--resend sends it to other people as it is.",
   "new-audience": "--reroll sends the next version to the same people alone.",
   "perhaps-next-version": "If it is the next version all the same: patchpost --reroll <base>",

@@ -36,9 +36,11 @@ import { chooseSeries, findPredecessor, type Predecessor } from "./predecessor.t
 import { readProjectPeople, withProjectPeople } from "./project_people.ts";
 import { nextVersion } from "./reroll.ts";
 import type { Selection } from "./selection.ts";
+import { refuseSentElsewhere } from "./sent_elsewhere.ts";
 import { type BranchWork, findWork } from "./work.ts";
 
 const V1 = /^(-v|--reroll-count=)1$/;
+const ANY_VERSION = /^(-v|--reroll-count)/;
 
 /** The other branch that a series was sent from, if that is still there. */
 async function homeOf(
@@ -167,6 +169,13 @@ async function submitFirst(
     { preview, excepted: earlier ? [earlier] : [] },
     session,
   );
+  const [mailbox] = await session.settings.paths("mailbox");
+  const isNumbered = work.b4 || operands.formatPatch.some((arg) => ANY_VERSION.test(arg));
+  if (mailbox && !earlier && !isNumbered && "files" in selection.input) {
+    const mails = selection.input.files.map(({ patch }) => patch);
+    const query = { ...session, warn: session.user.warn };
+    await refuseSentElsewhere(mails, mailbox, work.repository, query);
+  }
   const [last] = earlier ? [] : work.all;
   if (last?.record.branch === work.checkout.branch && !work.isRangeNamed) {
     const gone = `no patch of ${titleOfSeries(last)} is left on ${checkoutName(work.checkout)}`;
