@@ -132,3 +132,26 @@ Deno.test("a resend is warned of if it comes twice, goes astray, or is of work t
   world.git("reset", "--quiet", "--hard", "main");
   assert.match((await warnings(world, "--resend"))[1], /the branch no longer holds/);
 });
+
+Deno.test("the review tells a patch that was applied from one that was dropped", async () => {
+  using world = await SentWorld.withV1(3);
+  world.upstream(() => world.git("cherry-pick", "topic~2"));
+  world.git("rebase", "--quiet", "main");
+  world.rebase(2, "1d");
+  const { stdout } = await world.ok(["--reroll", "--review"], { answers: "q\n" });
+  assert.match(stdout.replace(/\n {9}/, " "), /: 1 the same, 1 applied upstream, 1 dropped\n/);
+});
+
+Deno.test("a folder whose commits were amended gets a warning, and one that was rebased none", async () => {
+  using world = new SentWorld();
+  world.branch(3);
+  world.git("format-patch", "--quiet", "-o", "out", "main");
+  world.upstream(() => world.commit("other work", { other: "x\n" }));
+  world.git("rebase", "--quiet", "main");
+  assert.deepEqual(await warnings(world, TO, "out"), []);
+  world.amend(1);
+  world.git("commit", "--quiet", "--amend", "-m", "change 3\n\nNow with a reason.");
+  assert.deepEqual(await warnings(world, TO, "out"), [
+    'topic has changed "change 2", "change 3" since these files were made',
+  ]);
+});

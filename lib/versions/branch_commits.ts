@@ -17,6 +17,8 @@ export interface BranchCommits {
   checkout: Checkout;
   /** One for each patch. */
   commits: Commit[];
+  /** If the branch no longer holds those, the commits that have taken their places. */
+  successors?: Commit[];
 }
 
 /** The branch that ends at `tip`, or else the current one if it holds that, or else the only one. */
@@ -72,7 +74,7 @@ export async function findBranchCommits(
   // The branch may have moved on since a folder was made of it.
   const namesakes = await namesakesOf(patches, current);
   if (!namesakes) return undefined;
-  if (areAllHere) return { checkout: current, commits };
+  if (areAllHere) return { checkout: current, commits, successors: namesakes };
   return await haveSameLines(patches, namesakes)
     ? { checkout: current, commits: namesakes }
     : undefined;

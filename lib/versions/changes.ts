@@ -31,6 +31,21 @@ export function hasSameTitleAndDiff(a: Likeness, b: Likeness): boolean {
   return a.title === b.title && (hasSameDiff(a, b) || a.files.size + b.files.size === 0);
 }
 
+/** The titles of those of `before` whose commit in `now` has another diff or message. */
+export async function amendedTitles(
+  before: readonly Commit[],
+  now: readonly Commit[],
+): Promise<string[]> {
+  const [old, fresh, messages] = await Promise.all([
+    likenessesOf(before),
+    likenessesOf(now),
+    messagesOf([...before, ...now]),
+  ]);
+  return old.filter((one, at) =>
+    !hasSameTitleAndDiff(one, fresh[at]) || messages.get(one.commit) !== messages.get(now[at].id)
+  ).map(({ title }) => title);
+}
+
 /**
  * The titles of the patches that `commits` have changed, added, moved or dropped. A mail may have
  * been edited, so where its commit is here, that is what they are compared with.

@@ -1,6 +1,7 @@
 // The one look at what is about to go, beside what has gone before. The review screen, the
 // warnings and the question all come from its result.
 
+import { checkoutName } from "../git/checkout.ts";
 import { shortName } from "../git/history.ts";
 import type { Hint } from "../hint.ts";
 import { parseNamedAddress } from "../mail/address.ts";
@@ -36,6 +37,8 @@ export interface Difference {
   same: number;
   added: number;
   dropped: number;
+  /** Those of the dropped that upstream has. */
+  applied: number;
   /** The names, or else addresses, of those who did not get that version. */
   newPeople: string[];
 }
@@ -74,7 +77,7 @@ function newPeople(version: Version, messages: readonly PreparedMessage[]): stri
 
 function differenceFrom(
   version: Version,
-  { patches: now }: PlacedPosting,
+  { patches: now, appliedCount }: PlacedPosting,
   mails: ComparedMails,
 ): Difference {
   const sent = mailsOf(presentPatches(version));
@@ -95,6 +98,7 @@ function differenceFrom(
     same,
     added: now.length - paired,
     dropped: before.length - paired,
+    applied: Math.min(appliedCount, before.length - paired),
     newPeople: newPeople(version, mails.messages),
   };
 }
@@ -201,18 +205,28 @@ function aboutFixups({ patches, posting }: PlacedPosting): Warning[] {
   return fixups.length > 0 ? [{ message: `${quoted(fixups)} is still to be squashed`, hint }] : [];
 }
 
+function aboutAmended({ amended, checkout }: PlacedPosting): Warning[] {
+  if (amended.length === 0) return [];
+  const titles = quoted(amended.map((title) => ({ title })));
+  return [{
+    message: `${checkoutName(checkout)} has changed ${titles} since these files were made`,
+    hint: "Files go as they are. Make them again, or send the range.",
+  }];
+}
+
 export function compareWithHistory(placed: PlacedPosting, mails: ComparedMails): Comparison {
   const placing = placeNext(placed.record.postings, placed.posting);
   const last = placing.history && differenceFrom(placing.history.latest, placed, mails);
   const isPart = placing.role === "replacement" || placing.role === "addition";
   return {
-    difference: last && isPart ? { ...last, dropped: 0 } : last,
+    difference: last && isPart ? { ...last, dropped: 0, applied: 0 } : last,
     warnings: [
       ...last ? aboutNumber(placed, mails, placing, last) : [],
       ...aboutMissing(placed, placing),
       ...aboutSkipped(placed, placing),
       ...aboutUpstream(placed),
       ...aboutFixups(placed),
+      ...aboutAmended(placed),
     ],
   };
 }

@@ -5,6 +5,7 @@ import { namedBase } from "../git/format_patch_options.ts";
 import { type Commit, listCommits, startingRef } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { type BranchCommits, findBranchCommits } from "./branch_commits.ts";
+import { amendedTitles } from "./changes.ts";
 import { asSentSeries, openSeries, recordsOfBranch, type SentSeries } from "./choose.ts";
 import type { OutgoingSeries, PatchSource } from "./describe.ts";
 import { historyOf, placeNext } from "./history.ts";
@@ -30,6 +31,10 @@ export interface PlacedPosting extends ChosenSeries {
   upstreamMatches: (UpstreamMatch | undefined)[];
   /** The patches of the last version that it lacks, and that upstream lacks too. */
   missing: Likeness[];
+  /** How many more it lacks, because upstream has them. */
+  appliedCount: number;
+  /** The titles of patch files whose commits have been amended since the files were made. */
+  amended: string[];
 }
 
 /** How far beyond a series' length the branch is searched for the patches that stay behind. */
@@ -122,7 +127,7 @@ async function placeIn(
   posting: Posting,
   patches: Likeness[],
   onBranch: BranchCommits,
-): Promise<PlacedPosting | undefined> {
+): Promise<Omit<PlacedPosting, "amended"> | undefined> {
   const { record: { postings }, checkout } = chosen;
   const { latest, versions } = placeNext(postings, posting).history ?? historyOf(postings);
   const earlier = await asSentVersion(latest, versions);
@@ -153,6 +158,7 @@ async function placeIn(
     patches,
     upstreamMatches,
     missing,
+    appliedCount: absent.length - missing.length,
   };
 }
 
@@ -174,7 +180,9 @@ export async function placePosting(
     refsOf(outgoing),
   ]);
   if (!onBranch) return undefined;
-  const { checkout, commits } = onBranch;
+  const { checkout, commits, successors } = onBranch;
+  const areFiles = outgoing.formatPatch === undefined;
+  const amended = areFiles && successors ? await amendedTitles(commits, successors) : [];
   const posting = { ...withCommits(described, onBranch), ...refs };
   const patches = mails.map((patch, at) => likenessOfPatch(patch, commits[at].id));
 
@@ -183,7 +191,7 @@ export async function placePosting(
   const record = chosen?.record ?? await findRecord(records, posting, patches, onBranch);
   const placed = record?.postings[0] &&
     await placeIn({ record, checkout }, posting, patches, onBranch);
-  if (placed) return placed;
+  if (placed) return { ...placed, amended };
   // A draft from before v1 has a record that waits for it.
   const waiting =
     (await recordsOfBranch(records.filter(({ postings }) => !postings[0]), checkout.branch))[0];
@@ -202,5 +210,7 @@ export async function placePosting(
       posting,
     ),
     missing: [],
+    appliedCount: 0,
+    amended,
   };
 }

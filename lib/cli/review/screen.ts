@@ -186,12 +186,13 @@ function findingLines({ findings, prepared: { messages } }: Overview, width: num
 }
 
 function describeDifference(difference: Difference): string {
-  const { version, date, changed, same, added, dropped, newPeople } = difference;
+  const { version, date, changed, same, added, dropped, applied, newPeople } = difference;
   const counts = Object.entries({
     "changed": changed,
     "the same": same,
     "new": added,
-    "dropped": dropped,
+    "applied upstream": applied,
+    "dropped": dropped - applied,
   })
     .flatMap(([word, count]) => count > 0 ? `${count} ${word}` : []);
   const names = newPeople.length > 4
