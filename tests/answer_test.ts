@@ -117,7 +117,9 @@ Deno.test("an answer goes in the thread to the reply's people, and is no version
   });
   world.script(".git/hooks/sendemail-validate", "exit 1");
   world.editor(write("Süß.\nAcked-by: Eve <eve@example.org>"));
-  const [mail] = await world.send(answer(1));
+  const { stdout } = await world.ok(answer(1));
+  assert.equal(stdout, "Sent Re: [PATCH] für Bcc: eve@example.org\n");
+  const [mail] = world.takeMails();
   assert.deepEqual(mail.to, ["bo", "list", "di", "cy"].map((name) => `${name}@example.org`));
   const parsed = await PostalMime.parse(mail.raw);
   assert.deepEqual([parsed.subject, parsed.cc[1].name], [

@@ -123,7 +123,10 @@ export class TerminalUser implements User {
 
   get #style(): LogStyle {
     const { settings } = this.#account;
-    return settings.get("submit") ? "subjects" : settings.get("quiet") ? "quiet" : "log";
+    // A dry run of an answer has no screen, so only the log shows who would get it.
+    const isAnswer = settings.get("answer") !== undefined && !settings.get("dry-run");
+    if (settings.get("submit") || isAnswer) return "subjects";
+    return settings.get("quiet") ? "quiet" : "log";
   }
 
   #begin(outbox: Outbox, destination: Destination): void {
