@@ -230,6 +230,7 @@ Deno.test("a closed port fails at once, in a few lines", async () => {
   await closed[Symbol.asyncDispose]();
   const result = await sendOne(world, { port });
   assertFails(result, 75, new RegExp(`connect to 127.0.0.1:${port} failed: connection refused`));
+  assert.match(result.stderr, /--resume keeps this server and port/);
   assert.doesNotMatch(result.stderr, /retry/);
   assert.ok(result.stderr.split("\n").length <= 6);
 });

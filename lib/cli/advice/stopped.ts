@@ -5,6 +5,7 @@ import { type MessageReport, reportOf, SendError } from "../../delivery/events.t
 import type { MessageState, Outbox } from "../../delivery/outbox.ts";
 import { RefusalError } from "../../delivery/plan.ts";
 import { quoteForShell } from "../../system/shell_quoting.ts";
+import { DeliveryError } from "../../transport/transport.ts";
 import { oneLine } from "../output.ts";
 
 const LABELS: Record<MessageState, string> = {
@@ -66,7 +67,13 @@ export function adviseResume(
     const drops = refused.map((address) => ` --drop-recipient=${quoteForShell(address)}`);
     return [`To go on without them: ${resume}${drops.join("")}`];
   }
-  if (!outbox.hasStarted) return [`To try again, repeat the command or run: ${resume}`];
+  if (!outbox.hasStarted) {
+    const isUnreached = cause instanceof DeliveryError && cause.details.stage === "connect";
+    return [
+      `To try again, repeat the command or run: ${resume}`,
+      ...isUnreached ? ["--resume keeps this server and port, unless its flags name others."] : [],
+    ];
+  }
   return outbox.indicesIn("unsent").length > 0
     ? [`To send the rest into the same thread: ${resume}`]
     : [`To finish: ${resume}`];
