@@ -76,6 +76,7 @@ Deno.test("a terminal shows progress and colour, takes Ctrl-C, and asks about a 
   assert.doesNotMatch(terminal.screen("-e"), /\x1b\[(1|3\d)m/);
   terminal.type("r");
   await terminal.expect(/exit 0/);
+  assert.match(terminal.screen(), /Sent 3 mails to 2 recipients\./);
   assertOneThread(server.accepted.map(({ data }) => data), 6);
 });
 
