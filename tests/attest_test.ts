@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { readOrdinary, readWithGit, squeezed } from "../lib/attest/canonical.ts";
+import { readOrdinary, readWithGit, withSingleSpaces } from "../lib/attest/canonical.ts";
 import { Scratch } from "../lib/system/scratch.ts";
 import { ScriptedServer } from "../scripts/servers/scripted.ts";
 import { commitAwkwardSeries } from "./support/awkward_series.ts";
@@ -86,7 +86,7 @@ Deno.test("what is read without git is what git mailinfo reads", async () => {
     const theirs = await readWithGit({ ...parsed, whole: () => [mail.raw] }, scratch);
     const [a, b] = [ours, theirs].map((
       { from, subject, body },
-    ) => [squeezed(from), squeezed(subject), Buffer.from(body).toString("latin1")]);
+    ) => [withSingleSpaces(from), withSingleSpaces(subject), Buffer.from(body).toString("latin1")]);
     assert.deepEqual(a, b, `seed ${seed}:\n${input}`);
     compared++;
   }

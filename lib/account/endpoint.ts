@@ -8,10 +8,10 @@ import type { EndpointRoute } from "./route.ts";
 
 function hostGrants({ url, proxy }: EndpointRoute): Grant[] {
   const { hostname, port, protocol } = new URL(url);
-  const relay = proxy && proxyAddress(proxy);
+  const via = proxy && proxyAddress(proxy);
   return [
     ["net", `${hostname}:${port || (protocol === "https:" ? 443 : 80)}`],
-    ...relay ? [["net", hostAndPort(relay.host, relay.port)] as const] : [],
+    ...via ? [["net", hostAndPort(via.host, via.port)] as const] : [],
   ];
 }
 

@@ -72,7 +72,7 @@ function sourceFrom(
   throw noSource(isRehearsal);
 }
 
-async function inquiryOf(
+async function seriesQueryOf(
   { signal, branch, patchwork = "", timeout = 0, onWarning = () => {} }:
     & ThreadOptions
     & BranchOptions
@@ -94,14 +94,14 @@ function asPosting(series: Series, reports: readonly MessageReport[]): Posting {
   const mails = reports.filter(({ state }) => state === "sent" || state === "in-doubt")
     .map(({ index, messageId, subject }) => {
       const message = messages[index];
-      const binding = { date: 0, parent: thread.parentOf(message), encoding: encodingOf(message) };
+      const values = { date: 0, parent: thread.parentOf(message), encoding: encodingOf(message) };
       thread.advance(message, messageId);
       return {
         messageId,
         subject,
-        inReplyTo: binding.parent.inReplyTo,
+        inReplyTo: values.parent.inReplyTo,
         isCover: parseSubject(subject).number === 0,
-        bytes: spoolAll(renderMail(message, binding)),
+        bytes: spoolAll(renderMail(message, values)),
       };
     });
   return {
@@ -139,7 +139,7 @@ export async function seriesStatus(options: StatusOptions): Promise<MailStatus[]
   }
   const { branchStatus, rehearsalStatus } = await import("../workflow/follow_up.ts");
   const read = of === "rehearsal" ? rehearsalStatus : branchStatus;
-  return (await read(await inquiryOf(options), source)).mails;
+  return (await read(await seriesQueryOf(options), source)).mails;
 }
 
 /** Every series of the repository, with those that need the user first. It needs git. */
@@ -148,14 +148,14 @@ export async function listSeries(
 ): Promise<SeriesSummary[]> {
   const source = options.archive || options.mailbox ? sourceFrom(options) : undefined;
   const { overview } = await import("../workflow/overview.ts");
-  return await overview(await inquiryOf(options), source);
+  return await overview(await seriesQueryOf(options), source);
 }
 
 /** The replies to a branch's series with their text, the open questions first. It needs git. */
 export async function readReplies(options: ThreadOptions & BranchOptions): Promise<ReplyText[]> {
   const source = sourceFrom(options);
   const { branchReplies } = await import("../workflow/follow_up.ts");
-  return (await branchReplies(await inquiryOf(options), source)).replies;
+  return (await branchReplies(await seriesQueryOf(options), source)).replies;
 }
 
 /** Finds the review tags that the commits of the current branch's series lack. It needs git. */
@@ -166,7 +166,10 @@ export async function planTrailers(options: TrailerOptions): Promise<TrailerPlan
     import("../archive/collect.ts"),
   ]);
   const { take = [], leave = [] } = options;
-  const seriesQuery = await inquiryOf({ ...options, branch: undefined }, [["take", [take].flat()], [
+  const seriesQuery = await seriesQueryOf({ ...options, branch: undefined }, [[
+    "take",
+    [take].flat(),
+  ], [
     "leave",
     [leave].flat(),
   ]]);

@@ -93,11 +93,17 @@ export class Downloader {
       throwIfAborted(this.#signal);
       if (error instanceof PatchpostError || error instanceof Deno.errors.NotCapable) throw error;
       if (ending.signal.aborted) {
-        throw this.#mishap(`timed out: it gave no whole answer within ${timeout} s`, WAIT_LONGER);
+        throw this.#temporaryFailure(
+          `timed out: it gave no whole answer within ${timeout} s`,
+          WAIT_LONGER,
+        );
       }
       throw response
-        ? this.#mishap("broke the connection, and the download was cut off")
-        : this.#mishap(`cannot be reached: ${rootCause(error)}`, "Check its URL and the network.");
+        ? this.#temporaryFailure("broke the connection, and the download was cut off")
+        : this.#temporaryFailure(
+          `cannot be reached: ${rootCause(error)}`,
+          "Check its URL and the network.",
+        );
     } finally {
       clearTimeout(timer);
     }
@@ -120,7 +126,7 @@ export class Downloader {
     const mails = await splitMailbox(body.chunks(), name, limit, MAX_MESSAGES).catch((error) => {
       if (!(error instanceof PatchpostError)) throw error;
       if (![overLimit(name, limit), tooMany(name)].some((one) => one.message === error.message)) {
-        throw this.#mishap(`sent something cut off or unreadable: ${error.message}`);
+        throw this.#temporaryFailure(`sent something cut off or unreadable: ${error.message}`);
       }
       throw this.#refusal(
         `sent what unpacks to over ${MAX_UNPACKED_MIB} MiB or 10,000 mails, which is the limit`,
@@ -148,7 +154,7 @@ export class Downloader {
     }
     // 501 is how an archive says that it has no search.
     if (status === 429 || (status >= 500 && status !== 501)) {
-      return this.#mishap(`answered with HTTP ${status}`);
+      return this.#temporaryFailure(`answered with HTTP ${status}`);
     }
     return this.#refusal(`refused with HTTP ${status}`, [CHECK_THE_URL, USE_A_MAILBOX]);
   }
@@ -157,7 +163,7 @@ export class Downloader {
     return new PatchpostError("permanent", `the archive ${this.#archive.url} ${what}`, hint);
   }
 
-  #mishap(what: string, hint: Hint = "Try again later."): PatchpostError {
+  #temporaryFailure(what: string, hint: Hint = "Try again later."): PatchpostError {
     return new PatchpostError("temporary", `the archive ${this.#archive.url} ${what}`, hint);
   }
 }

@@ -14,7 +14,7 @@ import { entriesFor, type Threads } from "./thread.ts";
 
 export interface Feedback {
   /** Those who replied, and those whom a reply has added. Each once, and never a robot. */
-  people: { mailbox: NamedAddress; reason: string }[];
+  people: { person: NamedAddress; reason: string }[];
   /** The tags that the commits could have, and lack. */
   uncollected: TrailerAddition[];
   /** The Message-ID that leads to the thread, if that was found and the id is fit for a mail. */
@@ -49,15 +49,15 @@ function peopleToCopy({ latest, postings }: History, threads: Threads): Feedback
       if (!current.has(posting) && received.time < Date.parse(dateOf(latest))) continue;
       if (received.lists.includes(lowerCaseAddress(writer))) continue;
       if (!isSenders) {
-        repliers.push({ mailbox: writer, reason: `replied to v${labelOf(posting).number}` });
+        repliers.push({ person: writer, reason: `replied to v${labelOf(posting).number}` });
       }
       const others = [...received.recipients("to"), ...received.recipients("cc")].filter((one) =>
         !known.has(lowerCaseAddress(one))
       );
       if (isAside || others.length > MAX_ADDED) continue;
       added.push(
-        ...others.map((mailbox) => ({
-          mailbox,
+        ...others.map((person) => ({
+          person,
           reason: `added by ${writer.name || writer.address}`,
         })),
       );
@@ -65,7 +65,7 @@ function peopleToCopy({ latest, postings }: History, threads: Threads): Feedback
   }
   const byAddress = Map.groupBy(
     [...repliers, ...added],
-    ({ mailbox }) => lowerCaseAddress(mailbox),
+    ({ person }) => lowerCaseAddress(person),
   );
   return [...byAddress].flatMap(([address, [first]]) => isSafeToCopy(address) ? [first] : []);
 }

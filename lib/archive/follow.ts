@@ -119,7 +119,7 @@ async function postingsFromOutside(
   return postingsIn(await ownMails(unknown, self)).filter((one) => !recordedAs(known, one));
 }
 
-function reachIn(
+function readersIn(
   all: readonly SentSeries[],
   source: ThreadSource,
 ): (posting: Posting) => ThreadReaders {
@@ -205,7 +205,7 @@ export async function follow(
   const threads = await threadsIn(
     reader.receivedMails(),
     [...matchers, ...more],
-    reachIn(all, source),
+    readersIn(all, source),
     new Set(own.keys()),
   );
   for (const { history } of all) markSettled(history, threads, new Set(how.answered));

@@ -48,8 +48,8 @@ export function warnSizeOf(settings: Settings): number | undefined {
 function isOver(limit: number, message: PreparedMessage): boolean {
   // A large body need not be encoded to know that it is too large.
   if (message.body.size > limit) return true;
-  const binding = { date: 0, parent: { references: [] }, encoding: encodingOf(message) };
-  return wireSize(message, binding) > limit;
+  const values = { date: 0, parent: { references: [] }, encoding: encodingOf(message) };
+  return wireSize(message, values) > limit;
 }
 
 export function warnOfHazards(

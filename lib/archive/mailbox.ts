@@ -65,7 +65,7 @@ function runTogether({ file, start }: MailLocation): PatchpostError {
 }
 
 /** It is read into memory, since a mail program may move or rewrite the file at any time. */
-function letterAt(place: MailLocation, mails: StoredMails): ReceivedMail | undefined {
+function receivedMailAt(place: MailLocation, mails: StoredMails): ReceivedMail | undefined {
   try {
     const bytes = bytesAt(place);
     if (bytes.size > MAX_MESSAGE_BYTES) throw overLimit(place, "over 1 GiB");
@@ -95,7 +95,9 @@ export async function* receivedMailsIn(
     if (isOverlong) mails.passOver(overlong({ file, start, end }));
     else places.push({ file, start, end });
   });
-  const receivedMails = places.sort(inStoredOrder).flatMap((place) => letterAt(place, mails) ?? []);
+  const receivedMails = places.sort(inStoredOrder).flatMap((place) =>
+    receivedMailAt(place, mails) ?? []
+  );
   yield* withAddressesRestored(receivedMails, path, how.warn);
 }
 
@@ -146,7 +148,7 @@ export async function searchMailbox(
     if (looksOwn(quickHead)) candidates.add(mail);
   });
 
-  // Hashes and glances let a few mails too many through, which `threadsAmong` leaves out.
+  // Hashes and quick heads let a few mails too many through, which `threadsAmong` leaves out.
   const hashes = new Set<number>();
   const follow = (hash: number): void => {
     if (hashes.has(hash)) return;
@@ -158,7 +160,7 @@ export async function searchMailbox(
   for (const mail of candidates) {
     throwIfAborted(how.signal);
     const place = index.placeOf(mail);
-    const received = letterAt(place, mails);
+    const received = receivedMailAt(place, mails);
     if (received) found.push([place, received]);
     if (received?.messageId) follow(readQuickHead(received.content).ownId);
   }

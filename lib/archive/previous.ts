@@ -40,7 +40,7 @@ function patchesAbove(messageId: string, receivedMails: readonly ReceivedMail[])
   return [...above].filter(({ topic }) => topic.isPatch);
 }
 
-async function readLetters(name: PreviousName, how: MailboxReading): Promise<ReceivedMail[]> {
+async function readMails(name: PreviousName, how: MailboxReading): Promise<ReceivedMail[]> {
   if (typeof name === "string") {
     demand(`reading ${name}`, ["read", name]);
     return await Array.fromAsync(receivedMailsIn(name, how));
@@ -135,7 +135,7 @@ export async function readPrevious(
   commits: () => Promise<readonly Commit[]>,
   how: MailboxReading,
 ): Promise<Previous> {
-  const receivedMails = await readLetters(name, how);
+  const receivedMails = await readMails(name, how);
   const patches = receivedMails.filter(({ topic }) => topic.isPatch);
   const own = await withCarriedPatches(await ownMails(patches, self), patches, self);
   const all: SeriesInProgress[] = [];

@@ -37,7 +37,7 @@ function idsIn(text: string): string[] {
   return (text.match(/<[^<>]{1,998}>/g) ?? []).map((id) => id.replace(/\s+/g, ""));
 }
 
-function mailboxesIn(text: string): NamedAddress[] {
+function peopleInHeader(text: string): NamedAddress[] {
   return addressParser(text).flatMap((one) => one.group ?? [one]).map(({ name, address = "" }) => {
     const plain = name.slice(0, 200).toWellFormed().replace(/[\p{Cc}\p{Cf}\s]+/gu, " ");
     return makeNamedAddress(plain.trim(), address.slice(0, 300));
@@ -48,7 +48,7 @@ export function lowerCaseAddress({ address }: NamedAddress): string {
   return address.toLowerCase();
 }
 
-/** Most mails of a mailbox are only glanced at, so what is costly is parsed when it is asked for. */
+/** Most mails of a mailbox are only skimmed, so what is costly is parsed when it is asked for. */
 export class ReceivedMail {
   readonly content: Bytes;
   readonly head: string;
@@ -91,7 +91,7 @@ export class ReceivedMail {
   }
 
   get from(): NamedAddress {
-    return this.#from ??= mailboxesIn(this.#text("from"))[0] ?? makeNamedAddress("", "");
+    return this.#from ??= peopleInHeader(this.#text("from"))[0] ?? makeNamedAddress("", "");
   }
 
   /** Whom it names as its writer, in case a list has put itself in From. */
@@ -99,11 +99,11 @@ export class ReceivedMail {
     // Mailman puts the writer into Cc where Reply-To names the list.
     const name = this.from.name.replace(VIA, "");
     const namesakes = this.recipients("cc").filter((one) => name && one.name === name);
-    return [...mailboxesIn(this.#text("x-original-from", "reply-to")), ...namesakes];
+    return [...peopleInHeader(this.#text("x-original-from", "reply-to")), ...namesakes];
   }
 
   recipients(field: "to" | "cc"): NamedAddress[] {
-    return mailboxesIn(this.#text(field));
+    return peopleInHeader(this.#text(field));
   }
 
   get changeId(): string | undefined {
@@ -148,7 +148,7 @@ export class ReceivedMail {
 /** The addresses in the To and Cc of any of `receivedMails`, in lower case. */
 export function recipientsOf(receivedMails: readonly ReceivedMail[]): string[] {
   const lists = new Set(receivedMails.map(({ addressing }) => addressing));
-  return [...lists].flatMap(mailboxesIn).map(lowerCaseAddress);
+  return [...lists].flatMap(peopleInHeader).map(lowerCaseAddress);
 }
 
 export function byTime(a: ReceivedMail, b: ReceivedMail): number {

@@ -42,20 +42,21 @@ function attachmentsOf(received: ReceivedMail): string[] {
 }
 
 /** A quote may have been wrapped anew, or have lost its tabs and accents. */
-function gist(text: string): string {
+function lettersAndDigits(text: string): string {
   return text.replace(/[^a-z\d]+/gi, "");
 }
 
 /** A ">" may also stand before the writer's own line: typed into the quote, or a robot's finding. */
 function withOwnLinesFreed(lines: readonly string[], parent: string): string[] {
-  const known = gist(parent);
-  const quotes = lines.filter((line) => isQuote(line) && gist(line).length >= MIN_GIST).slice(
-    0,
-    MAX_CHECKED,
-  );
+  const known = lettersAndDigits(parent);
+  const quotes = lines.filter((line) => isQuote(line) && lettersAndDigits(line).length >= MIN_GIST)
+    .slice(
+      0,
+      MAX_CHECKED,
+    );
   const strange = new Set(
     quotes.filter((line) =>
-      !known.includes(gist(line)) && !BOILERPLATE.test(line) && !ATTRIBUTION.test(line)
+      !known.includes(lettersAndDigits(line)) && !BOILERPLATE.test(line) && !ATTRIBUTION.test(line)
     ),
   );
   // Where most are strange, it is another mail that is quoted.
@@ -73,9 +74,9 @@ function markedLines(text: string, parent: string | undefined): string[] {
   const given = text.split("\n");
   const lines = parent === undefined ? given : withOwnLinesFreed(given, parent);
   const start = enclosureStart(given);
-  const known = new Set(parent?.split("\n").map(gist));
+  const known = new Set(parent?.split("\n").map(lettersAndDigits));
   const isQuoted = (line: string, at: number): boolean =>
-    at === start || parent === undefined || known.has(gist(line)) || HEADING.test(line);
+    at === start || parent === undefined || known.has(lettersAndDigits(line)) || HEADING.test(line);
   return lines.map((line, at) =>
     start >= 0 && at >= start && line.trim() && isQuoted(line, at) ? `> ${line}` : line
   );

@@ -126,10 +126,10 @@ export async function findReplies(
   matcher: PostingMatcher,
   copies: readonly ReceivedMail[][],
   receivedMails: readonly ReceivedMail[],
-  reach: ThreadReaders,
+  readers: ThreadReaders,
   own: ReadonlySet<ReceivedMail>,
 ): Promise<FoundReply[][]> {
-  const isArchived = reach === "archive";
+  const isArchived = readers === "archive";
   const recipients = matcher.recipients(receivedMails);
   const isOwn = (received: ReceivedMail): boolean =>
     own.has(received) || matcher.isSenders(received, writerOf(received, recipients));
@@ -166,8 +166,8 @@ export async function findReplies(
     const addressees = isArchived ? [] : recipientsOf([received]);
     const reachesOthers = [...addressees, ...received.lists]
       .some((one) => recipients.has(one) && isOther(one));
-    const isPublic = isArchived || (reach === "recipients" && reachesOthers);
-    const isOffList = reach === "aside" ||
+    const isPublic = isArchived || (readers === "recipients" && reachesOthers);
+    const isOffList = readers === "aside" ||
       (!isPublic && addressees.includes(matcher.sender) && recipients.values().some(isOther));
     // One reply may have come both directly and through the list.
     const key = received.messageId

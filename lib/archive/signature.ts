@@ -1,7 +1,7 @@
-// Whether a mail's signature still holds after its journey. That needs no key: it does if the same
+// Whether a mail's signature still holds when it has arrived. That needs no key: it does if the same
 // signature stands over the same content as when it was sent.
 
-import { type Canonical, canonicalOf, squeezed } from "../attest/canonical.ts";
+import { type Canonical, canonicalOf, withSingleSpaces } from "../attest/canonical.ts";
 import { coversMessageId, sha256, signaturesIn } from "../attest/signature.ts";
 import { PatchpostError } from "../errors.ts";
 import { memorySpool } from "../mail/bytes.ts";
@@ -39,10 +39,11 @@ async function stateOf(
   const [before, after] = [await read(ours, scratch), await read(theirs, scratch)];
   const holds = arrived.some((one) => [...one].join() === [...tags].join()) &&
     (!coversMessageId(tags) || copy.messageId === sent.messageId) &&
-    squeezed(after.subject) === squeezed(before.subject) &&
+    withSingleSpaces(after.subject) === withSingleSpaces(before.subject) &&
     (await sha256(after.body.subarray(0, before.body.length))).toBase64() === tags.get("bh");
   if (!holds) return "broken";
-  const hasFrom = ({ from }: Canonical): boolean => squeezed(from) === squeezed(before.from);
+  const hasFrom = ({ from }: Canonical): boolean =>
+    withSingleSpaces(from) === withSingleSpaces(before.from);
   if (hasFrom(after)) return after.body.length === before.body.length ? "intact" : "restorable";
   const original = theirs.headers.filter(({ name }) => /^x-original-from$/i.test(name))
     .map(({ value }) => ({ name: "From", value }));

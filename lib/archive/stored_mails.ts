@@ -5,7 +5,12 @@ import { onFile, PatchpostError, type Warn } from "../errors.ts";
 import { MAX_MESSAGE_BYTES } from "../limits.ts";
 import { type Bytes, fileBytes } from "../mail/bytes.ts";
 import { holdsNoMail } from "../mail/file_kinds.ts";
-import { GLANCE_BYTES, isMail, type QuickHead, readQuickHeadOfStart } from "../mail/quick_head.ts";
+import {
+  isMail,
+  QUICK_HEAD_BYTES,
+  type QuickHead,
+  readQuickHeadOfStart,
+} from "../mail/quick_head.ts";
 import { forEachMailFile } from "../mail/maildir.ts";
 import { walkMbox } from "../mail/mbox_walk.ts";
 import { plainFile, plainStream, type SpoolOptions } from "../mail/plain_mailbox.ts";
@@ -47,7 +52,7 @@ export class StoredMails {
   readonly #path: string;
   readonly #how: MailboxReading;
   readonly #scratch: Scratch;
-  readonly #start = new Uint8Array(GLANCE_BYTES);
+  readonly #start = new Uint8Array(QUICK_HEAD_BYTES);
   #visited = 0;
   #passedOver = 0;
 
@@ -64,7 +69,11 @@ export class StoredMails {
     if (isFile) return await this.#walkFile(name, visit);
     if (isDirectory) return await this.#walkFolder(visit);
     using pipe = onFile(`read ${name}`, () => Deno.openSync(name));
-    await this.#walk(name, await plainStream(this.#chunksOf(pipe), name, this.#store), visit);
+    await this.#walk(
+      name,
+      await plainStream(this.#chunksOf(pipe), name, this.#spoolOptions),
+      visit,
+    );
   }
 
   /** Turns the failure to read one mail or one file of many into a warning. */
@@ -78,7 +87,7 @@ export class StoredMails {
     }
   }
 
-  get #store(): SpoolOptions {
+  get #spoolOptions(): SpoolOptions {
     const { createSpool, isAllowed } = this.#scratch;
     return { createSpool, maxBytes: isAllowed ? MAX_COPY_BYTES : MAX_MESSAGE_BYTES };
   }
@@ -95,7 +104,7 @@ export class StoredMails {
       try {
         // Opening a pipe would wait for ever.
         if (!isFile && !stat(path).isFile) return;
-        const quickHead = this.#glanceAtPlainMail(path);
+        const quickHead = this.#quickHeadOfPlainMail(path);
         if (quickHead) visit(path, 0, 0, quickHead);
         else await this.#walkFile(path, visit);
       } catch (error) {
@@ -106,7 +115,7 @@ export class StoredMails {
   }
 
   /** The usual file of a Maildir takes one read. */
-  #glanceAtPlainMail(path: string): QuickHead | undefined {
+  #quickHeadOfPlainMail(path: string): QuickHead | undefined {
     const count = onFile(`read ${path}`, () => {
       using file = Deno.openSync(path);
       return file.readSync(this.#start) ?? 0;
@@ -118,7 +127,7 @@ export class StoredMails {
 
   async #walkFile(name: string, visit: MailVisitor): Promise<void> {
     const file = fileBytes(name, 0, stat(name).size);
-    await this.#walk(name, await plainFile(file, name, this.#store), visit);
+    await this.#walk(name, await plainFile(file, name, this.#spoolOptions), visit);
   }
 
   async #walk(name: string, bytes: Bytes, visit: MailVisitor): Promise<void> {

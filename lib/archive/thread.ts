@@ -25,12 +25,12 @@ export type Threads = ReadonlyMap<PostedMail, ThreadEntry>;
 async function entriesOf(
   matcher: PostingMatcher,
   receivedMails: readonly ReceivedMail[],
-  reach: ThreadReaders,
+  readers: ThreadReaders,
   own: ReadonlySet<ReceivedMail>,
 ): Promise<ThreadEntry[]> {
   const { posting, mails, originals } = matcher;
   const copies = matcher.findCopies(receivedMails);
-  const replies = await findReplies(matcher, copies, receivedMails, reach, own);
+  const replies = await findReplies(matcher, copies, receivedMails, readers, own);
   const arrivedIds = new Map(
     mails.map(({ messageId }, at) => [messageId, copies[at][0]?.messageId]),
   );
@@ -66,11 +66,11 @@ function withTagsForAll(entries: readonly ThreadEntry[]): ThreadEntry[] {
 export async function threadsIn(
   receivedMails: readonly ReceivedMail[],
   matchers: readonly PostingMatcher[],
-  reachOf: (posting: Posting) => ThreadReaders,
+  readersOf: (posting: Posting) => ThreadReaders,
   own: ReadonlySet<ReceivedMail> = new Set(),
 ): Promise<Threads> {
   const all = await Promise.all(
-    matchers.map((one) => entriesOf(one, receivedMails, reachOf(one.posting), own)),
+    matchers.map((one) => entriesOf(one, receivedMails, readersOf(one.posting), own)),
   );
   const entries = all.flat();
   // What has no commit and is not from outside was not sent from a repository.

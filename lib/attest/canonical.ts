@@ -40,7 +40,7 @@ const PLAIN_FROM =
 const DROPPED_FROM_SUBJECT = /^(?:re:(?=.)|[ \t:]|\[[^\]]*\])*/i;
 
 /** RFC 6376 3.4.2. */
-export function squeezed(value: string): string {
+export function withSingleSpaces(value: string): string {
   return value.replace(/[\r\n]/g, "").replace(/[ \t\f\v]+/g, " ").replace(/^ | $/g, "");
 }
 
@@ -75,7 +75,7 @@ function decoded(value: string): string | undefined {
 function authorIn(value: string): string | undefined {
   const text = decoded(value)?.replace(/^[^\s<>]+$/, "<$&>") ?? "";
   const [, quoted, bare, address] = PLAIN_FROM.exec(text) ?? [];
-  const name = squeezed(quoted ?? bare ?? "");
+  const name = withSingleSpaces(quoted ?? bare ?? "");
   if (!address || name.startsWith("(")) return undefined;
   return `${name && toBytes(name).length <= MAX_NAME_BYTES ? name : address} <${address}>`;
 }

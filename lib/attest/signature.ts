@@ -2,7 +2,7 @@
 
 import type { Header } from "../mail/headers.ts";
 import { toBytes } from "../mail/text.ts";
-import { type Canonical, squeezed } from "./canonical.ts";
+import { type Canonical, withSingleSpaces } from "./canonical.ts";
 import type { Signer } from "./signer.ts";
 
 /** What one signature is to cover. */
@@ -63,7 +63,7 @@ export async function unsignedTags(
     `h=${signed.map(([name]) => name).join(":")}`,
     `bh=${(await sha256(body)).toBase64()}`,
   ];
-  const lines = signed.map(([name, value]) => `${name}:${squeezed(value)}\r\n`);
+  const lines = signed.map(([name, value]) => `${name}:${withSingleSpaces(value)}\r\n`);
   const text = `${lines.join("")}${SIGNATURE.toLowerCase()}:${[...tags, "b="].join("; ")}`;
   return { tags, digest: await sha256(toBytes(text).slice()) };
 }

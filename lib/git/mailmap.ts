@@ -34,10 +34,10 @@ export class Mailmap {
     return code === 0;
   }
 
-  map(mailbox: NamedAddress): NamedAddress {
-    const entry = this.#entries.get(Mailmap.#key(mailbox.address, mailbox.name)) ??
-      this.#entries.get(Mailmap.#key(mailbox.address));
-    if (!entry) return mailbox;
-    return makeNamedAddress(entry.name ?? mailbox.name, entry.address ?? mailbox.address);
+  map(person: NamedAddress): NamedAddress {
+    const entry = this.#entries.get(Mailmap.#key(person.address, person.name)) ??
+      this.#entries.get(Mailmap.#key(person.address));
+    if (!entry) return person;
+    return makeNamedAddress(entry.name ?? person.name, entry.address ?? person.address);
   }
 }

@@ -28,7 +28,7 @@ function plainName(written: string): string {
 }
 
 /** The two names of "diff --git", which differ only in their prefixes unless other lines name them. */
-export function halves(text: string): string[] {
+export function namesInGitLine(text: string): string[] {
   const middle = text.length >> 1;
   const at = text[middle] === " " ? middle : text.indexOf(" ");
   return [text.slice(0, at), text.slice(at + 1)];
@@ -39,7 +39,7 @@ export function namesIn(header: readonly string[]): Pick<FileDiff, "names" | "mo
     header.filter((line) => start.test(line)).map((line) => line.replace(start, ""));
   const moved = after(/^(rename|copy) (from|to) /).map(plainName);
   const names = [
-    ...moved.length ? [] : after(/^diff --git /).flatMap(halves),
+    ...moved.length ? [] : after(/^diff --git /).flatMap(namesInGitLine),
     ...after(/^(---|\+\+\+) /),
   ];
   return { names: names.map(plainName).filter((name) => name !== "/dev/null"), moved };

@@ -6,8 +6,8 @@ import { MAX_MESSAGE_BYTES } from "../limits.ts";
 import type { Bytes } from "./bytes.ts";
 import {
   fieldReader,
-  GLANCE_BYTES,
   isMail,
+  QUICK_HEAD_BYTES,
   type QuickHead,
   readQuickHead,
   readQuickHeadOfStart,
@@ -53,7 +53,7 @@ function whatIsBefore(data: Uint8Array, at: number): Opening["after"] | undefine
 function openingAt(mbox: Bytes, start: number, data: Uint8Array, at: number): Opening | undefined {
   const after = whatIsBefore(data, at);
   if (!after) return undefined;
-  const first = readQuickHeadOfStart(data.subarray(at, at + GLANCE_BYTES));
+  const first = readQuickHeadOfStart(data.subarray(at, at + QUICK_HEAD_BYTES));
   const writer = mboxWriterOf(SEPARATOR_AND_HEADER.exec(first.text)?.[1] ?? "");
   if (!writer) return undefined;
   const quickHead = first.bodyStart > 0 ? first : readQuickHead(mbox.slice(start), first);
@@ -66,7 +66,7 @@ function openingAt(mbox: Bytes, start: number, data: Uint8Array, at: number): Op
 
 /** All but one at the very start. */
 function* openingsIn(mbox: Bytes): Generator<Opening> {
-  const window = new Uint8Array(Math.min(mbox.size, LOOK_BACK + GLANCE_BYTES + STEP));
+  const window = new Uint8Array(Math.min(mbox.size, LOOK_BACK + QUICK_HEAD_BYTES + STEP));
   let [offset, filled, searched] = [0, 0, 1];
   for (const chunk of mbox.chunks()) {
     for (let taken = 0; taken < chunk.length; taken += STEP) {
@@ -74,7 +74,7 @@ function* openingsIn(mbox: Bytes): Generator<Opening> {
       window.set(piece, filled);
       filled += piece.length;
       // The last bytes wait for the next piece, so that a head is seen whole.
-      const limit = offset + filled === mbox.size ? filled : filled - GLANCE_BYTES;
+      const limit = offset + filled === mbox.size ? filled : filled - QUICK_HEAD_BYTES;
       if (limit <= Math.max(searched, LOOK_BACK)) continue;
       const data = window.subarray(0, filled);
       for (const at of findFroms(data.subarray(searched, limit + 4))) {
@@ -132,7 +132,7 @@ function splitWithCare(mbox: Bytes, start: number, end: number, name: string): E
 export function* walkMbox(mbox: Bytes, name: string): Generator<Extent> {
   const blank = /^\s*/.exec(byteText(mbox.slice(0, 2048)))?.[0].length ?? 0;
   let open = firstOpening(mbox, blank);
-  let [isDoubtful, mayBeSeveral, patience] = [false, false, DOUBTFUL_BYTES];
+  let [isDoubtful, mayBeSeveral, bytesLeftToSearch] = [false, false, DOUBTFUL_BYTES];
   const upTo = (end: number): Extent[] =>
     isDoubtful
       ? splitWithCare(mbox, open.start, end, name)
@@ -140,11 +140,11 @@ export function* walkMbox(mbox: Bytes, name: string): Generator<Extent> {
 
   for (const next of openingsIn(mbox)) {
     if (next.start <= blank) continue;
-    if (isDoubtful && next.start - open.start > patience) {
+    if (isDoubtful && next.start - open.start > bytesLeftToSearch) {
       const mails = upTo(next.start);
       yield* mails.slice(0, -1);
       open = firstOpening(mbox, mails[mails.length - 1].start);
-      patience = DOUBTFUL_BYTES + 2 * (next.start - open.start);
+      bytesLeftToSearch = DOUBTFUL_BYTES + 2 * (next.start - open.start);
     }
     const verdict = judge(mbox, open, next);
     if (verdict === "separator") {

@@ -54,7 +54,7 @@ const OPENING_BYTES = 65536;
 const latin1 = new TextDecoder("latin1");
 
 /** One pass gives the scan, the trailers and whether there is a diff. */
-function surveyText(
+function readTextFacts(
   body: Bytes,
   name: string,
   charset?: string,
@@ -135,7 +135,7 @@ export function parsePatch(
   const encoding = declaredEncoding(fields.headers) ?? "8bit";
   const encoded = raw.slice(head.bodyStart - head.start);
   const { body, text } = decode(encoded, encoding, boundaryOf(fields.headers), name, options);
-  const { hasDiff, ...survey } = surveyText(
+  const { hasDiff, ...facts } = readTextFacts(
     text,
     name,
     contentParameter(fields.headers, "charset"),
@@ -154,7 +154,7 @@ export function parsePatch(
     body,
     text,
     headLines: head.lines.length + 1,
-    ...survey,
+    ...facts,
     ...text !== body && { scan: scan(body.chunks()) },
     hasBlurbPlaceholder: BLURB_PLACEHOLDER.test(latin1.decode(opening)),
   };

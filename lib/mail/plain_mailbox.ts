@@ -57,7 +57,7 @@ async function* asUtf8(stream: Chunks, name: string): Chunks {
 export async function plainStream(
   stream: Chunks,
   name: string,
-  store: SpoolOptions,
+  spoolOptions: SpoolOptions,
 ): Promise<Bytes> {
   let [start, all] = await peek(stream);
   for (let layer = 0; layer < MAX_LAYERS && isGzip(start); layer++) {
@@ -67,12 +67,12 @@ export async function plainStream(
   [start, all] = await peek(asUtf8(all, name));
   refuseOtherKinds(start, name);
   const isMac = endsLinesInCr(start);
-  const spool = store.createSpool();
+  const spool = spoolOptions.createSpool();
   let size = 0;
   try {
     for await (const chunk of all) {
-      if ((size += chunk.length) > store.maxBytes) {
-        const { message } = overLimit(name, store.maxBytes);
+      if ((size += chunk.length) > spoolOptions.maxBytes) {
+        const { message } = overLimit(name, spoolOptions.maxBytes);
         throw new PatchpostError("input", message, "Save it as a plain mbox, which has no limit.");
       }
       spool.write(isMac ? chunk.map((byte) => byte === CR ? LF : byte) : chunk);
@@ -86,7 +86,11 @@ export async function plainStream(
 }
 
 /** A file that needs no converting is not copied. */
-export async function plainFile(file: Bytes, name: string, store: SpoolOptions): Promise<Bytes> {
+export async function plainFile(
+  file: Bytes,
+  name: string,
+  spoolOptions: SpoolOptions,
+): Promise<Bytes> {
   const start = readAll(file.slice(0, KIND_BYTES));
   const { encoding, markLength } = detectEncoding(start);
   if (!isGzip(start) && encoding === "utf-8" && !endsLinesInCr(start)) {
@@ -100,7 +104,7 @@ export async function plainFile(file: Bytes, name: string, store: SpoolOptions):
         yield* chunks;
       })(),
       name,
-      store,
+      spoolOptions,
     );
   } finally {
     chunks.return?.();

@@ -19,8 +19,8 @@ export interface QuickHead {
   isOverlong?: boolean;
 }
 
-/** How much of a mail `glanceAtStart` needs, for all but freak heads. */
-export const GLANCE_BYTES = 32 * 1024;
+/** How much of a mail `readQuickHeadOfStart` needs, for all but freak heads. */
+export const QUICK_HEAD_BYTES = 32 * 1024;
 
 const FIELD = /^(?:from|subject|cc|reply-to|x-original-from):.*(?:\r?\n[ \t].*)*/gim;
 const ID_FIELD = /^(?:message-id|in-reply-to|references):.*(?:\r?\n[ \t].*)*/gim;
@@ -37,9 +37,9 @@ export function hashOfId(messageId: string): number {
 /** For a head of any length. `first` was read from the start of `mail`. */
 export function readQuickHead(
   mail: Bytes,
-  first = readQuickHeadOfStart(readAll(mail.slice(0, GLANCE_BYTES))),
+  first = readQuickHeadOfStart(readAll(mail.slice(0, QUICK_HEAD_BYTES))),
 ): QuickHead {
-  if (first.bodyStart > 0 || mail.size <= GLANCE_BYTES) return first;
+  if (first.bodyStart > 0 || mail.size <= QUICK_HEAD_BYTES) return first;
   const gap = /\n\r?\n/.exec(byteText(mail.slice(0, MAX_HEADER_BYTES)));
   const bodyStart = gap ? gap.index + gap[0].length : 0;
   const head = recode(toText(readAll(mail.slice(0, bodyStart || MAX_HEADER_BYTES))), "latin1");

@@ -10,7 +10,7 @@ function standsWhole(before: string, after: string): boolean {
 }
 
 /**
- * The first person in the value of a `Cc:` or `…-by:` line, as an entry for `parseMailbox`. What
+ * The first person in the value of a `Cc:` or `…-by:` line, as an entry for `parseNamedAddress`. What
  * follows them is a comment, even where it holds another address. A handle or a URL is nobody.
  */
 export function trailerEntry(value: string): string | undefined {

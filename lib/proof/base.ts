@@ -21,15 +21,15 @@ export interface SeriesBase {
 }
 
 /** Whether the numbers say that this is all of a series. */
-function isWhole(members: readonly NumberedPatch[]): boolean {
-  const numbers = new Set(members.map(({ number }) => number));
-  return numbers.size === members.length &&
-    members.every(({ number, total }) => total === members.length && number! <= total);
+function isWhole(patches: readonly NumberedPatch[]): boolean {
+  const numbers = new Set(patches.map(({ number }) => number));
+  return numbers.size === patches.length &&
+    patches.every(({ number, total }) => total === patches.length && number! <= total);
 }
 
 /** Those who apply a series go by its numbers, in whatever order the mails came. */
-export function inNumberOrder<M extends NumberedPatch>(members: readonly M[]): M[] {
-  return isWhole(members) ? members.toSorted((a, b) => a.number! - b.number!) : [...members];
+export function inNumberOrder<M extends NumberedPatch>(patches: readonly M[]): M[] {
+  return isWhole(patches) ? patches.toSorted((a, b) => a.number! - b.number!) : [...patches];
 }
 
 /** The commit that `--base` wrote at the end of a mail, unless other patches must come first. */
@@ -53,24 +53,24 @@ function rootOfLine(
 }
 
 export function findSeriesBase(
-  members: readonly NumberedPatch[],
+  patches: readonly NumberedPatch[],
   commits: ReadonlyMap<string, CommitParts>,
   declared?: string,
 ): SeriesBase | undefined {
-  const ids = members.map(({ patch }) => patch.commit ?? "");
-  const count = members.length;
-  const whole = isWhole(members);
+  const ids = patches.map(({ patch }) => patch.commit ?? "");
+  const count = patches.length;
+  const whole = isWhole(patches);
   const root = whole ? rootOfLine(ids, commits) : undefined;
   if (root) return { base: root.parents[0], certain: count, likely: count };
   const first = commits.get(ids[0]);
   if (!first) {
-    const isAll = whole || members.every(({ number }) => number === undefined);
+    const isAll = whole || patches.every(({ number }) => number === undefined);
     const isKnown = declared !== undefined && commits.has(declared);
     return isAll && isKnown ? { base: declared, certain: count, likely: count } : undefined;
   }
   let run = 1;
   while (run < count && commits.get(ids[run])?.parents[0] === ids[run - 1]) run++;
   // The patches before a subset may have been edited to match it.
-  const isStart = (members[0].number ?? 1) === 1;
+  const isStart = (patches[0].number ?? 1) === 1;
   return { base: first.parents[0], certain: isStart ? run : 0, likely: whole ? count : run };
 }

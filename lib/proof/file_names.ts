@@ -1,6 +1,6 @@
 // The paths in the repository that the names in a diff stand for.
 
-import { halves } from "../mail/diff_names.ts";
+import { namesInGitLine } from "../mail/diff_names.ts";
 import type { FileDiff } from "../mail/file_diff.ts";
 
 /** git apply's `-p` and `--directory`. */
@@ -34,7 +34,7 @@ export function findApplyPaths(file: FileDiff, changes: readonly ChangedPath[]):
   const ids = /^index (\w+)\.\.(\w+)/m.exec(file.header.join("\n"))?.slice(1) ?? [];
   const paths = changes.filter(({ blobs }) => ids.every((id, side) => blobs[side].startsWith(id)))
     .map(({ path }) => path);
-  const [before, after] = halves(file.header[0].replace(/^diff --git /, ""));
+  const [before, after] = namesInGitLine(file.header[0].replace(/^diff --git /, ""));
   const isBare = before === after || before === file.moved[0];
   for (const strip of isBare ? [0] : [1, 2, 3, 4, 5]) {
     const name = pathsOf(file, { strip, folder: "" }).at(-1);

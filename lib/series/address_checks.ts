@@ -26,7 +26,7 @@ function replyToProblems(entries: readonly string[], origin: string): Problem[] 
   return entries.flatMap((entry) => addressProblems(parseNamedAddress(entry), origin));
 }
 
-function crowded(name: string, count: number): Problem {
+function tooManyRecipients(name: string, count: number): Problem {
   return {
     message: `${name} has ${count} recipients; the limit is 5,000`,
     hint: "Send it to a list instead.",
@@ -40,7 +40,7 @@ export function checkGivenAddresses(
   expand: ExpandAlias = (entry) => [entry],
 ): Problem[] {
   const count = new Set(recipients.map(({ address }) => address.toLowerCase())).size;
-  if (count > MAX_RECIPIENTS) return [crowded("the series", count)];
+  if (count > MAX_RECIPIENTS) return [tooManyRecipients("the series", count)];
   return [
     ...recipients.flatMap((one) => addressProblems(one, `from '${one.reason.line}'`)),
     ...replyToProblems(splitAddresses(replyTo).flatMap(expand), "from Reply-To"),
@@ -63,7 +63,7 @@ export function checkAddresses(
   }
   for (const message of messages) {
     if (message.recipients.length > MAX_RECIPIENTS) {
-      problems.push(crowded(message.name, message.recipients.length));
+      problems.push(tooManyRecipients(message.name, message.recipients.length));
       continue;
     }
     for (const recipient of message.recipients.filter(({ address }) => isNew(address))) {

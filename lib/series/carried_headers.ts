@@ -25,7 +25,7 @@ const TRACE = new RegExp(
   "i",
 );
 
-/** No list names all that a journey adds, so a mail that has arrived keeps only these. */
+/** No list names all that servers add, so a mail that has arrived keeps only these. */
 const OF_THE_PATCH =
   /^(mime-version|content-(type|disposition|description|language)|x-(change-id|stable|patchwork-hint))$/i;
 

@@ -85,7 +85,7 @@ export function mixedTotals(patches: readonly ParsedPatch[]): string[] {
 }
 
 /** What tells a patch's place in its series. An amended commit keeps its author and date. */
-function seat({ patch, prefix, version, number, total = 1, title }: Labelled): string {
+function placeInSeries({ patch, prefix, version, number, total = 1, title }: Labelled): string {
   const origin = ["From", "Date"].map((name) => headerValue(patch.headers, name));
   return [prefix, version, number, total, ...total > 1 ? [] : [title, ...origin]].join("\n");
 }
@@ -107,7 +107,7 @@ export function repeats(patches: readonly ParsedPatch[]): Findings {
   const findings: Findings = { problems: [], warnings: [] };
   const all = patches.length < 2 ? [] : patches.map(label);
   const earlier = new Map(
-    [...clashes(all, fileSeat), ...clashes(all, seat)].map(([a, b]) => [b, a]),
+    [...clashes(all, fileSeat), ...clashes(all, placeInSeries)].map(([a, b]) => [b, a]),
   );
   for (const [b, a] of earlier) {
     const [first, second] = [a.patch.name, b.patch.name];

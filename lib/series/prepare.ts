@@ -109,13 +109,13 @@ function rewriteAll(recipients: readonly Recipient[], { rewrite }: Addressing): 
 }
 
 function prepareMessage(
-  draft: PatchToPrepare,
+  input: PatchToPrepare,
   addressing: Addressing,
   format: Format,
 ): PreparedMessage {
-  const { commands = {} } = draft;
-  const headers = [...withoutTrace(draft.patch.headers), ...commands.headers ?? []];
-  const patch = { ...draft.patch, headers };
+  const { commands = {} } = input;
+  const headers = [...withoutTrace(input.patch.headers), ...commands.headers ?? []];
+  const patch = { ...input.patch, headers };
   const ids = (name: string): string | undefined =>
     headerValue(headers, name)?.replace(/[\0-\x1f\x7f]/g, " ");
   // An entry whose people were all left out loses its log line too.
@@ -124,7 +124,7 @@ function prepareMessage(
     return recipients.length > 0 || found.recipients.length === 0 ? [{ ...found, recipients }] : [];
   });
   const self = addressing.suppressed.has("self") && addressing.sender.address.toLowerCase();
-  const people = (draft.people ?? []).filter(({ address }) => address.toLowerCase() !== self);
+  const people = (input.people ?? []).filter(({ address }) => address.toLowerCase() !== self);
   const recipients = [...kept.flatMap((one) => one.recipients), ...rewriteAll(people, addressing)];
   const content = buildContent(patch, addressing.sender, format.assumedCharset);
   const replyTo = splitAddresses(headerValue(patch.headers, "Reply-To") ?? addressing.replyTo ?? "")
@@ -132,12 +132,12 @@ function prepareMessage(
   if (replyTo) content.headers.unshift({ name: "Reply-To", value: replyTo });
   return {
     name: patch.name,
-    key: draft.key,
+    key: input.key,
     from: addressing.sender.text,
     envelopeFrom: addressing.envelopeFrom,
     recipients,
     messageId: normalizeMessageId(headerValue(patch.headers, "Message-ID"), patch.name, "input") ??
-      draft.messageId,
+      input.messageId,
     mailer: headers.some(({ name }) => /^x-mailer$/i.test(name)) ? undefined : format.mailer,
     inReplyTo: ids("In-Reply-To"),
     references: ids("References"),
@@ -157,7 +157,7 @@ export function prepareMessages(
   addressing: Addressing,
   format: Format,
 ): PreparedMessage[] {
-  const messages = toPrepare.map((draft) => prepareMessage(draft, addressing, format));
+  const messages = toPrepare.map((input) => prepareMessage(input, addressing, format));
   const { toCover, ccCover, uniteCc } = addressing;
   const forAll = rewriteAll(addressing.recipients, addressing);
   const fromCover = (messages[0]?.recipients ?? [])

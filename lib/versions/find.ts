@@ -161,8 +161,8 @@ export async function findSeries(
     );
   }
   if (deepest < 0) return { ...found("none of its patches is there"), isUnrelated: true };
-  const taker = holders.find(({ from, isPublic }) => isPublic && from <= deepest);
-  if (taker) return found(`${taker.name} already holds ${quoted(line[deepest])}`);
+  const upstreamHolder = holders.find(({ from, isPublic }) => isPublic && from <= deepest);
+  if (upstreamHolder) return found(`${upstreamHolder.name} already holds ${quoted(line[deepest])}`);
   const fixup = line.slice(0, end).find(({ subject }) => UNSQUASHED.test(subject));
   if (fixup) {
     const hint = await hintToSquash(fixup, line[end - 1]);

@@ -70,7 +70,7 @@ function ownLines(lines: readonly string[], known: ReadonlySet<string>): number 
   return Math.max(generated, signature);
 }
 
-/** A list that encodes a mail as base64 may put the CRs of its journey inside. */
+/** A list that encodes a mail as base64 may put the CRs that SMTP added inside. */
 export function withLineFeeds(mail: ParsedPatch): ParsedPatch {
   if (!/^[^\n]*\r\n/.test(byteText(mail.text.slice(0, 4096)))) return mail;
   const text = toText(readAll(mail.text));

@@ -13,7 +13,7 @@ import { recode, toText } from "../mail/text.ts";
 import { SERIES_LINES } from "./series_lines.ts";
 
 /** What stood below one patch's "---". */
-export interface PatchNote {
+export interface PatchRemark {
   commit?: string;
   /** The patch's subject, without its brackets. */
   title: string;
@@ -26,7 +26,7 @@ export interface HandwrittenText {
   cover?: { subject?: string; text: string; headers: string[] };
   /** Without a cover: the change notes, which go below the "---" of whichever patch is first. */
   notes?: string;
-  remarks?: PatchNote[];
+  remarks?: PatchRemark[];
   /** Lines that were written into git's list of commits or its diffstat, which are made anew. */
   scribbles?: string[];
 }

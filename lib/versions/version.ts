@@ -88,7 +88,7 @@ function isPart(posting: Posting, latest: Version): boolean {
 }
 
 /** `before` carried the same patch, and stay if they had the same text. */
-function carriersWith(before: readonly MailInPosting[], now: MailInPosting): MailInPosting[] {
+function mailsWithSameText(before: readonly MailInPosting[], now: MailInPosting): MailInPosting[] {
   const { posting, mail } = now;
   if (mail.state && before.length > 0) return [...before];
   const isSameText = ({ mail: { commit, state } }: MailInPosting): boolean =>
@@ -107,12 +107,12 @@ function placesOf(posting: Posting, earlier?: Version): Pick<Version, "cover" | 
   for (const mail of mails) {
     const at = isNumbered ? Math.min((numberOf(mail) ?? 1) - 1, patches.length) : patches.length;
     const before = earlier?.patches[placeByTitle(earlier, mail)] ?? [];
-    patches[at] = carriersWith(before, { posting, mail });
+    patches[at] = mailsWithSameText(before, { posting, mail });
   }
   const cover = posting.mails.find(({ isCover }) => isCover);
   const before = earlier?.cover ?? [];
   if (!cover) return { patches, cover: posting.resendOf ? before : [] };
-  return { patches, cover: carriersWith(before, { posting, mail: cover }) };
+  return { patches, cover: mailsWithSameText(before, { posting, mail: cover }) };
 }
 
 /** Where a mail of a part belongs. A place past the last means an added patch. */
@@ -139,12 +139,14 @@ function withPart(version: Version, posting: Posting): Version {
   const next = {
     ...version,
     addressed: addressedAfter(version, posting),
-    cover: first.isCover ? carriersWith(version.cover, { posting, mail: first }) : version.cover,
+    cover: first.isCover
+      ? mailsWithSameText(version.cover, { posting, mail: first })
+      : version.cover,
     patches: [...version.patches],
   };
   for (const mail of patchesOf(posting)) {
     const at = placeOfPart(next, posting, mail);
-    next.patches[at] = carriersWith(next.patches[at] ?? [], { posting, mail });
+    next.patches[at] = mailsWithSameText(next.patches[at] ?? [], { posting, mail });
   }
   return next;
 }

@@ -109,7 +109,7 @@ export async function answer(
     const message = `the endpoint from ${settings.origin("endpoint")} takes patches, and no answer`;
     throw new PatchpostError("usage", message, ANSWER_BY_MAIL);
   }
-  const seriesQuery = { ...session, warn: user.warn, branch };
+  const seriesQuery = { ...session, branch };
   const received = await replyToAnswer(which, seriesQuery, repository);
   const { messageId = "" } = received;
   const { addresses } = await selfOf(seriesQuery, repository);

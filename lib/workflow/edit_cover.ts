@@ -58,7 +58,7 @@ async function seriesToDraft(
 function startingText(sources: TextSources, session: Session): string {
   const { last, b4 } = sources;
   if (!last && !b4) return template(1, "PATCH");
-  const { typed: { cover, notes } } = textToCarry(sources, session);
+  const { typed: { cover, notes } } = textToCarry(sources, session.gitContext.config, session.warn);
   const old = cover ??
     { text: [BLURB_PLACEHOLDER, notes].filter(Boolean).join("\n\n"), headers: [] };
   if (!last) return fillCover(template(1, "PATCH"), old);
@@ -72,7 +72,7 @@ export async function editCover(session: Session): Promise<{ version: number; pa
   const { settings, gitContext, user } = session;
   const repository = demandRepository(gitContext, "a draft");
   demand("a draft", ...recordGrants(repository), ...EDITOR_GRANTS);
-  const branch = await branchSeries({ ...session, warn: user.warn }, "a draft");
+  const branch = await branchSeries(session, "a draft");
   const { checkout, b4 } = branch;
   const { record: stored, last } = await seriesToDraft(branch, namedNow(settings, ["to"]));
   const record = { ...stored, branch: checkout.branch || stored.branch };

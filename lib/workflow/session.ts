@@ -1,4 +1,5 @@
 import type { Account } from "../account/secret.ts";
+import type { Warn } from "../errors.ts";
 import type { Scratch } from "../system/scratch.ts";
 import type { ReadContext } from "./read/input.ts";
 import type { User } from "./user.ts";
@@ -6,6 +7,7 @@ import type { User } from "./user.ts";
 /** All that a command or a library call has. A stage gets only the values that it needs. */
 export interface Session extends Account {
   user: User;
+  warn: Warn;
   scratch: Scratch;
   signal: AbortSignal;
 }

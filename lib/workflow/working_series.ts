@@ -35,7 +35,7 @@ export class WorkingSeries {
   readonly #typedUtf8 = new Set<PatchFile>();
   #mailOptions: MailOptions;
   #rangeDiff?: { rangeDiff: AddedRangeDiff; holder: PatchFile };
-  #finishing?: FirstMailAdditions;
+  #additions?: FirstMailAdditions;
   /** The mails as they were before the first was finished. Absent until then, and after an edit. */
   #unfinished?: ParsedPatch[];
   #nextId?: () => string;
@@ -87,22 +87,22 @@ export class WorkingSeries {
     this.#rangeDiff = { rangeDiff, holder: this.#files[0] };
   }
 
-  finishWith(finishing: FirstMailAdditions): void {
-    this.#finishing = finishing;
+  finishWith(additions: FirstMailAdditions): void {
+    this.#additions = additions;
   }
 
   /** The mails as the user wrote them, where a template has since laid the cover out. */
   get beforeLayout(): ParsedPatch[] | undefined {
-    return this.#finishing?.coverTemplate ? this.#unfinished : undefined;
+    return this.#additions?.coverTemplate ? this.#unfinished : undefined;
   }
 
   /** Brings all that is generated in the first mail up to date. */
   async updateFirstMail(): Promise<void> {
     await this.#rangeDiff?.rangeDiff.update(this.#files, this.#rangeDiff.holder);
-    const finishing = this.#finishing;
-    if (!finishing || this.#unfinished) return;
+    const additions = this.#additions;
+    if (!additions || this.#unfinished) return;
     const patches = this.#unfinished = this.patches;
-    const finish = (mail: string): string => finishFirstMail(mail, patches, finishing);
+    const finish = (mail: string): string => finishFirstMail(mail, patches, additions);
     this.#files[0].rewriteCopy(finish, this.#scratch, 1);
   }
 

@@ -40,15 +40,15 @@ export async function remove(
   kept: Entries,
   erases?: string,
 ): Promise<void> {
-  const doomed = names.toReversed();
-  if (doomed.length === 0) return;
+  const toErase = names.toReversed();
+  if (toErase.length === 0) return;
   if (erases !== "entry") {
-    if (await overwrite(helper, doomed)) return;
+    if (await overwrite(helper, toErase)) return;
     // Either it takes no writes, and could not be given back what it erases, or it never overwrites.
     const spare = `trial ${crypto.randomUUID()}`;
-    if (!await helper.store(spare, filler()) || await overwrite(helper, doomed)) return;
-    doomed.push(spare);
+    if (!await helper.store(spare, filler()) || await overwrite(helper, toErase)) return;
+    toErase.push(spare);
   }
-  for (const name of doomed) await helper.erase(name);
+  for (const name of toErase) await helper.erase(name);
   await restore(helper, kept);
 }

@@ -19,7 +19,7 @@ export interface Slot {
 }
 
 export interface StoredSignIns {
-  places: Slot[];
+  slots: Slot[];
   current?: Slot;
   /** The helper gave one entry for two names, so a write under any name may replace it. */
   ignoresNames: boolean;
@@ -47,10 +47,10 @@ async function readSlot(helper: CredentialHelper, owner: string, slot: string): 
 }
 
 export async function readSlots(helper: CredentialHelper, owner: string): Promise<Slot[]> {
-  const places: Slot[] = [];
+  const slots: Slot[] = [];
   // One at a time, since a locked keyring asks its user at each call.
-  for (const slot of SLOTS) places.push(await readSlot(helper, owner, slot));
-  return places;
+  for (const slot of SLOTS) slots.push(await readSlot(helper, owner, slot));
+  return slots;
 }
 
 export async function readFormat1(helper: CredentialHelper, owner: string): Promise<Slot> {
@@ -59,10 +59,10 @@ export async function readFormat1(helper: CredentialHelper, owner: string): Prom
   return { names: [...entries.keys()], entries, contents: openFormat1(entry) };
 }
 
-export function newest(places: Slot[], owner: string): Slot | undefined {
+export function newest(slots: Slot[], owner: string): Slot | undefined {
   const serial = ({ contents }: Slot): number => contents?.serial ?? 0;
   // A helper may give the same answer whatever it is asked.
-  return places.filter(({ contents }) => contents?.owner === owner)
+  return slots.filter(({ contents }) => contents?.owner === owner)
     .sort((one, other) => serial(other) - serial(one))[0];
 }
 
@@ -75,11 +75,11 @@ export async function readStoredSignIns(
   helper: CredentialHelper,
   owner: string,
 ): Promise<StoredSignIns> {
-  const places = [...await readSlots(helper, owner), await readFormat1(helper, owner)];
-  for (const { contents } of places) {
+  const slots = [...await readSlots(helper, owner), await readFormat1(helper, owner)];
+  for (const { contents } of slots) {
     helper.hide(contents?.signIn.refreshToken, contents?.signIn.clientSecret);
   }
-  const firsts = places.flatMap(({ entries }) => [...entries.values()].slice(0, 1));
+  const firsts = slots.flatMap(({ entries }) => [...entries.values()].slice(0, 1));
   const ignoresNames = new Set(firsts).size < firsts.length;
-  return { places, current: newest(places, owner), ignoresNames };
+  return { slots, current: newest(slots, owner), ignoresNames };
 }

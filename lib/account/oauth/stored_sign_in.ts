@@ -55,7 +55,7 @@ async function writeBeside(
   const parts = await splitIntoEntries(contents);
   if (parts.length > MAX_PARTS) return false;
   const kept: Entries = found.current?.entries ?? new Map();
-  const used = found.places.filter(isUsed);
+  const used = found.slots.filter(isUsed);
   await remove(helper, used.find((place) => place.slot === slot)?.names ?? [], kept, erases);
 
   const entries = new Map(parts.map((part, index) => [partName(owner, slot, index), part]));
@@ -72,8 +72,8 @@ async function writeBeside(
   return true;
 }
 
-function holdsAnother({ places }: StoredSignIns, owner: string): boolean {
-  return places.some(({ contents }) => contents && contents.owner !== owner);
+function holdsAnother({ slots }: StoredSignIns, owner: string): boolean {
+  return slots.some(({ contents }) => contents && contents.owner !== owner);
 }
 
 /** For a helper with one entry a host. The sign-in goes whole, so that one write replaces the old. */

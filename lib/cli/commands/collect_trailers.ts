@@ -90,7 +90,7 @@ export async function collectTrailers(context: Context): Promise<void> {
   }
   const source = await namedSource(settings);
   if (source) output.status(`Reading ${describeSource(source)}…`);
-  const { collection, choices } = await branchTags({ ...context, warn: output.warn }, source);
+  const { collection, choices } = await branchTags(context, source);
   let plan = await planCollection(collection, choices);
   showPlan(context, plan);
   warnOfSignatures(context, plan);

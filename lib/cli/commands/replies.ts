@@ -65,7 +65,7 @@ export async function replies(context: Context, { operands }: CommandLine): Prom
   const source = await namedSource(settings);
   if (source) output.status(`Reading ${describeSource(source)}…`);
   const found = await branchReplies(
-    { ...context, warn: output.warn, branch: operands[0]?.text },
+    { ...context, branch: operands[0]?.text },
     source,
   );
   const { replies } = found;

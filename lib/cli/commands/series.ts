@@ -33,7 +33,7 @@ export async function listSeriesCommand(context: Context): Promise<void> {
   const { settings, output } = context;
   const source = await namedSource(settings);
   if (source) output.status(`Reading ${describeSource(source)}…`);
-  const all = await overview({ ...context, warn: output.warn }, source);
+  const all = await overview(context, source);
   if (all.length === 0) return output.tell("No series has been sent from this repository.");
 
   const rows = all.map(cellsOf);

@@ -167,7 +167,7 @@ export async function status(context: Context, { operands }: CommandLine): Promi
   }
   const source = await namedSource(settings, isRehearsal);
   if (source) output.status(`Reading ${describeSource(source)}…`);
-  const seriesQuery = { ...context, warn: output.warn, branch: operands[0]?.text };
+  const seriesQuery = { ...context, branch: operands[0]?.text };
   const report = await (isRehearsal ? rehearsalStatus : branchStatus)(seriesQuery, source);
   if (output.json) recordReport(output, report);
   else printReport(output, report, isRehearsal);

@@ -41,7 +41,7 @@ function describePosting(posting: Posting, kind: PostingKind): string {
 
 export async function listVersions(context: Context, { operands }: CommandLine): Promise<void> {
   const { settings, output } = context;
-  const seriesQuery = { ...context, warn: output.warn, branch: operands[0]?.text };
+  const seriesQuery = { ...context, branch: operands[0]?.text };
   const { repository, checkout, all: own } = await branchSeries(seriesQuery, "--list-versions");
   if (own.length === 0) {
     return output.tell(`No series has been sent from ${checkoutName(checkout)}.`);

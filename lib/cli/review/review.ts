@@ -129,9 +129,9 @@ export class Review {
   async #view(index: number): Promise<void> {
     const { output, interrupts } = this.#terminal;
     const message = this.#prepared.messages[index];
-    const [, binding] = sendTimeValues(new Outbox(this.#prepared), Math.floor(Date.now() / 1000))
+    const [, values] = sendTimeValues(new Outbox(this.#prepared), Math.floor(Date.now() / 1000))
       .find(([at]) => at === index)!;
-    const header = renderHeader(message, binding).replace(/(?<=\?=)\n[ \t]+(?==\?)/g, " ").split(
+    const header = renderHeader(message, values).replace(/(?<=\?=)\n[ \t]+(?==\?)/g, " ").split(
       "\n",
     );
     const text = `${header.map((line) => decodeWords(line).replaceAll("\n", " ")).join("\n")}\n` +

@@ -68,18 +68,18 @@ function treeLines(
   showsAll: boolean,
 ): { lines: Line[]; total: number } {
   const { messages } = prepared;
-  const bound = [...sendTimeValues(new Outbox(prepared), 0)].map(([, binding]) => binding);
-  const lastReply = new Map(bound.map(({ parent }, index) => [parent.inReplyTo, index]));
+  const sendValues = [...sendTimeValues(new Outbox(prepared), 0)].map(([, values]) => values);
+  const lastReply = new Map(sendValues.map(({ parent }, index) => [parent.inReplyTo, index]));
   const depths = new Map<string | undefined, number>();
   const first = firstNumber(messages);
   let total = 0;
   const rows = messages.map((message, index) => {
-    const { inReplyTo } = bound[index].parent;
+    const { inReplyTo } = sendValues[index].parent;
     const depth = (depths.get(inReplyTo) ?? -1) + 1;
     depths.set(message.messageId, depth);
     const branch = depth === 0 ? "" : "  ".repeat(Math.min(depth, MAX_DEPTH) - 1) +
       (lastReply.get(inReplyTo) === index ? "└ " : "├ ");
-    const size = wireSize(message, bound[index]);
+    const size = wireSize(message, sendValues[index]);
     total += size;
     return { subject: branch + oneLine(decodeWords(message.subject)), size: formatSize(size) };
   });

@@ -116,7 +116,7 @@ export class Maintainers {
     changed?: readonly string[],
   ): { patch: ParsedPatch; people: Person[]; fixes: string[] } {
     const byText = new Map<Section, string>();
-    const survey = readPatchFacts(patch, (lines, isDiff) => {
+    const facts = readPatchFacts(patch, (lines, isDiff) => {
       for (const [section, cause] of this.#matchesIn(lines, isDiff)) byText.set(section, cause);
     });
     const inTree = (written: readonly string[]): string[] =>
@@ -124,11 +124,11 @@ export class Maintainers {
         if (leavesTree(path)) this.#warn(`${patch.name}: ${path} is outside the work tree`);
         return !leavesTree(path);
       });
-    const paths = inTree(survey.paths);
+    const paths = inTree(facts.paths);
     this.#paths.set(patch, { paths, hasCommit: changed !== undefined });
     this.#hasSeenDiff ||= paths.length > 0;
     const causes = new Map<Section, string>();
-    const counted = this.#dialect.needsChangedLines ? inTree(survey.edited) : paths;
+    const counted = this.#dialect.needsChangedLines ? inTree(facts.edited) : paths;
     const byPath = this.#dialect.choose(counted, (path) => this.#matcher.sectionsOf(path));
     for (const [section, cause] of [...byPath, ...byText]) {
       if (!causes.has(section)) causes.set(section, cause);
@@ -140,6 +140,6 @@ export class Maintainers {
       ...paths.filter((path) => this.#conf.yaml && path.endsWith(".yaml"))
         .flatMap((path) => peopleInYaml(path, this.#tree.lines(path) ?? [])),
     ];
-    return { patch, people, fixes: this.#conf.fixes ? survey.fixes : [] };
+    return { patch, people, fixes: this.#conf.fixes ? facts.fixes : [] };
   }
 }

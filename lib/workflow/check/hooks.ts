@@ -64,12 +64,12 @@ async function runOnPatches(
   const header = join(scratch.folder(`the ${PATCH_HOOK} hook`), "header");
   const problems: Problem[] = [];
   for (
-    const [index, binding] of sendTimeValues(new Outbox(prepared), Math.floor(Date.now() / 1000))
+    const [index, values] of sendTimeValues(new Outbox(prepared), Math.floor(Date.now() / 1000))
   ) {
     const file = series.files[index];
     if (only && !only.includes(file)) continue;
     const path = series.pathOf(index);
-    writeFile(header, [toBytes(renderHeader(prepared.messages[index], binding))]);
+    writeFile(header, [toBytes(renderHeader(prepared.messages[index], values))]);
     const position = { number: index + 1, total: series.files.length };
     const code = await runPatchHook(
       repository,

@@ -14,11 +14,11 @@ function hasFromLine(chunks: Iterable<Uint8Array>): boolean {
   return found;
 }
 
-function* mboxEntry(message: PreparedMessage, binding: SendTimeValues): Generator<Uint8Array> {
+function* mboxEntry(message: PreparedMessage, values: SendTimeValues): Generator<Uint8Array> {
   // git imap-send cuts at every "From " line and knows no escape, so base64 hides them.
-  const encoding = hasFromLine(renderBody(message, binding.encoding)) ? "base64" : binding.encoding;
+  const encoding = hasFromLine(renderBody(message, values.encoding)) ? "base64" : values.encoding;
   // Before 2.52 it also finds a mail only where Date comes before Subject.
-  const header = renderHeader(message, { ...binding, encoding })
+  const header = renderHeader(message, { ...values, encoding })
     .replace(/^(Subject:.*\n(?:[ \t].*\n)*)(Date:.*\n)/m, "$2$1");
   yield toBytes(`From patchpost Mon Sep 17 00:00:00 2001\n${header}\n`);
   let last = 10;
@@ -38,8 +38,8 @@ export async function copyToImap(outbox: Outbox, folder: string): Promise<void> 
   const wanted = new Set(uncopied(outbox));
   const mbox = sendTimeValues(outbox, Math.floor(Date.now() / 1000))
     .filter(([index]) => wanted.has(index))
-    .flatMap(([index, binding]) =>
-      mboxEntry({ ...outbox.messages[index], messageId: outbox.messageIdOf(index) }, binding)
+    .flatMap(([index, values]) =>
+      mboxEntry({ ...outbox.messages[index], messageId: outbox.messageIdOf(index) }, values)
     );
   await imapSend(folder, mbox);
   for (const index of wanted) outbox.record({ index, copied: true });

@@ -22,6 +22,7 @@ import { bestMatch, likenessesOf, plainTitle } from "../../versions/likeness.ts"
 import { textOfPosting } from "../../versions/mails.ts";
 import { labelOf } from "../../versions/posting.ts";
 import type { SeriesRecord } from "../../versions/record.ts";
+import type { SeriesQuery } from "../branch_series.ts";
 import { REROLL_WITH_DRAFT, SEND_THE_RANGE, SEND_WITH_DRAFT } from "../hints.ts";
 import { generate, readInput } from "../read/input.ts";
 import { namedCommits } from "../read/named_commits.ts";
@@ -73,7 +74,7 @@ export async function fromDraftFolder(
 async function waitingOn(
   repository: Repository,
   checkout: Checkout,
-  { gitContext, user }: Session,
+  { gitContext, warn }: SeriesQuery,
   { formatPatch }: Operands,
 ): Promise<Waiting | undefined> {
   const records = await recordsOfBranch(allRecords(repository, checkout), checkout.branch);
@@ -83,7 +84,7 @@ async function waitingOn(
     const isFirst = isDraftAfter(record, undefined) &&
       postings.every((one) => labelOf(one).number === 1);
     const last = isFirst || postings.length === 0 ? undefined : historyOf(postings).latest;
-    const draft = isDraftAfter(record, last) && readDraft(repository, record, last, how, user.warn);
+    const draft = isDraftAfter(record, last) && readDraft(repository, record, last, how, warn);
     const typed = draft && withoutBlankCover(draft.typed);
     if (typed && (typed.cover || last)) {
       return { record, after: last?.number ?? 0, tip: record.draft?.tip, typed, draft };

@@ -55,7 +55,8 @@ export async function firstVersion(
   const needsNoCover = !(configuredCover(config) ?? commits.length > 1);
   const { typed: written, draft } = textToCarry(
     { repository, record, b4, isLone: needsNoCover },
-    session,
+    session.gitContext.config,
+    session.warn,
   );
   // Of a preview only the cover is taken, as that opens in the editor. Its remarks were private.
   const shown = preview &&

@@ -1,8 +1,11 @@
 // Moves typed text into freshly made mails, which then become the series' draft.
 
 import { dirname } from "node:path";
+import type { Warn } from "../../errors.ts";
+import type { Config } from "../../git/config.ts";
 import { diffsOf } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
+import type { Scratch } from "../../system/scratch.ts";
 import type { B4Branch } from "../../versions/b4_branch.ts";
 import {
   pointToDraft,
@@ -16,7 +19,7 @@ import {
   generatedPartsOf,
   type HandwrittenText,
   isCover,
-  type PatchNote,
+  type PatchRemark,
 } from "../../versions/handwritten.ts";
 import { bestMatch, Likeness, likenessOfPatch } from "../../versions/likeness.ts";
 import { textOfVersion } from "../../versions/mails.ts";
@@ -25,7 +28,6 @@ import type { Version } from "../../versions/version.ts";
 import type { Edits } from "../edit/edits.ts";
 import { AMEND_COMMIT } from "../hints.ts";
 import type { PatchFile } from "../patch_file.ts";
-import type { Session } from "../session.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import { isB4Newer, textOfB4 } from "./from_b4.ts";
 import type { DraftPlan } from "./selection.ts";
@@ -47,13 +49,14 @@ export interface TextSources {
 /** The newest there is: b4's cover, the draft, or the text of the last version. */
 export function textToCarry(
   { repository, record, last, b4, isLone = false }: TextSources,
-  { gitContext: { config }, user }: Session,
+  config: Config,
+  warn: Warn,
 ): { typed: HandwrittenText; draft?: VersionDraft } {
   const how = generatedPartsOf(last?.whole.formatPatch, config);
-  const draft = readDraft(repository, record, last, how, user.warn);
+  const draft = readDraft(repository, record, last, how, warn);
   const { unsure = [], ...sent } = last ? textOfVersion(last, how) : {};
   if (isB4Newer(b4, (draft ? record.draft : last?.whole)?.b4Digest)) {
-    if (draft) user.warn(`b4's cover has changed, so the draft in ${draft.folder} is not used`);
+    if (draft) warn(`b4's cover has changed, so the draft in ${draft.folder} is not used`);
     return { typed: { ...textOfB4(b4, isLone), remarks: sent.remarks } };
   }
   if (draft) {
@@ -61,7 +64,7 @@ export function textToCarry(
     return { draft, typed: draft.isCoverAdded && !sent.cover ? withoutBlankCover(typed) : typed };
   }
   if (last && unsure.length > 0) {
-    user.warn(
+    warn(
       `this text at the end of v${last.number} may be a list's footer, so it is not carried over:\n` +
         unsure.map((line) => `  ${line}`).join("\n"),
       "If it is yours, write it again.",
@@ -72,9 +75,9 @@ export function textToCarry(
 
 /** The remarks, by the index of the file that its patch has become, or -1. */
 async function placeRemarks(
-  remarks: readonly PatchNote[],
+  remarks: readonly PatchRemark[],
   files: readonly PatchFile[],
-): Promise<Map<number, PatchNote[]>> {
+): Promise<Map<number, PatchRemark[]>> {
   if (remarks.length === 0) return new Map();
   const diffs = await diffsOf(remarks.flatMap(({ commit }) => commit ?? []));
   const now = files.map(({ patch }) => isCover(patch) ? new Likeness("") : likenessOfPatch(patch));
@@ -89,7 +92,7 @@ async function placeRemarks(
 export async function fillMails(
   files: readonly PatchFile[],
   { typed, draft }: { typed: HandwrittenText; draft?: VersionDraft },
-  { scratch, user: { warn } }: Session,
+  { scratch, warn }: { scratch: Scratch; warn: Warn },
   appendix = "",
 ): Promise<boolean> {
   const { cover, notes, remarks = [], scribbles = [] } = typed;

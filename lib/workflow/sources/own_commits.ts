@@ -79,7 +79,7 @@ export async function ownCommits(
   { base, excepted }: { base?: string; excepted: readonly SentSeries[] },
 ): Promise<OwnCommits> {
   const { settings, user } = session;
-  const { addresses } = await selfOf({ ...session, warn: user.warn }, repository);
+  const { addresses } = await selfOf(session, repository);
   const others = await asSentSeries(
     readRecords(repository).filter(({ name }) => !excepted.some((one) => one.record.name === name)),
   );

@@ -12,10 +12,9 @@ import { historyOf } from "../../versions/history.ts";
 import { locate, type LocatedSeries, notSure, seriesToReroll } from "../../versions/locate.ts";
 import { formerNames } from "../../versions/moves.ts";
 import { dateOf, type Version } from "../../versions/version.ts";
-import type { BranchSeries } from "../branch_series.ts";
+import type { BranchSeries, SeriesQuery } from "../branch_series.ts";
 import { refuseUnfinished } from "../half_sent.ts";
 import { BRING_THE_CHANGES, REROLL_ALONE } from "../hints.ts";
-import type { Session } from "../session.ts";
 import { namedNow } from "./carried.ts";
 import { type SeriesWithReplies, updateFromArchive } from "./update_from_archive.ts";
 import { type BranchWork, rangeOf } from "./work.ts";
@@ -83,13 +82,13 @@ export async function chooseSeries(
 export async function findPredecessor(
   work: BranchWork,
   own: SentSeries | LocatedSeries,
-  session: Session,
+  query: SeriesQuery,
 ): Promise<Predecessor> {
-  const { settings, user } = session;
+  const { settings, warn } = query;
   const { repository, checkout, all, operands, b4 } = work;
   if (!settings.get("force")) refuseUnfinished(own.record, repository);
 
-  const { record, history, replies } = await updateFromArchive(own, work, session);
+  const { record, history, replies } = await updateFromArchive(own, work, query);
   refuseRivals(history);
   const { latest } = history;
   const isFromElsewhere = latest.postings.some((one) => !own.record.postings.includes(one));
@@ -106,6 +105,6 @@ export async function findPredecessor(
   // Only a commit that is still to be squashed has a hint of its own.
   if (found.doubt && !(found.hint && settings.get("force"))) throw notSure(checkout, here);
   if (!work.previous) await refuseStale({ ...here, history }, checkout);
-  for (const { subject } of found.above) user.warn(`"${subject}" is other work, and is not sent`);
+  for (const { subject } of found.above) warn(`"${subject}" is other work, and is not sent`);
   return { ...common, commits: found.commits, range: rangeOf(found.commits) };
 }

@@ -1,7 +1,7 @@
 // Whom a submission is for: the project's list, and the people whom its tree names.
 
 import { PatchpostError, type Warn } from "../../errors.ts";
-import { writeRepositoryConfig } from "../../git/config.ts";
+import { type Config, writeRepositoryConfig } from "../../git/config.ts";
 import { isFullAddress } from "../../mail/address.ts";
 import { knownLists, type ProjectPeople } from "../../people/lookup.ts";
 import { NoMaintainersError } from "../../people/maintainers/error.ts";
@@ -12,7 +12,6 @@ import type { Defaults, Settings } from "../../settings/settings.ts";
 import { quoteForShell } from "../../system/shell_quoting.ts";
 import { NAME_THE_LIST, ONLY_THOSE_NAMED } from "../hints.ts";
 import type { Project } from "../project.ts";
-import type { Session } from "../session.ts";
 import type { User } from "../user.ts";
 import type { Selection } from "./selection.ts";
 
@@ -79,7 +78,8 @@ export async function withProjectPeople(
     people: ProjectPeople;
     isB4Leading: boolean;
   },
-  { gitContext: { config }, user }: Session,
+  config: Config,
+  user: User,
 ): Promise<Selection> {
   const { settings } = selection;
   const names = (field: "to" | "cc"): boolean => !!settings.get(field)?.length;

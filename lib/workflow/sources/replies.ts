@@ -3,17 +3,19 @@
 import { readFeedback } from "../../archive/feedback.ts";
 import { CHECK_THE_URL, COLLECT_FIRST, COLLECT_PREVIOUS } from "../../archive/hints.ts";
 import { messageUrl } from "../../archive/source.ts";
+import type { Warn } from "../../errors.ts";
 import type { Recipient } from "../../series/message.ts";
 import { toRecipient } from "../../series/recipients.ts";
+import type { Settings } from "../../settings/settings.ts";
 import { readMarks } from "../../versions/marks.ts";
-import type { Session } from "../session.ts";
 import { isCcCleared } from "./carried.ts";
 import type { Predecessor } from "./predecessor.ts";
 
 /** Gives those to copy, and the link or id under which the last version was found. */
 export async function checkReplies(
   { repository, history, commits, replies }: Predecessor,
-  { settings, user }: Session,
+  settings: Settings,
+  warn: Warn,
 ): Promise<{ added?: Recipient[]; link?: string }> {
   if (!replies) return {};
   const { source, threads } = replies;
@@ -26,17 +28,17 @@ export async function checkReplies(
   );
   const hint = settings.get("previous") ? COLLECT_PREVIOUS : COLLECT_FIRST;
   for (const { subject, tags } of uncollected) {
-    user.warn(`"${subject}" lacks tags that it was given: ${tags.join(", ")}`, hint);
+    warn(`"${subject}" lacks tags that it was given: ${tags.join(", ")}`, hint);
   }
   const copied = isCcCleared(settings) || settings.get("suppress-cc")?.includes("all")
     ? []
     : people;
-  const added = copied.map(({ mailbox, reason }) =>
-    toRecipient("cc", mailbox, { source: "series", line: reason })
+  const added = copied.map(({ person, reason }) =>
+    toRecipient("cc", person, { source: "series", line: reason })
   );
   if (!("url" in source)) return { added, link: foundAs };
   if (foundAs) return { added, link: messageUrl(source, foundAs) };
-  user.warn(
+  warn(
     `the archive ${source.url} does not have v${history.latest.number}, so its Message-ID stands in place of a link`,
     CHECK_THE_URL,
   );

@@ -143,14 +143,18 @@ export async function nextVersion(
   const { scratch, signal, user } = session;
 
   const isLone = commits.length === 1;
-  const { typed, draft } = textToCarry({ repository, record, last, b4, isLone }, session);
+  const { typed, draft } = textToCarry(
+    { repository, record, last, b4, isLone },
+    session.gitContext.config,
+    session.warn,
+  );
   const { args, prefix } = await argumentsFor(predecessor, addsCover || !!typed.cover, omitsBase);
   const mustDiffer = !settings.get("force") && prefix === last.prefix;
   if (mustDiffer && (await changesSince(last, commits)).length === 0) return undefined;
   const showsRangeDiff = wantsRangeDiff(operands);
   const [files, { added, link }, earlier] = await Promise.all([
     generate(readContextOf(session), args),
-    checkReplies(predecessor, session),
+    checkReplies(predecessor, session.settings, session.warn),
     showsRangeDiff ? earlierPatches(last) : undefined,
   ]);
   if (files.length === 0) throw new PatchpostError("input", "that range holds no commits");

@@ -149,7 +149,7 @@ export async function resend(
     const message = `a version is resent as it went, so '${stray}' has no place`;
     throw new PatchpostError("usage", message, NAME_VERSION);
   }
-  const branch = await branchSeries({ ...session, warn: session.user.warn }, "a resend");
+  const branch = await branchSeries(session, "a resend");
   const { repository, checkout } = branch;
   const fitting = addressedTo(await currentSeries(branch), namedNow(session.settings, ["to"]));
   const located = withoutPreviews(await locateAll(fitting, checkout));

@@ -173,8 +173,7 @@ async function submitFirst(
   const isNumbered = work.b4 || operands.formatPatch.some((arg) => ANY_VERSION.test(arg));
   if (mailbox && !earlier && !isNumbered && "files" in selection.input) {
     const mails = selection.input.files.map(({ patch }) => patch);
-    const query = { ...session, warn: session.user.warn };
-    await refuseSentElsewhere(mails, mailbox, work.repository, query);
+    await refuseSentElsewhere(mails, mailbox, work.repository, session);
   }
   const [last] = earlier ? [] : work.all;
   if (last?.record.branch === work.checkout.branch && !work.isRangeNamed) {
@@ -232,5 +231,10 @@ export async function submit(session: Session, operands: Operands): Promise<Sele
       attest: signsByHabit(gitContext.config) ? on : undefined,
     });
   const isB4Leading = isB4Newer(work.b4, series?.history.latest.whole.b4Digest);
-  return await withProjectPeople(selection, { project, people, isB4Leading }, session);
+  return await withProjectPeople(
+    selection,
+    { project, people, isB4Leading },
+    gitContext.config,
+    user,
+  );
 }

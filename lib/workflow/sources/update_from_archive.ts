@@ -2,8 +2,7 @@ import type { FollowResult } from "../../archive/follow.ts";
 import { namedSource, type ThreadSource } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
 import type { SentSeries } from "../../versions/choose.ts";
-import { type BranchSeries, followSeries } from "../branch_series.ts";
-import type { Session } from "../session.ts";
+import { type BranchSeries, followSeries, type SeriesQuery } from "../branch_series.ts";
 import { carriedRecipients } from "./carried.ts";
 
 export interface SeriesWithReplies extends SentSeries {
@@ -15,16 +14,14 @@ export interface SeriesWithReplies extends SentSeries {
 export async function updateFromArchive(
   series: SentSeries,
   { repository, previous }: BranchSeries,
-  session: Session,
+  query: SeriesQuery,
 ): Promise<SeriesWithReplies> {
-  const { settings } = carriedRecipients(series.history, session.settings);
-  const { warn } = session.user;
+  const { settings } = carriedRecipients(series.history, query.settings);
   const source = await namedSource(settings) ?? previous?.source;
   if (!source) return series;
   try {
-    const seriesQuery = { ...session, settings, warn };
     const { all: [followed], threads } = await followSeries(
-      seriesQuery,
+      { ...query, settings },
       repository,
       [series],
       source,
@@ -34,7 +31,7 @@ export async function updateFromArchive(
   } catch (error) {
     if (!(error instanceof PatchpostError) || error.kind === "interrupted") throw error;
     const { number } = series.history.latest;
-    warn(`the replies to v${number} could not be read: ${error.message}`, error.advice);
+    query.warn(`the replies to v${number} could not be read: ${error.message}`, error.advice);
     return series;
   }
 }

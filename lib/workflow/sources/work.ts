@@ -78,8 +78,7 @@ export async function findWork(
   const named = await namedCommits(operands);
   if (named?.length === 0) throw await emptyRange(operands);
   const otherBranch = followsRange && named ? await otherBranchOf(named.at(-1)!) : undefined;
-  const seriesQuery = { ...session, warn: session.user.warn, branch: otherBranch };
-  const branch = await branchSeries(seriesQuery, purpose, named);
+  const branch = await branchSeries({ ...session, branch: otherBranch }, purpose, named);
   const { b4, checkout, all } = branch;
   if (checkout.isMidway) {
     const message = "a rebase or a bisection is under way, so nothing was sent";
