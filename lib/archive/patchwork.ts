@@ -199,6 +199,7 @@ class Finder {
   }
 }
 
+/** Accepted says most, then any other state, then new with a delegate, new, and passed on. */
 function progressOf({ shown: { state, delegate } }: Copy): number {
   if (PASSED_ON.includes(state)) return 0;
   if (state === "new") return delegate ? 2 : 1;
