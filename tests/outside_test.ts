@@ -224,3 +224,42 @@ Deno.test("the user's answer from an address that the mailmap knows is no review
   world.write(".mailmap", "<ann@example.org> <lee@example.net>\n");
   assert.match((await world.status()).stdout, /1 reply\./);
 });
+
+Deno.test("another series with the same cover title is not taken for this one", async () => {
+  for (const flags of [[], ["--change-id"], ["-v2"], ["-v2", "--change-id"]]) {
+    const cover = ["--cover-letter", "--annotate"];
+    using world = await SentWorld.withV1(
+      2,
+      ...cover,
+      ...flags.slice(-1).filter((one) => one !== "-v2"),
+    );
+    world.git("switch", "--quiet", "-c", "lamp", "main");
+    // With change-ids, not even a file in common joins them.
+    world.commit("lamp: dim", { [flags.length === 2 ? "file1" : "lamp"]: "dim\n" });
+    const [lamp] = await world.elsewhere(() => world.post(...cover, ...flags, "main"));
+    world.deliver(reply(lamp, BO, TAG));
+    world.git("switch", "--quiet", "topic");
+    world.amend();
+    const v2 = await world.sent("--reroll", MAILBOX, "--confirm=never");
+    assert.equal(v2[0].subject, "[PATCH v2 0/2] Kettle", flags.join());
+    assert.ok(!v2[0].to.includes("bo@example.org"), flags.join());
+    assert.doesNotMatch(v2[0].text + v2.stderr, /lamp|from elsewhere/);
+  }
+});
+
+Deno.test("a version that was written anew is known by its cover and its files", async () => {
+  const cover = ["--cover-letter", "--annotate"];
+  using world = await SentWorld.withV1(1, ...cover);
+  world.git("reset", "--quiet", "--hard", "main");
+  world.commit("another way", { file1: "something else\n" });
+  await world.elsewhere(() => world.post(...cover, "-v2", "main"));
+  assert.match((await world.ok(["--list-versions", MAILBOX])).stdout, /^v2 /m);
+});
+
+Deno.test("--previous says so where no series in the mailbox is the branch's", async () => {
+  using world = await unrecorded();
+  world.deliver(strangers("[PATCH] other work", { From: "Ann Lee <ann@example.org>" }));
+  world.git("switch", "--quiet", "-c", "lamp", "main");
+  world.commit("lamp: dim", { lamp: "dim\n" });
+  await world.stops(["--reroll", PREVIOUS], /no series in the mailbox has/, /leave out --previous/);
+});

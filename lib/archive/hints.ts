@@ -35,3 +35,7 @@ export const COLLECT_PREVIOUS = advice(
 );
 export const SAY_WHO_YOU_ARE =
   "If that address is yours too, say so in .mailmap or your mailmap.file.";
+export const NO_PREVIOUS_OR_SAVE_IT = advice(
+  "previous-is-unrelated",
+  "If this is a new series, name no previous one. Otherwise save its mails to a file of their own.",
+);

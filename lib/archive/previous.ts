@@ -10,13 +10,13 @@ import { bestMatch, likenessesOf } from "../versions/likeness.ts";
 import { likenessOfMail, mailsOf } from "../versions/mails.ts";
 import type { Posting } from "../versions/posting.ts";
 import { presentPatches, type Version } from "../versions/version.ts";
-import { CHECK_THE_URL, SAY_WHO_YOU_ARE } from "./hints.ts";
 import { addToSeries, type SeriesInProgress } from "./add_to_series.ts";
-import type { ReceivedMail } from "./received_mail.ts";
+import { CHECK_THE_URL, NO_PREVIOUS_OR_SAVE_IT, SAY_WHO_YOU_ARE } from "./hints.ts";
 import { type MailboxReading, receivedMailsIn } from "./mailbox.ts";
 import { postingsIn } from "./outside_postings.ts";
-import { PublicInbox } from "./public_inbox.ts";
 import { type OwnIdentity, ownMails } from "./own_identity.ts";
+import { PublicInbox } from "./public_inbox.ts";
+import type { ReceivedMail } from "./received_mail.ts";
 import { type Archive, demandSource, type ThreadSource } from "./source.ts";
 
 /** A path, or a mail in an archive. */
@@ -121,6 +121,10 @@ async function seriesAmong(
   );
   const best = all.filter((_, at) => counts[at] === Math.max(...counts));
   if (best.length === 1) return best[0];
+  if (Math.max(...counts) === 0) {
+    const message = "no series in the mailbox has a patch of this branch";
+    throw new PatchpostError("input", message, NO_PREVIOUS_OR_SAVE_IT);
+  }
   throw severalSeries(
     best.map(latestOf),
     "Save the one series to a file of its own.",

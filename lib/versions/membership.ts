@@ -24,6 +24,10 @@ function hasSameCover({ cover }: Version, { mails: [first] }: Posting): boolean 
   return first.isCover && cover.some(({ mail }) => titleOf(mail) === titleOf(first));
 }
 
+function shareFiles(a: readonly Likeness[], b: readonly Likeness[]): boolean {
+  return a.some((one) => b.some((other) => !one.files.isDisjointFrom(other.files)));
+}
+
 /** 0 if `next` is not of the series. Otherwise it grows with the number of patches that they share. */
 export function affinity(
   series: CandidateSeries,
@@ -55,20 +59,26 @@ export function affinity(
   const isSameTree = withoutRfc(prefix) === withoutRfc(latest.prefix);
   const mayGoOn = next.isOutside ? isToSame || isSameTree : isToSame;
   if (!mayGoOn || !(isSameTree || isLater || isPart)) return 0;
+  const isAlike = (a: Likeness, b: Likeness): boolean =>
+    (next.isOutside || a.title === b.title) && isSameWork(a, b);
+  const shared = countShared(isAlike);
+  // Two clones give one series two change-ids, but then it has the same patches in both.
+  if (shared === 0 && next.changeId && series.postings.some(({ changeId }) => changeId)) return 0;
   if (isInThread && (isPart || isLater || sent.length === 0)) return 1;
   // "4/3" can only go on from a series of three.
   const [first] = patchesOf(next).map(({ subject }) => parseSubject(subject));
   const isAddition = isPart && (first?.number ?? 0) > (first?.total ?? 0);
   if (isAddition && isToSame && number === latest.number) return 1;
-  const isAlike = (a: Likeness, b: Likeness): boolean =>
-    (next.isOutside || a.title === b.title) && isSameWork(a, b);
-  const shared = countShared(isAlike);
   const { length } = latest.patches;
   const isAll = shared > 0 && shared === patches.length && (shared >= length || isPart);
   const isMost = shared * 2 >= Math.min(length, patches.length) && shared > 0;
   const isRenumbered = isLater || (next.isOutside && number !== latest.number);
   const isNext = (isRenumbered || prefix !== latest.prefix) && isMost;
-  return isAll || isNext || (isToSame && hasSameCover(latest, next)) ? 1 + shared : 0;
+  // Many a series is called "Assorted fixes", so a title counts only if the patches bear it out.
+  const isCoverEnough = isToSame && hasSameCover(latest, next) &&
+    (shared > 0 || sent.length === 0 || patches.length === 0 ||
+      (number !== latest.number && shareFiles(sent, patches)));
+  return isAll || isNext || isCoverEnough ? 1 + shared : 0;
 }
 
 /** The one of `candidates` that `next` is of. Of two that fit as well, it is the first. */
