@@ -5,7 +5,8 @@ import { MAILBOX } from "./support/listed_series.ts";
 import { SentWorld } from "./support/sent_world.ts";
 import { TO } from "./support/world.ts";
 
-const QUESTION = /Send all the same/;
+const OLDER = "the files are older than the branch topic, which has changed or dropped";
+const QUESTION = /Send anyway/;
 
 async function warnings(world, ...args) {
   const { stderr } = await world.ok([...args, "--dry-run"]);
@@ -152,6 +153,19 @@ Deno.test("a folder whose commits were amended gets a warning, and one that was 
   world.amend(1);
   world.git("commit", "--quiet", "--amend", "-m", "change 3\n\nNow with a reason.");
   assert.deepEqual(await warnings(world, TO, "out"), [
-    'topic has changed "change 2", "change 3" since these files were made',
+    `${OLDER} "change 2", "change 3"`,
   ]);
+});
+
+Deno.test("a folder is its branch's v1, though a commit was retitled or dropped since", async () => {
+  const changes = [["commit", "--amend", "-m", "retitled"], ["reset", "--hard", "HEAD^"]];
+  for (const [change, from] of changes.flatMap((one) => [[one, "topic"], [one, "main"]])) {
+    using world = new SentWorld();
+    world.branch(2);
+    world.git("format-patch", "--quiet", "-o", "out", "main");
+    world.git(...change);
+    world.git("switch", "--quiet", from);
+    assert.ok((await world.sent(TO, "out")).stderr.includes(`${OLDER} "change 2"\n`));
+    assert.match((await world.ok(["--list-versions", "topic"])).stdout, /^v1 .* 2 patches/);
+  }
 });

@@ -92,19 +92,23 @@ Deno.test("--resume stops at a changed file, and its advice sends that into the 
   assert.match(mails[1].body, /^Next/);
 });
 
-Deno.test("--resume stops at an amended commit unless forced, and warns of a dropped one", async () => {
+Deno.test("--resume passes a rebased commit, stops at an amended one, and warns of a dropped one", async () => {
   using world = new World();
   world.branch(2);
   await world.run([TO, stopAfter(world, 1), "main"]);
-  world.git("commit", "--quiet", "--amend", "-m", "mended");
   const resume = ["--resume", `--smtp-server=${world.sendmail}`];
+  world.git("switch", "--quiet", "main");
+  world.commit("other work", { other: "x\n" });
+  world.git("rebase", "--quiet", "main", "topic");
+  assert.doesNotMatch((await world.ok([...resume, "--dry-run"], { answers: "" })).stderr, /commit/);
+  world.git("commit", "--quiet", "--amend", "-m", "mended");
   assertFails(
     await world.run(resume, { answers: "" }),
     65,
     /the commit of 0002-change-2.patch has changed/,
   );
   await world.ok([...resume, "--force", "--dry-run"], { answers: "" });
-  world.git("reset", "--quiet", "--hard", "HEAD^");
+  world.git("reset", "--quiet", "--hard", "topic@{2}^");
   assert.match((await world.ok(resume)).stderr, /topic no longer holds the commit of 0002/);
 });
 

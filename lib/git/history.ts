@@ -160,6 +160,13 @@ export async function readReflog(ref: string): Promise<ReflogEntry[]> {
   });
 }
 
+/** The names of the branches whose reflogs have `commit`. */
+export async function branchesOnceAt(commit: string): Promise<string[]> {
+  const { text } = await git([...LOG, "-g", "--format=%H %gD", "--branches", "--"]);
+  const entries = text.matchAll(new RegExp(`^${commit} (?:refs/heads/)?(\\S+)@\\{`, "gm"));
+  return [...new Set(entries.map(([, branch]) => branch))];
+}
+
 /** The ref that `revision` starts from, as in `origin/main` or `origin/main..topic`. */
 export async function startingRef(
   revision = "",

@@ -3,9 +3,11 @@
 import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
 import {
   branchesHolding,
+  branchesOnceAt,
   type Commit,
   commitsWithIds,
   isAncestor,
+  resolveCommit,
   shortName,
 } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
@@ -17,8 +19,8 @@ export interface BranchCommits {
   checkout: Checkout;
   /** One for each patch. */
   commits: Commit[];
-  /** If the branch no longer holds those, the commits that have taken their places. */
-  successors?: Commit[];
+  /** Whether the branch has moved away from those. */
+  areFormer?: boolean;
 }
 
 /** The branch that ends at `tip`, or else the current one if it holds that, or else the only one. */
@@ -35,6 +37,14 @@ export async function checkoutHolding(
   const isHeld = current.head === tip || holders.some(({ name }) => name === current.ref) ||
     (!current.branch && await isAncestor(tip, "HEAD"));
   return isHeld ? current : other;
+}
+
+/** The branch whose reflog has `tip`: the current one, or else the only one. */
+async function checkoutOnceAt(tip: string, current: Checkout): Promise<Checkout | undefined> {
+  const branches = await branchesOnceAt(tip);
+  if (branches.includes(current.branch)) return current;
+  if (branches.length !== 1) return undefined;
+  return checkoutOf(branches[0], await resolveCommit(checkoutOf(branches[0]).ref));
 }
 
 /** For each patch, a commit of the branch with its title, if all have one. */
@@ -73,9 +83,13 @@ export async function findBranchCommits(
   }
   // The branch may have moved on since a folder was made of it.
   const namesakes = await namesakesOf(patches, current);
-  if (!namesakes) return undefined;
-  if (areAllHere) return { checkout: current, commits, successors: namesakes };
-  return await haveSameLines(patches, namesakes)
+  if (areAllHere) {
+    const checkout = namesakes
+      ? current
+      : await checkoutOnceAt(commits[commits.length - 1].id, current);
+    return checkout && { checkout, commits, areFormer: true };
+  }
+  return namesakes && await haveSameLines(patches, namesakes)
     ? { checkout: current, commits: namesakes }
     : undefined;
 }

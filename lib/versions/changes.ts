@@ -4,10 +4,10 @@ import type { Commit } from "../git/history.ts";
 import { readCommitObjects } from "../git/reword.ts";
 import { takeInBodyFrom } from "../mail/in_body.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
-import { authorOf } from "./sent_version.ts";
-import { hasSameDiff, type Likeness, likenessesOf, pairUp } from "./likeness.ts";
-import { commitsOf, likenessesOfMails, mailsOf, parseMail } from "./mails.ts";
 import { aboveDashes } from "./handwritten.ts";
+import { hasSameDiff, type Likeness, likenessesOf, pairUp, plainTitle } from "./likeness.ts";
+import { commitsOf, likenessesOfMails, mailsOf, parseMail } from "./mails.ts";
+import { authorOf } from "./sent_version.ts";
 import { presentPatches, type Version } from "./version.ts";
 
 export function singleSpaced(text: string): string {
@@ -31,19 +31,23 @@ export function hasSameTitleAndDiff(a: Likeness, b: Likeness): boolean {
   return a.title === b.title && (hasSameDiff(a, b) || a.files.size + b.files.size === 0);
 }
 
-/** The titles of those of `before` whose commit in `now` has another diff or message. */
-export async function amendedTitles(
-  before: readonly Commit[],
+/** Those of `commits` that `now` does not have with the same title, diff and message. */
+export async function changedCommits(
+  commits: readonly Commit[],
   now: readonly Commit[],
-): Promise<string[]> {
+): Promise<Commit[]> {
+  const titles = new Set(commits.map(({ subject }) => plainTitle(subject)));
+  const namesakes = now.filter(({ subject }) => titles.has(plainTitle(subject)));
   const [old, fresh, messages] = await Promise.all([
-    likenessesOf(before),
-    likenessesOf(now),
-    messagesOf([...before, ...now]),
+    likenessesOf(commits),
+    likenessesOf(namesakes),
+    messagesOf([...commits, ...namesakes]),
   ]);
-  return old.filter((one, at) =>
-    !hasSameTitleAndDiff(one, fresh[at]) || messages.get(one.commit) !== messages.get(now[at].id)
-  ).map(({ title }) => title);
+  const isKept = (one: Likeness): boolean =>
+    fresh.some((other) =>
+      hasSameTitleAndDiff(one, other) && messages.get(one.commit) === messages.get(other.commit)
+    );
+  return commits.filter((_, at) => !isKept(old[at]));
 }
 
 /**

@@ -1,7 +1,6 @@
 // The one look at what is about to go, beside what has gone before. The review screen, the
 // warnings and the question all come from its result.
 
-import { checkoutName } from "../git/checkout.ts";
 import { shortName } from "../git/history.ts";
 import type { Hint } from "../hint.ts";
 import { parseNamedAddress } from "../mail/address.ts";
@@ -207,9 +206,10 @@ function aboutFixups({ patches, posting }: PlacedPosting): Warning[] {
 
 function aboutAmended({ amended, checkout }: PlacedPosting): Warning[] {
   if (amended.length === 0) return [];
-  const titles = quoted(amended.map((title) => ({ title })));
+  const titles = quoted(amended.map(({ subject }) => ({ title: subject })));
   return [{
-    message: `${checkoutName(checkout)} has changed ${titles} since these files were made`,
+    message: `the files are older than the branch ${checkout.branch || "at HEAD"}, ` +
+      `which has changed or dropped ${titles}`,
     hint: "Files go as they are. Make them again, or send the range.",
   }];
 }

@@ -5,8 +5,14 @@ import { namedBase } from "../git/format_patch_options.ts";
 import { type Commit, listCommits, startingRef } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { type BranchCommits, findBranchCommits } from "./branch_commits.ts";
-import { amendedTitles } from "./changes.ts";
-import { asSentSeries, openSeries, recordsOfBranch, type SentSeries } from "./choose.ts";
+import { changedCommits } from "./changes.ts";
+import {
+  asSentSeries,
+  openSeries,
+  recordsOfBranch,
+  type SentSeries,
+  topCommits,
+} from "./choose.ts";
 import type { OutgoingSeries, PatchSource } from "./describe.ts";
 import { historyOf, placeNext } from "./history.ts";
 import { bestMatch, type Likeness, likenessesOf, likenessOfPatch, plainTitle } from "./likeness.ts";
@@ -33,8 +39,8 @@ export interface PlacedPosting extends ChosenSeries {
   missing: Likeness[];
   /** How many more it lacks, because upstream has them. */
   appliedCount: number;
-  /** The titles of patch files whose commits have been amended since the files were made. */
-  amended: string[];
+  /** The commits of patch files that the branch has changed or dropped since the files were made. */
+  amended: Commit[];
 }
 
 /** How far beyond a series' length the branch is searched for the patches that stay behind. */
@@ -180,9 +186,11 @@ export async function placePosting(
     refsOf(outgoing),
   ]);
   if (!onBranch) return undefined;
-  const { checkout, commits, successors } = onBranch;
+  const { checkout, commits, areFormer } = onBranch;
   const areFiles = outgoing.formatPatch === undefined;
-  const amended = areFiles && successors ? await amendedTitles(commits, successors) : [];
+  const amended = areFiles && areFormer
+    ? await changedCommits(commits, await topCommits(checkout))
+    : [];
   const posting = { ...withCommits(described, onBranch), ...refs };
   const patches = mails.map((patch, at) => likenessOfPatch(patch, commits[at].id));
 

@@ -3,7 +3,7 @@
 import type { JournalView } from "../../delivery/journal.ts";
 import { PatchpostError, type Warn } from "../../errors.ts";
 import { checkoutName, checkoutOf } from "../../git/checkout.ts";
-import { gitAnswer } from "../../git/git.ts";
+import { listCommits } from "../../git/history.ts";
 import type { Repository } from "../../git/repository.ts";
 import { splitAddresses } from "../../mail/address.ts";
 import { readAll } from "../../mail/bytes.ts";
@@ -12,6 +12,7 @@ import { readContent } from "../../mail/read.ts";
 import type { PreparedMessage } from "../../series/message.ts";
 import { patchKey } from "../../series/prepare.ts";
 import type { Scratch } from "../../system/scratch.ts";
+import { changedCommits } from "../../versions/changes.ts";
 import { openBytes } from "../patch_file.ts";
 import type { User } from "../user.ts";
 import { contextOf, OutdatedError, pendingOf } from "./journals.ts";
@@ -60,25 +61,25 @@ async function changedFile(
   if (gone.length > 0) warn(`${gone[0]} is gone; the mails go as they were prepared`);
 }
 
-/** A commit that is amended or rebased keeps its author's date. */
+/** A rebase alone changes no patch. An amended commit is known by its author's date. */
 async function rewrittenCommit(view: JournalView, warn: Warn): Promise<string | undefined> {
   const record = pendingOf(view);
   const { outbox } = view;
   const commitOf = (index: number): string => record?.posting.mails[index]?.commit ?? "";
   const unsent = outbox.indicesIn("unsent").filter(commitOf);
   if (!record || record.posting.resendOf || unsent.length === 0) return undefined;
-  const datesIn = async (range: string): Promise<Map<string, string>> => {
-    const text = await gitAnswer(["rev-list", "--format=%H %at", range, "--"]);
-    return new Map(Array.from(text?.matchAll(/^(\w+) (\d+)$/gm) ?? [], ([, id, at]) => [id, at]));
-  };
   const checkout = checkoutOf(record.branch);
   const [branch, tip] = [checkout.ref, record.posting.tip];
-  const lost = await datesIn(`${branch}..${tip}`);
-  const missing = unsent.filter((index) => lost.has(commitOf(index)));
-  if (missing.length === 0) return undefined;
-  const dates = new Set((await datesIn(`${tip}..${branch}`)).values());
-  const rewritten = missing.find((index) => dates.has(lost.get(commitOf(index))!));
-  const commit = `the commit of ${outbox.messages[rewritten ?? missing[0]].name}`;
+  const wanted = new Set(unsent.map(commitOf));
+  const lost = (await listCommits([`${branch}..${tip}`], "--reverse")).filter(({ id }) =>
+    wanted.has(id)
+  );
+  const gained = lost.length > 0 ? await listCommits([`${tip}..${branch}`]) : [];
+  const changed = await changedCommits(lost, gained);
+  if (changed.length === 0) return undefined;
+  const rewritten = changed.find((old) => gained.some(({ authored }) => authored === old.authored));
+  const index = unsent.find((one) => commitOf(one) === (rewritten ?? changed[0]).id)!;
+  const commit = `the commit of ${outbox.messages[index].name}`;
   if (rewritten !== undefined) return commit;
   warn(
     `${checkoutName(checkout)} no longer holds ${commit}; the mails go as they were prepared`,
