@@ -157,7 +157,7 @@ Deno.test("each of these commands runs with the permissions that it prints", asy
   const commands = [
     [["--list-series"], /1 question, new/],
     [["--replies"], /Why\?/],
-    [["--answer=1"], /To: Cy Diaz/],
+    [["--answer=1"], /^Sent Re: .PATCH. change 1/],
     [["--status", "topic"], /Patchwork: new[^]*1 reply\./],
     [["--collect-trailers", "--confirm=never", "--take=cy@example.org"], /Added 1 tag/],
   ];

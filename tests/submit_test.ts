@@ -360,3 +360,30 @@ Deno.test("other work, a mail to oneself and a missing mailbox stop no first ver
   assert.match(stderr, /earlier versions were not looked for: .*none/);
   assert.deepEqual(subjects(await world.submit(MAILBOX)), ["[PATCH] change 2"]);
 });
+
+Deno.test("a script does not submit a series that upstream has whole", async () => {
+  using world = new SubmitWorld(2);
+  await world.submit();
+  const apply = (commit) => {
+    world.upstream(() => world.git("cherry-pick", commit));
+    world.git("update-ref", "refs/remotes/origin/main", "main");
+  };
+  apply("topic~");
+  world.git("rebase", "--quiet", "origin/main");
+  apply("topic");
+  await world.stops(UNSEEN, /upstream has every patch of this series/, /pass --force/);
+  assert.match((await world.submit("--force"))[0].subject, /^\[PATCH v2 /);
+});
+
+Deno.test("a submission asks for no charset if its text is UTF-8, and a dry run names its base", async () => {
+  using world = new SubmitWorld(0);
+  world.commit("boil\n\nIt is needed.", { heat: "100 °C\n" });
+  const { stdout } = await world.ok([...UNSEEN, "--dry-run"], { answers: "KOI8-R\n" });
+  assert.match(stdout, new RegExp(`applies on ${world.id("origin/main").slice(0, 12)}`));
+  const [mail] = await world.typing(["s"], "--submit");
+  assert.equal(mail.header("Content-Type"), "text/plain; charset=UTF-8");
+  world.git("switch", "--quiet", "-c", "latin", "origin/main");
+  world.commit("cool\n\nIt is needed.", { cold: Uint8Array.of(0xb0, 10) });
+  const [latin] = await world.typing(["ISO-8859-1", "s"], "--submit");
+  assert.equal(latin.header("Content-Type"), "text/plain; charset=ISO-8859-1");
+});

@@ -85,8 +85,8 @@ export class TerminalQuestions implements Questions {
 
   async goOn(): Promise<boolean> {
     const { prompter, output } = this.#terminal;
-    const answer = await prompter.ask("Send all the same? [y/N] ", {
-      valid: /^([yn]|$)/i,
+    const answer = await prompter.ask("Send anyway? [y/N] ", {
+      valid: /^([ynq]|$)/i,
     });
     // A script that has run out of answers is like one that was never asked.
     if (answer === undefined ? !prompter.isTerminal : /^y/i.test(answer)) return true;

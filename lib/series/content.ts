@@ -1,6 +1,7 @@
 import type { Scan } from "../../wasm/mod.ts";
 import type { NamedAddress } from "../mail/address.ts";
 import type { Bytes } from "../mail/bytes.ts";
+import { isUtf8 } from "../mail/charset.ts";
 import { encodeText } from "../mail/encoded_words.ts";
 import { contentParameter, type Header, headerValue } from "../mail/headers.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
@@ -13,6 +14,10 @@ export function hasUndeclared8Bit({ headers, scan }: ParsedPatch): boolean {
   const declared = headerValue(headers, "Content-Transfer-Encoding") ??
     contentParameter(headers, "charset");
   return !declared && (scan.eightBit || !isAscii(headerValue(headers, "Subject") ?? ""));
+}
+
+export function isAllUtf8({ body, headers }: ParsedPatch): boolean {
+  return isUtf8(body) && headers.every(({ value }) => value.isWellFormed());
 }
 
 function declareCharset(headers: Header[], charset: string): void {

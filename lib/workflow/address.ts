@@ -4,7 +4,7 @@ import type { Repository } from "../git/repository.ts";
 import { isValidAddress, type NamedAddress } from "../mail/address.ts";
 import type { Audience } from "../people/audience.ts";
 import { type Lookups, suggestRecipients } from "../people/lookup.ts";
-import { hasUndeclared8Bit } from "../series/content.ts";
+import { hasUndeclared8Bit, isAllUtf8 } from "../series/content.ts";
 import type { Recipient } from "../series/message.ts";
 import { normalizeMessageId } from "../series/prepare.ts";
 import type { Questions, User } from "./user.ts";
@@ -39,6 +39,7 @@ export async function askCharset(series: WorkingSeries, ask: Questions): Promise
   const undeclared = files.filter((_, index) => hasUndeclared8Bit(patches[index]));
   if (undeclared.length === 0) return;
   series.mailOptions.refuseWrongCharset();
+  if (series.mailOptions.detectsUtf8 && undeclared.every(({ patch }) => isAllUtf8(patch))) return;
   series.assumeCharset(await ask.charset(undeclared.map(({ label }) => label)));
 }
 

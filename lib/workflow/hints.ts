@@ -48,7 +48,7 @@ export const LIST_THE_SERIES = advice(
 export const ANSWER_AGAIN = advice("file-is-answer", "Answer the same reply again, and it opens.");
 export const NAME_VERSION = advice("bad-version-number", "Name only the number of the version.");
 export const BRING_THE_CHANGES =
-  "Bring that version's changes into this branch first. To undo them on purpose, name the range.";
+  "Bring that version's changes into this branch first. To send without them, name a range.";
 export const DRAFT_WITH_RANGE = advice(
   "unclear-draft",
   "Make a dry run of the reroll that you mean, with its range.",
@@ -73,6 +73,12 @@ export const START_AT_V1 = advice(
 export const FOLLOW_THE_MAILBOX = advice(
   "sent-elsewhere",
   "To send the next version, name that mailbox as the previous one. Or number this one v1.",
+);
+export const SEND_OTHER_WORK =
+  "To send that too, name the commit below the series, such as origin/main.";
+export const ALL_APPLIED = advice(
+  "all-applied",
+  "Nothing is left to send. If that is wrong, force the series.",
 );
 export const RESEND_TO_OTHERS = advice(
   "unchanged-for-others",

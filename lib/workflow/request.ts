@@ -26,6 +26,8 @@ export interface MailOptions {
   transferEncoding: TransferEncoding;
   /** Absent if the user is to be asked. */
   assumedCharset?: string;
+  /** Whether text that is valid UTF-8 is taken for that, where git would ask. */
+  detectsUtf8: boolean;
   /** As in git, a wrong value does no harm until a patch needs it. */
   refuseWrongCharset(): void;
   mailer?: string;
@@ -82,6 +84,7 @@ function mailOptionsOf(settings: Settings): MailOptions {
     },
     transferEncoding: settings.choice("transfer-encoding") as TransferEncoding ?? "auto",
     assumedCharset: isCharsetName(assumed) ? assumed : undefined,
+    detectsUtf8: !!settings.get("submit"),
     refuseWrongCharset: () => void charsetOf(settings, "8bit-encoding"),
     mailer: settings.get("xmailer") === false ? undefined : MAILER,
   };

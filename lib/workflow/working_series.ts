@@ -1,9 +1,8 @@
-import { isUtf8 } from "../mail/charset.ts";
 import { headerValue } from "../mail/headers.ts";
 import type { ParsedPatch } from "../mail/patch.ts";
 import type { Audience } from "../people/audience.ts";
 import type { Additions, Lookup } from "../people/lookup.ts";
-import { hasUndeclared8Bit } from "../series/content.ts";
+import { hasUndeclared8Bit, isAllUtf8 } from "../series/content.ts";
 import type { PreparedSeries } from "../series/message.ts";
 import {
   messageIds,
@@ -17,10 +16,6 @@ import type { AddedRangeDiff } from "./edit/added_range_diff.ts";
 import { finishFirstMail, type FirstMailAdditions } from "./edit/first_mail.ts";
 import type { PatchFile } from "./patch_file.ts";
 import type { MailOptions } from "./request.ts";
-
-function isAllUtf8({ body, headers }: ParsedPatch): boolean {
-  return isUtf8(body) && headers.every(({ value }) => value.isWellFormed());
-}
 
 /** The series while it can still change: its patches, and what holds for all of them. */
 export class WorkingSeries {

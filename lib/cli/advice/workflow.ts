@@ -36,7 +36,7 @@ export const WORKFLOW_ADVICE: Wordings<
   "already-sent": "--reroll sends the next version, and --resend marks this one as sent again.",
   "changed-since-sent": "--reroll sends the branch as it is now.",
   "nothing-sent": "Send one first, as in: patchpost --to=<list> origin/main\n" +
-    "To follow one that was sent by other means: patchpost --reroll --previous=<mbox or folder>",
+    "To follow one that was sent by other means, add --previous=<mbox or folder>.",
   "several-series": "Give --reroll the range of the one that you mean, or its --to.",
   "nothing-changed": "Commit your changes first. --resend sends that version again, " +
     "and --force sends the same patches as the next.",
@@ -54,6 +54,7 @@ export const WORKFLOW_ADVICE: Wordings<
   "perhaps-other-series": "If it is another series, such as a backport, add -v1.",
   "sent-elsewhere": "To send the next version, add --previous=<that mailbox>. " +
     "If this is another series, add -v1.",
+  "all-applied": "Nothing is left to send. If that is wrong, pass --force.",
   "unchanged-for-others": "--resend sends it to other people as it is.",
   "new-audience": "--reroll sends the next version to the same people alone.",
   "perhaps-next-version": "If it is the next version all the same: patchpost --reroll <base>",

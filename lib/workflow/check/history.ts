@@ -3,6 +3,7 @@
 import { PatchpostError } from "../../errors.ts";
 import type { GitContext } from "../../git/context.ts";
 import type { PreparedSeries } from "../../series/message.ts";
+import type { Problem } from "../../series/problem.ts";
 import { may } from "../../system/sandbox.ts";
 import { compareWithHistory, type Warning } from "../../versions/compare.ts";
 import { describePosting, optionsToCarry, type OutgoingSeries } from "../../versions/describe.ts";
@@ -11,6 +12,7 @@ import { generatedPartsOf, handwrittenIn } from "../../versions/handwritten.ts";
 import { placePosting } from "../../versions/place.ts";
 import { labelOf } from "../../versions/posting.ts";
 import { recordGrants } from "../../versions/record.ts";
+import { ALL_APPLIED } from "../hints.ts";
 import type { Selection } from "../sources/selection.ts";
 import type { WorkingSeries } from "../working_series.ts";
 import type { HistoryCheck } from "./result.ts";
@@ -79,4 +81,11 @@ export async function checkHistory(
       `this is not compared with what was sent before, nor recorded: ${error.message}`;
     return { posting, warnings: [{ message }, ...warnings] };
   }
+}
+
+/** A script may repeat a submission, and reads no warning. */
+export function submissionProblems({ placed }: HistoryCheck): Problem[] {
+  const isOver = placed?.posting.isSubmitted &&
+    placed.patches.every((_, at) => placed.upstreamMatches[at]?.state === "applied");
+  return isOver ? [{ message: "upstream has every patch of this series", hint: ALL_APPLIED }] : [];
 }

@@ -13,6 +13,7 @@ import { askCharset, mendAddresses } from "../address.ts";
 import type { PatchFile } from "../patch_file.ts";
 import type { Questions } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
+import { submissionProblems } from "./history.ts";
 import { runHooks } from "./hooks.ts";
 import type { CheckResult } from "./result.ts";
 import type { CheckSetup } from "./setup.ts";
@@ -66,7 +67,9 @@ async function inspectWithHistory(
   checkSetup: CheckSetup,
 ): Promise<CheckResult> {
   const result = await inspect(series, checkSetup);
-  return { ...result, historyCheck: await checkSetup.historyCheck(series, result.prepared) };
+  const historyCheck = await checkSetup.historyCheck(series, result.prepared);
+  const problems = checkSetup.force ? [] : submissionProblems(historyCheck);
+  return { ...result, historyCheck, problems: [...result.problems, ...problems] };
 }
 
 /** git tries the patches, and the linter reads them, while the mails are made. */

@@ -41,9 +41,14 @@ interface CheckTools extends Pick<CheckSetup, "scratch" | "signal" | "ask" | "wa
   gitContext: GitContext;
 }
 
+/** The review screen says on which commit the series applies, and so does a submission's dry run. */
+function showsProof({ review, isSubmission, mode }: SendRequest): boolean {
+  return review || (isSubmission && mode === "dry-run");
+}
+
 /** It gives the last proof again while the patches are the same. */
 function prover(
-  { force, review }: SendRequest,
+  request: SendRequest,
   { gitContext, scratch, signal }: CheckTools,
   commitsOf: (files: readonly PatchFile[]) => Promise<CommitsById>,
 ): CheckSetup["prove"] {
@@ -54,7 +59,12 @@ function prover(
       last = {
         patches,
         proof: commitsOf(files).then((commits) =>
-          proveSeries(files, gitContext, scratch, { thorough: review, force, signal, commits })
+          proveSeries(files, gitContext, scratch, {
+            thorough: showsProof(request),
+            force: request.force,
+            signal,
+            commits,
+          })
         ),
       };
     }
@@ -73,7 +83,7 @@ export function setUpChecks(
   const { gitContext, scratch, signal, ask, warn } = tools;
   let commits: Promise<CommitsById> | undefined;
   const commitsOf = (files: readonly PatchFile[]): Promise<CommitsById> =>
-    commits ??= commitsOfFiles(files, gitContext, validate && !request.review);
+    commits ??= commitsOfFiles(files, gitContext, validate && !showsProof(request));
   return {
     force,
     validate,

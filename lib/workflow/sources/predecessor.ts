@@ -14,7 +14,7 @@ import { formerNames } from "../../versions/moves.ts";
 import { dateOf, type Version } from "../../versions/version.ts";
 import type { BranchSeries, SeriesQuery } from "../branch_series.ts";
 import { refuseUnfinished } from "../half_sent.ts";
-import { BRING_THE_CHANGES, REROLL_ALONE } from "../hints.ts";
+import { BRING_THE_CHANGES, REROLL_ALONE, SEND_OTHER_WORK } from "../hints.ts";
 import { namedNow } from "./carried.ts";
 import { type SeriesWithReplies, updateFromArchive } from "./update_from_archive.ts";
 import { type BranchWork, rangeOf } from "./work.ts";
@@ -105,6 +105,9 @@ export async function findPredecessor(
   // Only a commit that is still to be squashed has a hint of its own.
   if (found.doubt && !(found.hint && settings.get("force"))) throw notSure(checkout, here);
   if (!work.previous) await refuseStale({ ...here, history }, checkout);
-  for (const { subject } of found.above) warn(`"${subject}" is other work, and is not sent`);
+  for (const commit of found.above) {
+    const hint = commit === found.above.at(-1) ? SEND_OTHER_WORK : undefined;
+    warn(`"${commit.subject}" is other work, and is not sent`, hint);
+  }
   return { ...common, commits: found.commits, range: rangeOf(found.commits) };
 }
