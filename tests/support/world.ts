@@ -9,12 +9,13 @@ import { isolatedGit } from "../../scripts/demo_repository.ts";
 
 export const CLI = join(ROOT, "cli.ts");
 export const DENO_DIR = join(ROOT, "build", "deno-cache");
+const BUNDLE = join(ROOT, "build", "bundle");
 export const FROM_SOURCE = [Deno.execPath(), "run", "--quiet", ...PERMISSIONS, CLI];
 /** `npm test` bundles the command first, since that starts in half the time. */
 const COMMAND = Deno.env.get("TEST_BUNDLE")
   ? [
     ...[Deno.execPath(), "run", SPEED, "--unstable-lazy-dynamic-imports"],
-    ...[...ISOLATION, ...PERMISSIONS, join(ROOT, "build", "bundle", "cli.js")],
+    ...[...ISOLATION, ...PERMISSIONS, join(BUNDLE, "cli.js")],
   ]
   : FROM_SOURCE;
 export const TO = "--to=list@example.org";
@@ -188,10 +189,18 @@ export class World {
 
   /** `answers` are typed at the prompts; `stdin` is piped input. */
   start(args, { answers, stdin = answers, env = {}, cwd = ".", command = this.command } = {}) {
+    // Deno starts a tenth faster from a cache that holds nothing but the bundle.
+    const cache = command === COMMAND && command !== FROM_SOURCE &&
+      { DENO_DIR: join(BUNDLE, "cache") };
     const child = new Deno.Command(command[0], {
       args: [...command.slice(1), ...args],
       cwd: this.path(cwd),
-      env: { ...this.env, ...answers !== undefined && { GIT_SEND_EMAIL_NOTTY: "1" }, ...env },
+      env: {
+        ...this.env,
+        ...cache,
+        ...answers !== undefined && { GIT_SEND_EMAIL_NOTTY: "1" },
+        ...env,
+      },
       clearEnv: true,
       detached: true,
       stdin: stdin === undefined ? "null" : "piped",
