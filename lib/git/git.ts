@@ -12,7 +12,10 @@ export function complaint({ stderr, code }: RunResult): string {
 
 /** The output of a command that must succeed. */
 export async function gitText(args: readonly string[], options?: RunOptions): Promise<string> {
-  const result = await git(args, options);
+  return textOfSuccess(args, await git(args, options));
+}
+
+export function textOfSuccess(args: readonly string[], result: RunResult): string {
   if (result.code === 0) return result.text;
   throw new PatchpostError("input", `git ${args[0]} failed: ${complaint(result)}`);
 }

@@ -2,7 +2,8 @@
 
 import { PatchpostError } from "../errors.ts";
 import { toText } from "../mail/text.ts";
-import { complaint, git, gitAnswer, gitText } from "./git.ts";
+import type { RunResult } from "../system/process.ts";
+import { complaint, git, gitAnswer, gitText, textOfSuccess } from "./git.ts";
 import { NO_FETCH } from "./objects.ts";
 import { runCache } from "./run_cache.ts";
 
@@ -39,8 +40,15 @@ const LOG = ["log", "--no-show-signature", "--no-notes", "--no-color", "--encodi
 
 const knownCommits = runCache<Commit>();
 const knownDiffs = runCache<string>();
-const knownRefs = runCache<Promise<Ref[]>>();
-const knownIdentities = runCache<Promise<string | undefined>>();
+const knownAnswers = runCache<Promise<RunResult>>();
+
+/** A run sees history as it was when it first asked, so that no question is put to git twice. */
+function askOnce(args: readonly string[], input?: string): Promise<RunResult> {
+  return knownAnswers.getOrInsertComputed(
+    JSON.stringify([args, input]),
+    () => git(args, { input, env: NO_FETCH }),
+  );
+}
 
 export function asLines(items: readonly string[]): string {
   return items.map((item) => `${item}\n`).join("");
@@ -59,7 +67,7 @@ async function log(options: readonly string[], revisions: readonly string[]): Pr
   // With no revision at all, git would take HEAD.
   if (revisions.length === 0) return new Uint8Array();
   const args = [...LOG, ...options, "--ignore-missing", "--stdin"];
-  const result = await git(args, { input: asLines(revisions), env: NO_FETCH });
+  const result = await askOnce(args, asLines(revisions));
   if (result.code === 0) return result.stdout;
   throw new PatchpostError("input", `git log failed: ${complaint(result)}`);
 }
@@ -123,16 +131,12 @@ export function resolveCommit(revision: string): Promise<string | undefined> {
   return gitAnswer(["rev-parse", "-q", "--verify", "--end-of-options", `${revision}^{commit}`]);
 }
 
-/** Branches, remote branches and tags, as they were when this run first asked. */
-export function listRefs(): Promise<readonly Ref[]> {
-  return knownRefs.getOrInsertComputed("all", readRefs);
-}
-
-async function readRefs(): Promise<Ref[]> {
+/** Branches, remote branches and tags. */
+export async function listRefs(): Promise<Ref[]> {
   const format = "--format=%(refname) %(upstream) %(*objectname) %(objectname)";
-  const text = await gitText(["for-each-ref", format, "refs/heads", "refs/remotes", "refs/tags"]);
+  const args = ["for-each-ref", format, "refs/heads", "refs/remotes", "refs/tags"];
   return Array.from(
-    text.matchAll(/^(\S+) (\S*) +(\w+)/gm),
+    textOfSuccess(args, await askOnce(args)).matchAll(/^(\S+) (\S*) +(\w+)/gm),
     ([, name, tracks, commit]) => ({ name, commit, tracks }),
   );
 }
@@ -154,7 +158,7 @@ export function shortName(ref: string): string {
 /** Newest first. It is empty where no reflog is kept. */
 export async function readReflog(ref: string): Promise<ReflogEntry[]> {
   const args = [...LOG, "-g", "--date=unix", "--format=%H %gd %gs", "-n", "2000", ref, "--"];
-  return linesOf((await git(args)).stdout).flatMap((line) => {
+  return linesOf((await askOnce(args)).stdout).flatMap((line) => {
     const [, commit, time, message] = /^(\w+) \S*@\{(\d+)\} ?(.*)/s.exec(line) ?? [];
     return commit ? [{ commit, time: Number(time), message }] : [];
   });
@@ -173,8 +177,13 @@ export async function startingRef(
 ): Promise<Pick<Ref, "name" | "commit"> | undefined> {
   const start = revision.split("..")[0].replace(/^\^/, "");
   if (!start || /^(HEAD|@)$|^-|[~^]/.test(start)) return undefined;
-  const answer = await gitAnswer(["rev-parse", `${start}^{commit}`, "--symbolic-full-name", start]);
-  const [commit, name] = answer?.split("\n") ?? [];
+  const { code, text } = await askOnce([
+    "rev-parse",
+    `${start}^{commit}`,
+    "--symbolic-full-name",
+    start,
+  ]);
+  const [commit, name] = code === 0 ? text.split("\n") : [];
   return name?.startsWith("refs/") ? { name, commit } : undefined;
 }
 
@@ -184,11 +193,8 @@ export async function isAncestor(commit: string, of: string): Promise<boolean> {
 
 /** The address under which the user commits, in lower case. */
 export async function committerAddress(): Promise<string | undefined> {
-  const identity = await knownIdentities.getOrInsertComputed(
-    "GIT_COMMITTER_IDENT",
-    (name) => gitAnswer(["var", name]),
-  );
-  return /<(.*)>/.exec(identity ?? "")?.[1].toLowerCase();
+  const { text } = await askOnce(["var", "GIT_COMMITTER_IDENT"]);
+  return /<(.*)>/.exec(text)?.[1].toLowerCase();
 }
 
 /** Keeps commits from garbage collection. Where that fails, their mails still say what they were. */
