@@ -45,7 +45,7 @@ function detailsIn(record: string, wanted: Detail): CommitDetails {
 }
 
 /** Those of these commits that this run has read already. */
-export function knownCommitDetails(ids: readonly string[]): CommitsById {
+export function knownCommitDetails(ids: readonly string[]): Map<string, CommitDetails> {
   return new Map(ids.flatMap((id) => known.has(id) ? [[id, known.get(id)!] as const] : []));
 }
 
@@ -54,8 +54,9 @@ export async function readCommitDetails(
   ids: readonly string[],
   wanted: Detail,
 ): Promise<CommitsById> {
-  const unknown = ids.filter((id) => known.get(id)?.[wanted] === undefined);
-  if (unknown.length === 0) return knownCommitDetails(ids);
+  const found = knownCommitDetails(ids);
+  const unknown = ids.filter((id) => found.get(id)?.[wanted] === undefined);
+  if (unknown.length === 0) return found;
   // No message or diff can hold it.
   const marker = crypto.randomUUID();
   const format = `--format=${marker}%B%x00${COMMIT_FIELDS}%x00`;
@@ -65,9 +66,10 @@ export async function readCommitDetails(
     { input: asLines(unknown), env: NO_FETCH },
   );
   for (const record of toText(stdout).split(marker).slice(1, code === 0 ? undefined : -1)) {
-    const details = detailsIn(record, wanted);
-    known.set(details.id, { ...known.get(details.id), ...details });
+    const added = detailsIn(record, wanted);
+    const details = { ...found.get(added.id), ...added };
+    for (const map of [found, known]) map.set(details.id, details);
     rememberCommit(details);
   }
-  return knownCommitDetails(ids);
+  return found;
 }

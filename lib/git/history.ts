@@ -117,14 +117,20 @@ export async function commitsWithIds(ids: readonly string[]): Promise<Commit[]> 
 
 /** Of those commits whose files are here. It uses plumbing, which no diff config changes. */
 export async function diffsOf(commits: readonly string[]): Promise<Map<string, string>> {
-  const unknown = commits.filter((id) => !knownDiffs.has(id));
+  // Another call of the library may empty the cache while git runs.
+  const diffs = new Map(
+    commits.flatMap((id) => knownDiffs.has(id) ? [[id, knownDiffs.get(id)!]] : []),
+  );
+  const unknown = commits.filter((id) => !diffs.has(id));
   if (unknown.length > 0) {
     const args = ["diff-tree", "--stdin", "--always", "--format=%x01%H", "--root", "-p", "-M"];
     const { code, stdout } = await git(args, { input: asLines(unknown), env: NO_FETCH });
     const records = toText(stdout).split(/(?<=^|\n)\x01/).slice(1, code === 0 ? undefined : -1);
-    for (const record of records) knownDiffs.set(record.slice(0, record.indexOf("\n")), record);
+    for (const record of records) {
+      for (const map of [diffs, knownDiffs]) map.set(record.slice(0, record.indexOf("\n")), record);
+    }
   }
-  return new Map(commits.filter((id) => knownDiffs.has(id)).map((id) => [id, knownDiffs.get(id)!]));
+  return diffs;
 }
 
 export function resolveCommit(revision: string): Promise<string | undefined> {
