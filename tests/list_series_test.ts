@@ -166,6 +166,7 @@ Deno.test("each of these commands runs with the permissions that it prints", asy
     const command = [Deno.execPath(), "run", "-q", "--no-prompt", ...flags, CLI];
     assert.match((await world.ok(args, { command })).stdout, expected);
   }
+  assert.match(world.takeMails()[0].head, /To: Cy Diaz/);
 });
 
 Deno.test("--list-series names a record that it cannot read, and shows the others", async () => {
