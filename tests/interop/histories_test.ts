@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { runHistories } from "../support/histories.ts";
 
-Deno.test("in a random life, nothing wrong is sent and no reply is hidden", async () => {
-  const { chosen, stops } = await runHistories(1, 12);
-  assert.ok(stops.length <= chosen / 4, stops.join("\n"));
-});
+for (const [first, count] of [[1, 4], [3, 10]]) {
+  Deno.test(`in ${count} random lives, nothing wrong is sent and no reply is hidden`, async () => {
+    const { chosen, stops } = await runHistories(first, count);
+    assert.ok(stops.length <= chosen / 4, stops.join("\n"));
+  });
+}
