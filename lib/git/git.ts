@@ -12,11 +12,11 @@ export function complaint({ stderr, code }: RunResult): string {
 
 /** The output of a command that must succeed. */
 export async function gitText(args: readonly string[], options?: RunOptions): Promise<string> {
-  return textOfSuccess(args, await git(args, options));
+  return demandSuccess(args, await git(args, options)).text;
 }
 
-export function textOfSuccess(args: readonly string[], result: RunResult): string {
-  if (result.code === 0) return result.text;
+export function demandSuccess(args: readonly string[], result: RunResult): RunResult {
+  if (result.code === 0) return result;
   throw new PatchpostError("input", `git ${args[0]} failed: ${complaint(result)}`);
 }
 

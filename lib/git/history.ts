@@ -1,9 +1,8 @@
 // Branches, refs and commits, as the versions of a series need them.
 
-import { PatchpostError } from "../errors.ts";
 import { toText } from "../mail/text.ts";
 import type { RunResult } from "../system/process.ts";
-import { complaint, git, gitAnswer, gitText, textOfSuccess } from "./git.ts";
+import { demandSuccess, git, gitAnswer, gitText } from "./git.ts";
 import { NO_FETCH } from "./objects.ts";
 import { runCache } from "./run_cache.ts";
 
@@ -67,9 +66,7 @@ async function log(options: readonly string[], revisions: readonly string[]): Pr
   // With no revision at all, git would take HEAD.
   if (revisions.length === 0) return new Uint8Array();
   const args = [...LOG, ...options, "--ignore-missing", "--stdin"];
-  const result = await askOnce(args, asLines(revisions));
-  if (result.code === 0) return result.stdout;
-  throw new PatchpostError("input", `git log failed: ${complaint(result)}`);
+  return demandSuccess(args, await askOnce(args, asLines(revisions))).stdout;
 }
 
 export const COMMIT_FIELDS = "%H%x00%P%x00%ae%x00%ce%x00%at%x00%ct%x00%s";
@@ -142,7 +139,7 @@ export async function listRefs(): Promise<Ref[]> {
   const format = "--format=%(refname) %(upstream) %(*objectname) %(objectname)";
   const args = ["for-each-ref", format, "refs/heads", "refs/remotes", "refs/tags"];
   return Array.from(
-    textOfSuccess(args, await askOnce(args)).matchAll(/^(\S+) (\S*) +(\w+)/gm),
+    demandSuccess(args, await askOnce(args)).text.matchAll(/^(\S+) (\S*) +(\w+)/gm),
     ([, name, tracks, commit]) => ({ name, commit, tracks }),
   );
 }
