@@ -78,6 +78,12 @@ export class Outbox {
     return this.progress[index].messageId ?? this.messages[index].messageId;
   }
 
+  /** A message under the id that it went out with. */
+  asSent(index: number): PreparedMessage {
+    const [message, messageId] = [this.messages[index], this.messageIdOf(index)];
+    return messageId === message.messageId ? message : { ...message, messageId };
+  }
+
   /**
    * Logs a change and applies it. Only the step into doubt waits for the disk: losing any other to
    * a power cut leaves a message in doubt, and never sends it twice.

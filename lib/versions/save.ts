@@ -39,16 +39,14 @@ function storeMails(path: string, outbox: Outbox, described: readonly PostedMail
   const mails = described.map((mail, index) => ({ ...mail, state: stateOf(outbox, index) }));
   function* chunks(): Generator<Uint8Array> {
     for (const [index, values] of sendTimeValues(outbox, Math.floor(Date.now() / 1000))) {
-      const messageId = outbox.messageIdOf(index);
-      const own = outbox.messages[index];
-      const message = messageId === own.messageId ? own : { ...own, messageId };
+      const message = outbox.asSent(index);
       let size = 0;
       for (const chunk of renderMail(message, values)) {
         size += chunk.length;
         yield chunk;
       }
       const [subject, { inReplyTo }] = [decodeWords(message.subject), values.parent];
-      mails[index] = { ...mails[index], subject, messageId, inReplyTo, size };
+      mails[index] = { ...mails[index], subject, messageId: message.messageId, inReplyTo, size };
     }
   }
   writeFile(path, chunks());

@@ -38,9 +38,7 @@ export async function copyToImap(outbox: Outbox, folder: string): Promise<void> 
   const wanted = new Set(uncopied(outbox));
   const mbox = sendTimeValues(outbox, Math.floor(Date.now() / 1000))
     .filter(([index]) => wanted.has(index))
-    .flatMap(([index, values]) =>
-      mboxEntry({ ...outbox.messages[index], messageId: outbox.messageIdOf(index) }, values)
-    );
+    .flatMap(([index, values]) => mboxEntry(outbox.asSent(index), values));
   await imapSend(folder, mbox);
   for (const index of wanted) outbox.record({ index, copied: true });
 }
