@@ -119,3 +119,8 @@ export function requestOf(settings: Settings): SendRequest {
 export function mayOpenEditor({ editing, review }: SendRequest): boolean {
   return editing.annotate || editing.introduction !== undefined || review;
 }
+
+/** The review screen says on which commit the series applies. A submission's dry run shows it too. */
+export function showsScreen({ review, isSubmission, mode }: SendRequest): boolean {
+  return review || (isSubmission && mode === "dry-run");
+}

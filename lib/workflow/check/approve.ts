@@ -1,7 +1,7 @@
 import { CheckError, type Problem } from "../../series/problem.ts";
 import type { Destination } from "../deliver/destination.ts";
 import { countsAsSent } from "../mode.ts";
-import type { SendRequest } from "../request.ts";
+import { type SendRequest, showsScreen } from "../request.ts";
 import type { User } from "../user.ts";
 import type { CheckedSeries } from "./checked_series.ts";
 
@@ -26,8 +26,7 @@ export async function approve(
   } else {
     if (checked.wasEdited && user.isPresent) await checked.mendBroken();
     const { problems, warnings } = checked.objections;
-    const isShown = request.isSubmission && destination.mode === "dry-run";
-    if (isShown) user.tell({ type: "proposed", checked, destination });
+    if (showsScreen(request)) user.tell({ type: "proposed", checked, destination });
     for (const { message, hint } of warnings) user.warn(message, hint);
     if (unread.length + problems.length > 0) throw new CheckError([...unread, ...problems]);
   }

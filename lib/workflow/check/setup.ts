@@ -13,7 +13,7 @@ import { type SeriesSigner, usesEndpoint } from "../deliver/signing.ts";
 import type { Edits } from "../edit/edits.ts";
 import { usesRoute } from "../mode.ts";
 import type { PatchFile } from "../patch_file.ts";
-import type { SendRequest } from "../request.ts";
+import { type SendRequest, showsScreen } from "../request.ts";
 import type { Selection } from "../sources/selection.ts";
 import type { Questions } from "../user.ts";
 import type { WorkingSeries } from "../working_series.ts";
@@ -41,11 +41,6 @@ interface CheckTools extends Pick<CheckSetup, "scratch" | "signal" | "ask" | "wa
   gitContext: GitContext;
 }
 
-/** The review screen says on which commit the series applies, and so does a submission's dry run. */
-function showsProof({ review, isSubmission, mode }: SendRequest): boolean {
-  return review || (isSubmission && mode === "dry-run");
-}
-
 /** It gives the last proof again while the patches are the same. */
 function prover(
   request: SendRequest,
@@ -60,7 +55,7 @@ function prover(
         patches,
         proof: commitsOf(files).then((commits) =>
           proveSeries(files, gitContext, scratch, {
-            thorough: showsProof(request),
+            thorough: showsScreen(request),
             force: request.force,
             signal,
             commits,
@@ -83,7 +78,7 @@ export function setUpChecks(
   const { gitContext, scratch, signal, ask, warn } = tools;
   let commits: Promise<CommitsById> | undefined;
   const commitsOf = (files: readonly PatchFile[]): Promise<CommitsById> =>
-    commits ??= commitsOfFiles(files, gitContext, validate && !showsProof(request));
+    commits ??= commitsOfFiles(files, gitContext, validate && !showsScreen(request));
   return {
     force,
     validate,
