@@ -1,5 +1,5 @@
 import { openable } from "../system/paths.ts";
-import { type Checkout, checkoutOf } from "./checkout.ts";
+import { type Checkout, checkoutOf, currentCheckout } from "./checkout.ts";
 import type { Config } from "./config.ts";
 import { git, gitAnswer } from "./git.ts";
 
@@ -26,6 +26,11 @@ export async function findRepository(): Promise<Repository | undefined> {
   const [, head, branch] = code === 0 && /\n(\w+)\nrefs\/heads\/(.+)\n--$/.exec(text) || [];
   const checkoutAtStart = branch ? checkoutOf(branch, head) : undefined;
   return hooks ? { gitDir, commonDir, hooks, workTree, checkoutAtStart } : undefined;
+}
+
+/** git is asked again only where HEAD was not on a branch with a commit. */
+export async function startingCheckout({ checkoutAtStart }: Repository): Promise<Checkout> {
+  return checkoutAtStart ?? await currentCheckout();
 }
 
 /** Those of `names` that also name an object, found with one process. */

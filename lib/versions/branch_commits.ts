@@ -1,6 +1,6 @@
 // Which branch, and which of its commits, some patches are.
 
-import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
+import { type Checkout, checkoutOf } from "../git/checkout.ts";
 import {
   branchesHolding,
   branchesOnceAt,
@@ -10,7 +10,7 @@ import {
   resolveCommit,
   shortName,
 } from "../git/history.ts";
-import type { Repository } from "../git/repository.ts";
+import { type Repository, startingCheckout } from "../git/repository.ts";
 import { topCommits } from "./choose.ts";
 import { type Likeness, likenessesOf, plainTitle } from "./likeness.ts";
 
@@ -73,7 +73,7 @@ export async function findBranchCommits(
   known?: Checkout,
 ): Promise<BranchCommits | undefined> {
   const [current, commits] = await Promise.all([
-    known ?? repository.checkoutAtStart ?? currentCheckout(),
+    known ?? startingCheckout(repository),
     commitsWithIds(patches.flatMap(({ commit }) => commit ?? [])),
   ]);
   const areAllHere = commits.length === patches.length;

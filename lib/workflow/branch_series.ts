@@ -5,10 +5,10 @@ import type { OwnIdentity } from "../archive/own_identity.ts";
 import type { Previous, PreviousName } from "../archive/previous.ts";
 import { archiveOf, parseLink, type ThreadSource } from "../archive/source.ts";
 import { PatchpostError, type Warn } from "../errors.ts";
-import { type Checkout, checkoutOf, currentCheckout } from "../git/checkout.ts";
+import { type Checkout, checkoutOf } from "../git/checkout.ts";
 import { demandRepository, type GitContext } from "../git/context.ts";
 import { type Commit, committerAddress, resolveCommit } from "../git/history.ts";
-import type { Repository } from "../git/repository.ts";
+import { type Repository, startingCheckout } from "../git/repository.ts";
 import { findSender } from "../people/sender.ts";
 import type { Settings } from "../settings/settings.ts";
 import { pathExists } from "../system/paths.ts";
@@ -70,7 +70,7 @@ export async function checkoutFor(
   repository: Repository,
 ): Promise<Checkout> {
   if (branch === undefined || branch === "HEAD") {
-    return repository.checkoutAtStart ?? await currentCheckout();
+    return await startingCheckout(repository);
   }
   const { branch: name, ref } = checkoutOf(branch.replace(/^refs\/heads\//, ""));
   const head = /[\s~^:]|@\{/.test(name) ? undefined : await resolveCommit(ref);

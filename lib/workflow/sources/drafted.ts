@@ -3,7 +3,7 @@
 import { PatchpostError } from "../../errors.ts";
 import { type Checkout, checkoutOf, currentCheckout } from "../../git/checkout.ts";
 import { type Commit, listCommits, resolveCommit, startingRef } from "../../git/history.ts";
-import type { Repository } from "../../git/repository.ts";
+import { type Repository, startingCheckout } from "../../git/repository.ts";
 import type { Hint } from "../../hint.ts";
 import { decodedSubject } from "../../mail/patch.ts";
 import { parseSubject } from "../../mail/subject.ts";
@@ -143,7 +143,7 @@ export async function withDraftedCover(
   const { paths, formatPatch, revisions } = operands;
   const choice = formatPatch.findLast((arg) => /^--(no-)?cover(-letter)?$/.test(arg));
   if (choice?.startsWith("--no-")) return plain;
-  const checkout = await currentCheckout();
+  const checkout = await startingCheckout(repository);
   const end = revisions.at(-1)?.split("..")[1];
   if (checkout.isMidway || (end && await resolveCommit(end) !== checkout.head)) return plain;
   const waiting = await waitingOn(repository, checkout, session, operands);

@@ -1,10 +1,10 @@
 // What a reroll or a submission starts from: the branch, its series, and any commits that are certain.
 
 import { PatchpostError } from "../../errors.ts";
-import { checkoutName, currentCheckout } from "../../git/checkout.ts";
+import { checkoutName } from "../../git/checkout.ts";
 import { demandRepository } from "../../git/context.ts";
 import type { Commit } from "../../git/history.ts";
-import { isRevisionRange } from "../../git/repository.ts";
+import { isRevisionRange, type Repository, startingCheckout } from "../../git/repository.ts";
 import { demand } from "../../system/sandbox.ts";
 import { checkoutHolding } from "../../versions/branch_commits.ts";
 import { recordGrants } from "../../versions/record.ts";
@@ -52,8 +52,8 @@ async function emptyRange({ revisions }: Operands): Promise<PatchpostError> {
 }
 
 /** The branch that holds `tip`, unless that is the one that is checked out. */
-async function otherBranchOf(tip: Commit): Promise<string | undefined> {
-  const current = await currentCheckout();
+async function otherBranchOf(tip: Commit, repository: Repository): Promise<string | undefined> {
+  const current = await startingCheckout(repository);
   const holder = await checkoutHolding(tip.id, current);
   if (holder) return holder.branch === current.branch ? undefined : holder.branch;
   const message = `cannot tell which branch "${tip.subject}" is of`;
@@ -74,10 +74,13 @@ export async function findWork(
     const message = `${purpose} makes its own patches, and takes no ${operands.paths[0]}`;
     throw new PatchpostError("usage", message, FOLLOW_FILES);
   }
-  demand(purpose, ...recordGrants(demandRepository(session.gitContext, purpose)));
+  const repository = demandRepository(session.gitContext, purpose);
+  demand(purpose, ...recordGrants(repository));
   const named = await namedCommits(operands);
   if (named?.length === 0) throw await emptyRange(operands);
-  const otherBranch = followsRange && named ? await otherBranchOf(named.at(-1)!) : undefined;
+  const otherBranch = followsRange && named
+    ? await otherBranchOf(named.at(-1)!, repository)
+    : undefined;
   const branch = await branchSeries({ ...session, branch: otherBranch }, purpose, named);
   const { b4, checkout, all } = branch;
   if (checkout.isMidway) {
