@@ -5,8 +5,8 @@ import { type MessageReport, reportOf, SendError } from "../../delivery/events.t
 import type { MessageState, Outbox } from "../../delivery/outbox.ts";
 import { RefusalError } from "../../delivery/plan.ts";
 import { quoteForShell } from "../../system/shell_quoting.ts";
-import { DeliveryError } from "../../transport/transport.ts";
 import { oneLine } from "../output.ts";
+import { deliveryDetails } from "../report.ts";
 
 const LABELS: Record<MessageState, string> = {
   "sent": "sent",
@@ -68,7 +68,7 @@ export function adviseResume(
     return [`To go on without them: ${resume}${drops.join("")}`];
   }
   if (!outbox.hasStarted) {
-    const isUnreached = cause instanceof DeliveryError && cause.details.stage === "connect";
+    const isUnreached = deliveryDetails(cause).stage === "connect";
     return [
       `To try again, repeat the command or run: ${resume}`,
       ...isUnreached ? ["--resume keeps this server and port, unless its flags name others."] : [],

@@ -3,10 +3,10 @@
 import { searchMailbox } from "../../archive/mailbox.ts";
 import { postingsIn } from "../../archive/outside_postings.ts";
 import { mayBeOwnPatch, ownMails } from "../../archive/own_identity.ts";
+import { demandSource } from "../../archive/source.ts";
 import { PatchpostError } from "../../errors.ts";
 import type { Repository } from "../../git/repository.ts";
 import type { ParsedPatch } from "../../mail/patch.ts";
-import { demand } from "../../system/sandbox.ts";
 import { describeAge } from "../../time.ts";
 import { isCover } from "../../versions/handwritten.ts";
 import { isSameWork, likenessOfPatch } from "../../versions/likeness.ts";
@@ -22,7 +22,7 @@ async function unrecordedPostings(
   repository: Repository,
   query: SeriesQuery,
 ): Promise<Posting[]> {
-  demand(`reading ${mailbox}`, ["read", mailbox]);
+  demandSource({ mailbox });
   const self = await selfOf(query, repository);
   const recorded = new Set(
     readRecords(repository).flatMap(({ postings }) => postings).flatMap(({ mails }) => mails)
