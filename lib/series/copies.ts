@@ -91,7 +91,7 @@ function placeInSeries({ patch, prefix, version, number, total = 1, title }: Lab
 }
 
 /** The same by its file's name, which also finds a leftover with another title or total. */
-function fileSeat({ patch, version, total = 1 }: Labelled): string | undefined {
+function placeByFileName({ patch, version, total = 1 }: Labelled): string | undefined {
   const number = fileNumber(patch);
   if (number === undefined) return undefined;
   const date = total > 1 ? "" : headerValue(patch.headers, "Date") ?? patch.name;
@@ -107,7 +107,7 @@ export function repeats(patches: readonly ParsedPatch[]): Findings {
   const findings: Findings = { problems: [], warnings: [] };
   const all = patches.length < 2 ? [] : patches.map(label);
   const earlier = new Map(
-    [...clashes(all, fileSeat), ...clashes(all, placeInSeries)].map(([a, b]) => [b, a]),
+    [...clashes(all, placeByFileName), ...clashes(all, placeInSeries)].map(([a, b]) => [b, a]),
   );
   for (const [b, a] of earlier) {
     const [first, second] = [a.patch.name, b.patch.name];
